@@ -1,0 +1,23 @@
+# Defines ffed::petsc (PETSc, SLEPc and MPI) and, when FFED_HAVE_FFTW is true, ffed::fftw.
+find_package(PkgConfig REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(LAPACK REQUIRED)
+pkg_check_modules(FFED_SLEPC REQUIRED IMPORTED_TARGET GLOBAL slepc petsc)
+
+add_library(ffed::petsc INTERFACE IMPORTED GLOBAL)
+target_link_libraries(ffed::petsc INTERFACE PkgConfig::FFED_SLEPC MPI::MPI_C)
+target_compile_definitions(ffed::petsc INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+
+set(FFED_HAVE_FFTW OFF)
+if(FFED_WITH_FFTW)
+  find_path(FFTW_INCLUDE_DIR fftw3-mpi.h)
+  find_library(FFTW_LIBRARY fftw3)
+  find_library(FFTW_MPI_LIBRARY fftw3_mpi)
+  if(FFTW_INCLUDE_DIR AND FFTW_LIBRARY AND FFTW_MPI_LIBRARY)
+    set(FFED_HAVE_FFTW ON)
+    add_library(ffed::fftw INTERFACE IMPORTED)
+    target_include_directories(ffed::fftw INTERFACE ${FFTW_INCLUDE_DIR})
+    target_link_libraries(ffed::fftw INTERFACE ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY})
+  endif()
+endif()
+message(STATUS "ffed: FFT path ${FFED_HAVE_FFTW}")

@@ -1,0 +1,198 @@
+/* ffed: functionally fitted energy-diminishing time integrators for PETSc.
+
+   Unless its comment says otherwise, a function is logically collective on the TS and may be called
+   whatever the type of the TS: settings and declarations survive TSSetType(). */
+#ifndef FFED_FFED_H
+#define FFED_FFED_H
+
+#include <petscts.h>
+#include <slepcmfn.h>
+
+#ifdef __cplusplus
+#define FFED_EXTERN extern "C" __attribute__((visibility("default")))
+#else
+#define FFED_EXTERN extern __attribute__((visibility("default")))
+#endif
+
+/* NOLINTBEGIN(modernize-use-using): this header is also C. */
+
+/* The TSType. */
+#define TSFFED "ffed"
+
+/* Values of -ts_ffed_mfn_type, beside SLEPc's MFNKRYLOV. */
+#define MFNFFEDAUTO "auto"
+#define MFNFFEDLANCZOS "lanczos"
+#define MFNFFEDARNOLDI "arnoldi"
+#define MFNFFEDSINVERT "sinvert"
+#define MFNFFEDCHEBYSHEV "chebyshev"
+
+/* The default SNESType of the collocation system: Anderson mixing with one residual an iteration. */
+#define SNESFFEDMIXING "mixing"
+
+/* EFFED integrates the stiff linear part exactly, and so damps it. FFED does not. */
+typedef enum { TS_FFED_METHOD_EFFED, TS_FFED_METHOD_FFED } TSFFEDMethod;
+
+/* The Galerkin form has the energy law. The nodal form is the paper's, as printed. */
+typedef enum { TS_FFED_FORM_GALERKIN, TS_FFED_FORM_NODAL } TSFFEDForm;
+
+/* The r-dimensional space that holds y' within a step. */
+typedef enum {
+  TS_FFED_SPACE_POLYNOMIAL,    /* 1, t, ..., t^(r-1) */
+  TS_FFED_SPACE_TRIGONOMETRIC, /* cos(wt), sin(wt), 1, ..., t^(r-3) */
+  TS_FFED_SPACE_EXPONENTIAL,   /* exp(rate t), 1, ..., t^(r-2) */
+  TS_FFED_SPACE_USER           /* see TSFFEDSetBasis() */
+} TSFFEDSpace;
+
+/* How TSInterpolate() works: by a shorter step of the method, or from the stage function. */
+typedef enum { TS_FFED_DENSE_OUTPUT_STEP, TS_FFED_DENSE_OUTPUT_STAGE } TSFFEDDenseOutput;
+
+/* A real function of the state, summed over all ranks. Collective. */
+typedef PetscErrorCode TSFFEDEnergyFn(TS ts, Vec y, PetscReal *value, void *ctx);
+/* The gradient of the potential V. Collective. */
+typedef PetscErrorCode TSFFEDGradientFn(TS ts, Vec y, Vec gradient, void *ctx);
+/* Fills and assembles a matrix that depends on the state. Collective. */
+typedef PetscErrorCode TSFFEDMatrixFn(TS ts, Vec y, Mat matrix, void *ctx);
+/* Sets product = matrix(y) v. Collective. */
+typedef PetscErrorCode TSFFEDActionFn(TS ts, Vec y, Vec v, Vec product, void *ctx);
+/* The forcing f(t). Collective. */
+typedef PetscErrorCode TSFFEDForcingFn(TS ts, PetscReal t, Vec forcing, void *ctx);
+/* For V(y) = sum of f_i(y_i): sets result[k] to derivative 0, 1 or 2 of f_(first+k) at y[k], for
+   k < count. first counts from this rank's first row. Give NaN outside the domain. Not collective. */
+typedef PetscErrorCode TSFFEDPointwiseFn(PetscInt derivative, PetscInt first, PetscInt count,
+                                         const PetscScalar y[], PetscScalar result[], void *ctx);
+/* Sets values[0..r-1] to the basis functions at time t after the start of a step. Not collective. */
+typedef PetscErrorCode TSFFEDBasisFn(PetscReal t, PetscInt r, PetscReal values[], void *ctx);
+
+/* NOLINTEND(modernize-use-using) */
+
+/* Registers TSFFED. Call it after PetscInitialize(); further calls do nothing. Not collective. */
+FFED_EXTERN PetscErrorCode TSFFEDInitializePackage(void);
+
+/* ---- The method ---- */
+
+/* -ts_ffed_stages: r from 1 to 8, for order 2r. Default 3. */
+FFED_EXTERN PetscErrorCode TSFFEDSetStages(TS ts, PetscInt stages);
+FFED_EXTERN PetscErrorCode TSFFEDGetStages(TS ts, PetscInt *stages);
+
+/* -ts_ffed_quadrature_points: Gauss points, from r to 128. The default, PETSC_DECIDE, is 2r for
+   polynomials, which is exact for a quartic potential, and enough to resolve any other space. */
+FFED_EXTERN PetscErrorCode TSFFEDSetQuadraturePoints(TS ts, PetscInt points);
+FFED_EXTERN PetscErrorCode TSFFEDGetQuadraturePoints(TS ts, PetscInt *points);
+
+/* -ts_ffed_method effed|ffed */
+FFED_EXTERN PetscErrorCode TSFFEDSetMethod(TS ts, TSFFEDMethod method);
+FFED_EXTERN PetscErrorCode TSFFEDGetMethod(TS ts, TSFFEDMethod *method);
+
+/* -ts_ffed_form galerkin|nodal */
+FFED_EXTERN PetscErrorCode TSFFEDSetForm(TS ts, TSFFEDForm form);
+FFED_EXTERN PetscErrorCode TSFFEDGetForm(TS ts, TSFFEDForm *form);
+
+/* -ts_ffed_nodes: the nodal form's r increasing nodes in (0, 1]. With none, the Gauss nodes. The
+   getter's array belongs to the TS. */
+FFED_EXTERN PetscErrorCode TSFFEDSetNodes(TS ts, PetscInt count, const PetscReal nodes[]);
+FFED_EXTERN PetscErrorCode TSFFEDGetNodes(TS ts, PetscInt *count, const PetscReal *nodes[]);
+
+/* -ts_ffed_space polynomial|trigonometric|exponential|user */
+FFED_EXTERN PetscErrorCode TSFFEDSetSpace(TS ts, TSFFEDSpace space);
+FFED_EXTERN PetscErrorCode TSFFEDGetSpace(TS ts, TSFFEDSpace *space);
+
+/* -ts_ffed_frequency: w of the trigonometric space, in radians per unit of time. */
+FFED_EXTERN PetscErrorCode TSFFEDSetFrequency(TS ts, PetscReal frequency);
+FFED_EXTERN PetscErrorCode TSFFEDGetFrequency(TS ts, PetscReal *frequency);
+
+/* -ts_ffed_rate: the rate of the exponential space; negative for decay. */
+FFED_EXTERN PetscErrorCode TSFFEDSetRate(TS ts, PetscReal rate);
+FFED_EXTERN PetscErrorCode TSFFEDGetRate(TS ts, PetscReal *rate);
+
+/* Fits the method to your own r smooth functions, and selects TS_FFED_SPACE_USER. For EFFED their
+   span must hold the constants and be closed under differentiation. */
+FFED_EXTERN PetscErrorCode TSFFEDSetBasis(TS ts, TSFFEDBasisFn *basis, void *ctx);
+FFED_EXTERN PetscErrorCode TSFFEDGetBasis(TS ts, TSFFEDBasisFn **basis, void **ctx);
+
+/* -ts_ffed_dense_output step|stage. Default step, which costs a solve and has the full order. */
+FFED_EXTERN PetscErrorCode TSFFEDSetDenseOutput(TS ts, TSFFEDDenseOutput kind);
+FFED_EXTERN PetscErrorCode TSFFEDGetDenseOutput(TS ts, TSFFEDDenseOutput *kind);
+
+/* ---- Solvers ---- */
+
+/* -ts_ffed_fft: use transforms when the TS has a DMDA and they diagonalise the declared operators.
+   Default true. */
+FFED_EXTERN PetscErrorCode TSFFEDSetUseFFT(TS ts, PetscBool use);
+FFED_EXTERN PetscErrorCode TSFFEDGetUseFFT(TS ts, PetscBool *use);
+/* Whether the last step did use transforms. */
+FFED_EXTERN PetscErrorCode TSFFEDGetFFTActive(TS ts, PetscBool *active);
+
+/* -ts_ffed_shift: the multiple of the identity, at least 0, that stands for the Hessian of V on the
+   FFT path. The default, PETSC_DECIDE, follows the solution. */
+FFED_EXTERN PetscErrorCode TSFFEDSetShift(TS ts, PetscReal shift);
+FFED_EXTERN PetscErrorCode TSFFEDGetShift(TS ts, PetscReal *shift);
+
+/* The solver of the collocation system, and the matrix-function solver (prefix -ts_ffed_mfn_).
+   They belong to the TS, whose type must be TSFFED. */
+FFED_EXTERN PetscErrorCode TSFFEDGetSNES(TS ts, SNES *snes);
+FFED_EXTERN PetscErrorCode TSFFEDGetMFN(TS ts, MFN *mfn);
+
+/* ---- Declared gradient systems ----
+
+     M y' = -K grad U(y) + f(t),   U(y) = y'Ay/2 + V(y).
+
+   Declaring one installs the TS's functions and Jacobians, so that every TSType can solve it. Call
+   TSSetDM() before these, and TSSetFromOptions() after. Matrices may be assembled or shells. */
+
+/* A is symmetric, or NULL for zero. potential and gradient are V and its gradient, or both NULL. */
+FFED_EXTERN PetscErrorCode TSFFEDSetGradientSystem(TS ts, Mat A, TSFFEDEnergyFn *potential,
+                                                   TSFFEDGradientFn *gradient, void *ctx);
+/* The same for a potential that is a sum over entries. It is the faster, and includes the Hessian. */
+FFED_EXTERN PetscErrorCode TSFFEDSetPointwiseGradientSystem(TS ts, Mat A,
+                                                            TSFFEDPointwiseFn *potential, void *ctx);
+/* The Hessian of V. Optional: without it, products are differenced. */
+FFED_EXTERN PetscErrorCode TSFFEDSetHessian(TS ts, Mat H, TSFFEDMatrixFn *fill, void *ctx);
+
+/* A constant, invertible M. NULL, the default, is the identity. */
+FFED_EXTERN PetscErrorCode TSFFEDSetMassMatrix(TS ts, Mat M);
+/* A state-dependent M = G(y), which fill writes into G. */
+FFED_EXTERN PetscErrorCode TSFFEDSetMetric(TS ts, Mat G, TSFFEDMatrixFn *fill, void *ctx);
+
+/* A constant K, which may be singular. NULL, the default, is the identity. */
+FFED_EXTERN PetscErrorCode TSFFEDSetMobility(TS ts, Mat K);
+/* A state-dependent K(y), which fill writes into K. action may be NULL; when given, it spares a fill
+   at every quadrature point. */
+FFED_EXTERN PetscErrorCode TSFFEDSetMobilityFunction(TS ts, Mat K, TSFFEDMatrixFn *fill,
+                                                     TSFFEDActionFn *action, void *ctx);
+
+/* f(t), or NULL. A forced problem has no energy law, so the guard is off. */
+FFED_EXTERN PetscErrorCode TSFFEDSetForcing(TS ts, TSFFEDForcingFn *forcing, void *ctx);
+
+/* ---- The energy ---- */
+
+/* Gives an undeclared problem its energy, for the monitor and the guard. */
+FFED_EXTERN PetscErrorCode TSFFEDSetEnergy(TS ts, TSFFEDEnergyFn *energy, void *ctx);
+
+/* A positive factor on every reported energy, such as the volume of a grid cell. Default 1. */
+FFED_EXTERN PetscErrorCode TSFFEDSetEnergyScale(TS ts, PetscReal scale);
+FFED_EXTERN PetscErrorCode TSFFEDGetEnergyScale(TS ts, PetscReal *scale);
+
+/* The energy of y. Collective. */
+FFED_EXTERN PetscErrorCode TSFFEDComputeEnergy(TS ts, Vec y, PetscReal *energy);
+
+/* The energy that the last step dissipated, by the method's energy identity. It is computed from
+   the stage function, not from U, and is NaN unless the system is declared and the form is
+   Galerkin. Collective; the type must be TSFFED. */
+FFED_EXTERN PetscErrorCode TSFFEDGetDissipation(TS ts, PetscReal *dissipation);
+
+/* -ts_ffed_energy_guard: reject a step that raises the energy. Default true. */
+FFED_EXTERN PetscErrorCode TSFFEDSetEnergyGuard(TS ts, PetscBool guard);
+FFED_EXTERN PetscErrorCode TSFFEDGetEnergyGuard(TS ts, PetscBool *guard);
+/* How many steps the guard has rejected. The type must be TSFFED. */
+FFED_EXTERN PetscErrorCode TSFFEDGetEnergyGuardCount(TS ts, PetscInt *count);
+
+/* -ts_ffed_monitor_energy [viewer]: print energy and dissipation at each step. NULL turns it off. */
+FFED_EXTERN PetscErrorCode TSFFEDSetMonitorEnergy(TS ts, PetscViewer viewer);
+FFED_EXTERN PetscErrorCode TSFFEDGetMonitorEnergy(TS ts, PetscViewer *viewer);
+
+/* -ts_ffed_test_gradient: before the first step, check that A is symmetric and that the gradient
+   and Hessian match the potential. Prints each mismatch, and stops with an error on a wrong one. */
+FFED_EXTERN PetscErrorCode TSFFEDSetTestGradient(TS ts, PetscBool test);
+FFED_EXTERN PetscErrorCode TSFFEDGetTestGradient(TS ts, PetscBool *test);
+
+#endif
