@@ -10,3 +10,10 @@ target_link_libraries(benchmark_common PUBLIC ffed::petsc)
 
 add_executable(plain_host plain_host/main.cpp plain_host/discretisation.cpp)
 target_link_libraries(plain_host PRIVATE benchmark_common)
+
+if(FFED_HAVE_FFTW)
+  add_executable(fft_peers fft_peers/main.cpp fft_peers/fourier_model.cpp fft_peers/arkimex.cpp
+                           fft_peers/etdrk4.cpp)
+  target_compile_options(fft_peers PRIVATE -fopenmp-simd)
+  target_link_libraries(fft_peers PRIVATE benchmark_common ffed::fftw)
+endif()
