@@ -143,8 +143,8 @@ FFED_EXTERN PetscErrorCode TSFFEDGetMFN(TS ts, MFN *mfn);
 FFED_EXTERN PetscErrorCode TSFFEDSetGradientSystem(TS ts, Mat A, TSFFEDEnergyFn *potential,
                                                    TSFFEDGradientFn *gradient, void *ctx);
 /* The same for a potential that is a sum over entries. It is the faster, and includes the Hessian. */
-FFED_EXTERN PetscErrorCode TSFFEDSetPointwiseGradientSystem(TS ts, Mat A,
-                                                            TSFFEDPointwiseFn *potential, void *ctx);
+FFED_EXTERN PetscErrorCode TSFFEDSetPointwiseGradientSystem(TS ts, Mat A, TSFFEDPointwiseFn *potential,
+                                                            void *ctx);
 /* The Hessian of V. Optional: without it, products are differenced. */
 FFED_EXTERN PetscErrorCode TSFFEDSetHessian(TS ts, Mat H, TSFFEDMatrixFn *fill, void *ctx);
 
