@@ -1,0 +1,45 @@
+# This folder also builds by itself, against an installed ffed: copy it to start your own program.
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  cmake_minimum_required(VERSION 3.20)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
+  project(ffed_examples LANGUAGES C CXX)
+  find_package(ffed REQUIRED)
+endif()
+include(GNUInstallDirs)
+
+add_library(ffed_examples_common STATIC
+  common/checkpoint.cpp
+  common/checkpointing.cpp
+  common/csv_log.cpp
+  common/degenerate_mobility.cpp
+  common/dirichlet_walls.cpp
+  common/files.cpp
+  common/grid.cpp
+  common/initial_state.cpp
+  common/manufactured_interface.cpp
+  common/options.cpp
+  common/path_options.cpp
+  common/portable_vector.cpp
+  common/potential.cpp
+  common/program.cpp
+  common/progress.cpp
+  common/simulation.cpp
+  common/snapshots.cpp
+  common/space.cpp
+  common/spinodal.cpp
+  common/text.cpp)
+target_compile_features(ffed_examples_common PUBLIC cxx_std_17)
+target_include_directories(ffed_examples_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(ffed_examples_common PUBLIC ffed::ffed PRIVATE ${CMAKE_DL_LIBS})
+
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem wind_oscillation)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE ffed_examples_common)
+  set_target_properties(${program} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS ${program})
+endforeach()
+target_sources(cahn_hilliard_fem PRIVATE fem/element_space.cpp fem/mixed_form.cpp fem/simplices.cpp)
+
+add_executable(heat minimal/heat.c)
+target_link_libraries(heat PRIVATE ffed::ffed m)

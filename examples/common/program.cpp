@@ -1,0 +1,106 @@
+#include "common/program.hpp"
+
+#include <dlfcn.h>
+#include <ffed/ffed.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <exception>
+#include <filesystem>
+
+namespace examples {
+namespace {
+
+constexpr int kSignalExitBase = 128;  // The shell's convention.
+volatile std::sig_atomic_t received_signal = 0;
+
+void NoteSignal(int number) { received_signal = number; }
+
+// Ranks already fill the cores, and idle BLAS threads spin.
+void UseOneBlasThread() {
+  for (const char *name : {"OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS"}) {
+    if (std::getenv(name) != nullptr) return;
+  }
+  void *set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+  if (set_threads != nullptr) reinterpret_cast<void (*)(int)>(set_threads)(1);
+}
+
+// Keeps the message of a collective input error for RunProgram(). Other errors get a traceback.
+PetscErrorCode HoldInputError(MPI_Comm comm, int line, const char *function, const char *file,
+                              PetscErrorCode code, PetscErrorType type, const char *message, void *ctx) {
+  auto &held = *static_cast<std::string *>(ctx);
+  if (type == PETSC_ERROR_INITIAL) {
+    PetscMPIInt ranks = 0;
+    PetscMPIInt all_ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    MPI_Comm_size(PETSC_COMM_WORLD, &all_ranks);
+    held = code == PETSC_ERR_USER_INPUT && ranks == all_ranks ? message : "";
+  }
+  if (!held.empty()) return code;
+  return PetscTraceBackErrorHandler(comm, line, function, file, code, type, message, nullptr);
+}
+
+PetscErrorCode HoldAnyError(MPI_Comm /*comm*/, int /*line*/, const char * /*function*/, const char * /*file*/,
+                            PetscErrorCode code, PetscErrorType type, const char *message, void *ctx) {
+  if (type == PETSC_ERROR_INITIAL && message != nullptr) *static_cast<std::string *>(ctx) = message;
+  return code;
+}
+
+}  // namespace
+
+int RunProgram(int argc, char **argv, const char *help, PetscErrorCode (*solve)()) {
+  UseOneBlasThread();
+  PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
+  PetscCall(TSFFEDInitializePackage());
+
+  std::string complaint;
+  PetscCall(PetscPushErrorHandler(HoldInputError, &complaint));
+  const PetscErrorCode error = solve();
+  PetscCall(PetscPopErrorHandler());
+  if (error != 0 && complaint.empty()) MPI_Abort(PETSC_COMM_WORLD, EXIT_FAILURE);
+  if (error != 0) {
+    const std::string program = std::filesystem::path(argv[0]).filename();
+    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, stderr, "%s: error: %s\n", program.c_str(), complaint.c_str()));
+  }
+  PetscCall(PetscFinalize());
+  if (error != 0) return EXIT_FAILURE;
+  return StopRequested() ? kSignalExitBase + received_signal : EXIT_SUCCESS;
+}
+
+PetscErrorCode OnFirstRank(const std::function<std::string()> &task) {
+  PetscMPIInt rank = 0;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  std::string complaint;
+  try {
+    if (rank == 0) complaint = task();
+  } catch (const std::exception &exception) {
+    complaint = exception.what();
+  }
+  int length = static_cast<int>(complaint.size());
+  PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  if (length == 0) return 0;
+  complaint.resize(length);
+  PetscCallMPI(MPI_Bcast(complaint.data(), length, MPI_CHAR, 0, PETSC_COMM_WORLD));
+  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", complaint.c_str());
+}
+
+std::string CaptureError(const std::function<PetscErrorCode()> &call) {
+  std::string message;
+  PetscCallAbort(PETSC_COMM_SELF, PetscPushErrorHandler(HoldAnyError, &message));
+  const PetscErrorCode error = call();
+  PetscCallAbort(PETSC_COMM_SELF, PetscPopErrorHandler());
+  if (error == 0) return "";
+  return message.empty() ? "PETSc error " + std::to_string(error) : message;
+}
+
+void DeferStopSignals() {
+  struct sigaction action = {};
+  action.sa_handler = NoteSignal;
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGTERM, &action, nullptr);
+  sigaction(SIGINT, &action, nullptr);
+}
+
+bool StopRequested() { return received_signal != 0; }
+
+}  // namespace examples

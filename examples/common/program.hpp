@@ -1,0 +1,28 @@
+// Start-up, shut-down, and errors that are the user's to fix.
+#pragma once
+
+#include <petscsys.h>
+
+#include <functional>
+#include <string>
+
+// Ends the program with one line and no traceback. All ranks must agree on the condition.
+#define REQUIRE(condition, ...) PetscCheck(condition, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, __VA_ARGS__)
+
+namespace examples {
+
+// The body of main(): initialises PETSc and ffed, calls solve, and returns the exit status.
+int RunProgram(int argc, char **argv, const char *help, PetscErrorCode (*solve)());
+
+// Runs task on rank 0 alone. A result that is not empty is a complaint, which ends the program as
+// REQUIRE does. Collective.
+PetscErrorCode OnFirstRank(const std::function<std::string()> &task);
+
+// Runs call, and returns PETSc's error message instead of raising it; empty on success.
+std::string CaptureError(const std::function<PetscErrorCode()> &call);
+
+// From now on SIGTERM and SIGINT only set StopRequested(), and the exit status.
+void DeferStopSignals();
+bool StopRequested();
+
+}  // namespace examples

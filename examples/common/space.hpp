@@ -1,0 +1,37 @@
+// What the shared plumbing knows of a discretisation.
+#pragma once
+
+#include <petscdm.h>
+
+#include <array>
+#include <functional>
+#include <vector>
+
+#include "common/owned.hpp"
+
+namespace examples {
+
+using Point = std::array<PetscReal, 3>;  // Unused coordinates are 0.
+using Formula = std::function<PetscReal(const Point &)>;
+
+// The nodes (cell centres or vertices) that this rank owns, in the order of the state vector.
+class Space {
+ public:
+  virtual ~Space() = default;
+
+  // Null if there is no mesh.
+  [[nodiscard]] virtual DM Mesh() const = 0;
+  // The unknowns at a node. The first is the phase field.
+  [[nodiscard]] virtual PetscInt Components() const { return 1; }
+  // A numbering of the nodes that is the same on any number of ranks.
+  [[nodiscard]] virtual PetscInt NodeNumber(PetscInt node) const = 0;
+  [[nodiscard]] virtual Point NodePosition(PetscInt node) const = 0;
+  // Readies the mesh for PETSc's VTK viewer, and gives the file extension that suits it.
+  virtual PetscErrorCode PrepareForVtk(const char **extension) const = 0;
+
+  // Sets the phase field at each node to value(node).
+  PetscErrorCode FillNodes(const std::function<PetscReal(PetscInt)> &value, Vec state) const;
+  PetscErrorCode Fill(const Formula &formula, Vec state) const;
+};
+
+}  // namespace examples

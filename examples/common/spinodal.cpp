@@ -1,0 +1,27 @@
+#include "common/spinodal.hpp"
+
+#include <cmath>
+
+namespace examples {
+namespace {
+
+// The benchmark's pattern in the plane z = 0. The terms in z are ours.
+PetscReal Ripples(const Point &point) {
+  using std::cos;
+  const auto [x, y, z] = point;
+  const PetscReal second = cos(0.13 * x) * cos(0.087 * y) * cos(0.12 * z);
+  return cos(0.105 * x) * cos(0.11 * y) * cos(0.1 * z) + second * second +
+         cos(0.025 * x - 0.15 * y + 0.05 * z) * cos(0.07 * x - 0.02 * y - 0.14 * z);
+}
+
+}  // namespace
+
+PetscErrorCode SpinodalModel::ReadOptions(Settings *settings) {
+  PetscCall(ReadSetting("-kappa", "gradient energy coefficient", Range::kPositive, &kappa, settings));
+  PetscCall(ReadSetting("-mobility", "mobility m", Range::kPositive, &mobility, settings));
+  return potential.ReadOptions(settings);
+}
+
+InitialState SpinodalModel::Start() const { return {potential.Centre(), 0.01, Ripples}; }
+
+}  // namespace examples

@@ -1,0 +1,43 @@
+// Linear finite elements for the pair (c, mu) on a distributed DMPlex.
+#pragma once
+
+#include "common/options.hpp"
+#include "fem/simplices.hpp"
+
+namespace examples {
+
+class ElementSpace : public Space {
+ public:
+  struct Element {
+    // For each corner, the place of c in a local vector. That of mu is the next.
+    std::array<PetscInt, 4> places{};
+    SimplexGeometry geometry;
+  };
+
+  // Meshes PFHub's T, or reads the file that -mesh names.
+  PetscErrorCode Create(Settings *settings);
+
+  [[nodiscard]] DM Mesh() const override { return plex_; }
+  [[nodiscard]] PetscInt Components() const override { return 2; }
+  [[nodiscard]] PetscInt NodeNumber(PetscInt node) const override { return numbers_[node]; }
+  [[nodiscard]] Point NodePosition(PetscInt node) const override { return positions_[node]; }
+  PetscErrorCode PrepareForVtk(const char **extension) const override;
+
+  [[nodiscard]] PetscInt Dimension() const { return dim_; }
+  // Each element is on exactly one rank.
+  [[nodiscard]] const std::vector<Element> &Elements() const { return elements_; }
+
+ private:
+  PetscErrorCode Distribute(const Simplices &mesh, PetscSF *migration);
+  PetscErrorCode DefineFields();
+  PetscErrorCode ListNodes(PetscSF migration, PetscInt all_cells);
+  PetscErrorCode ListElements();
+
+  OwnedDM plex_;
+  PetscInt dim_ = 2;
+  std::vector<PetscInt> numbers_;
+  std::vector<Point> positions_;
+  std::vector<Element> elements_;
+};
+
+}  // namespace examples
