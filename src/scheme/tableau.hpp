@@ -1,0 +1,55 @@
+// The coefficient tables of one step. The stage function is p(t) = y0 + sum of Psi_j(t) d_j, where
+// Psi_j is the integral of psi_j, and psi_0 ... psi_{r-1} is an orthonormal basis on [0, 1].
+//
+// Tables with r + 1 rows also hold psi_r, a function orthogonal to the space, for the error estimate.
+#pragma once
+
+#include "scheme/legendre.hpp"
+
+namespace ffed {
+
+class Tableau {
+ public:
+  // points of 0 asks for the default rule.
+  Tableau(const Matrix &basis, Index points);
+
+  // Rows that take (y0, d) to p at the given times.
+  Matrix StagesAt(const std::vector<double> &times) const;
+  // Rows that take d to p'.
+  Matrix SlopesAt(const std::vector<double> &times) const;
+  // How many Legendre coefficients the basis has.
+  Index SeriesLength() const { return series_.Columns() - 1; }
+  // Takes d to the Legendre coefficients of p'.
+  Matrix ToLegendre(Index count) const;
+
+  // The function s of the space, which tends to 1 for the polynomials. EFFED's damping term is
+  // h J s(Z) / (4r - 2), applied along direction.
+  Complex Damping(Complex z) const;
+  double DampingWeight() const { return 1.0 / static_cast<double>(4 * r - 2); }
+  // The collocation matrix of y' + z y = 0.
+  Matrix LinearSystem(double z, bool damped) const;
+  // The limit of LinearSystem(z) / z.
+  Matrix StiffLimit(bool damped) const;
+
+  Index r;
+  bool polynomial;
+  // Differs between any two tableaux, so that tables made from one can be cached.
+  long serial;
+  Quadrature rule;
+  Index q;
+  Matrix stages;      // q x (1 + r): StagesAt the nodes
+  Matrix values;      // q x (r + 1): psi_j at the nodes
+  Matrix projection;  // (r + 1) x q: values at the nodes to coefficients
+  Matrix moments;     // (r + 1) x (1 + r): (y0, d) to the coefficients of p
+  Matrix end;         // 1 x (1 + r): (y0, d) to y1
+  Matrix direction;   // 1 x r, of unit length
+
+ private:
+  void SetDirection();
+
+  Matrix series_;     // (r + 1) x length
+  Matrix integrals_;  // r x length
+  Matrix overflow_;   // what integration adds to the space, as a column
+};
+
+}  // namespace ffed

@@ -1,0 +1,25 @@
+#include "support/handle.hpp"
+
+namespace ffed {
+
+void InheritOptions(PetscObject parent, PetscObject child, const char *suffix) {
+  FFED_CALL(PetscObjectSetOptions(child, parent->options));
+  const std::string prefix = Prefix(parent) + suffix;
+  const char *text = prefix.empty() ? nullptr : prefix.c_str();
+  if (child->classid == KSP_CLASSID) {
+    PC pc = nullptr;
+    FFED_CALL(KSPGetPC(reinterpret_cast<KSP>(child), &pc));
+    FFED_CALL(PetscObjectSetOptions(Object(pc), parent->options));
+    FFED_CALL(KSPSetOptionsPrefix(reinterpret_cast<KSP>(child), text));
+  } else if (child->classid == SNES_CLASSID) {
+    FFED_CALL(SNESSetOptionsPrefix(reinterpret_cast<SNES>(child), text));
+  } else if (child->classid == MFN_CLASSID) {
+    FFED_CALL(MFNSetOptionsPrefix(reinterpret_cast<MFN>(child), text));
+  } else {
+    FFED_CALL(PetscObjectSetOptionsPrefix(child, text));
+  }
+}
+
+Revision RevisionOf(PetscObject object) { return object ? Revision{object->id, object->state} : Revision{}; }
+
+}  // namespace ffed

@@ -1,0 +1,32 @@
+// The phases that -log_view shows.
+#pragma once
+
+#include "support/error.hpp"
+
+namespace ffed {
+
+enum class Phase {
+  kLinearize,
+  kResidual,
+  kPrecondition,
+  kMatrixFunction,
+  kTransform,
+  kMixing,
+  kEstimate,
+  kEnergy
+};
+
+void RegisterPhases();
+
+class PhaseScope {
+ public:
+  explicit PhaseScope(Phase phase);
+  PhaseScope(const PhaseScope &) = delete;
+  PhaseScope &operator=(const PhaseScope &) = delete;
+  ~PhaseScope();
+
+ private:
+  PetscLogEvent event_;
+};
+
+}  // namespace ffed

@@ -1,0 +1,137 @@
+#include "support/matrices.hpp"
+
+namespace ffed {
+namespace {
+
+PetscErrorCode ApplyShell(Mat shell, Vec v, Vec product) {
+  return Guard([&] {
+    LinearMap *apply = nullptr;
+    FFED_CALL(MatShellGetContext(shell, &apply));
+    (*apply)(v, product);
+  });
+}
+
+Revision PatternOf(Mat matrix) {
+  Revision pattern = RevisionOf(Object(matrix));
+  FFED_CALL(MatGetNonzeroState(matrix, &pattern.second));
+  return pattern;
+}
+
+double LocalNonzeros(Mat matrix) {
+  MatInfo info;
+  FFED_CALL(MatGetInfo(matrix, MAT_LOCAL, &info));
+  return info.nz_used;
+}
+
+void AllowFill(Mat matrix) {
+  if (!HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ)) return;
+  FFED_CALL(MatSetOption(matrix, MAT_NEW_NONZERO_LOCATIONS, PETSC_TRUE));
+  FFED_CALL(MatSetOption(matrix, MAT_IGNORE_ZERO_ENTRIES, PETSC_FALSE));
+}
+
+OwnedMat MakeIdentity(Vec model) {
+  OwnedMat identity;
+  const auto size = static_cast<PetscInt>(LocalSize(model));
+  FFED_CALL(MatCreateAIJ(Comm(model), size, size, PETSC_DETERMINE, PETSC_DETERMINE, 1, nullptr, 0, nullptr,
+                         identity.Out()));
+  PetscInt first = 0;
+  FFED_CALL(VecGetOwnershipRange(model, &first, nullptr));
+  for (PetscInt row = first; row < first + size; ++row)
+    FFED_CALL(MatSetValue(identity, row, row, 1, INSERT_VALUES));
+  FFED_CALL(MatAssemblyBegin(identity, MAT_FINAL_ASSEMBLY));
+  FFED_CALL(MatAssemblyEnd(identity, MAT_FINAL_ASSEMBLY));
+  return identity;
+}
+
+}  // namespace
+
+OwnedMat MakeShell(Vec model, LinearMap apply) {
+  OwnedMat shell;
+  const auto local = static_cast<PetscInt>(LocalSize(model));
+  const auto global = static_cast<PetscInt>(GlobalSize(model));
+  FFED_CALL(MatCreateShell(Comm(model), local, local, global, global, nullptr, shell.Out()));
+  FFED_CALL(
+      MatShellSetContext(shell, &Attach<LinearMap>(Object(shell.Get()), "ffed_action", std::move(apply))));
+  FFED_CALL(compat::MatShellSet(shell, MATOP_MULT, ApplyShell));
+  return shell;
+}
+
+bool HasEntries(Mat matrix) {
+  return HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ,
+                    MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL);
+}
+
+OwnedMat AsAij(Mat matrix) {
+  if (HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ)) return OwnedMat::Share(matrix);
+  OwnedMat converted;
+  FFED_CALL(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, converted.Out()));
+  return converted;
+}
+
+Mat MatrixCopy::Update(Mat source) {
+  if (copy_ && patterns_ == std::vector{PatternOf(source), PatternOf(copy_)}) {
+    FFED_CALL(MatCopy(source, copy_, SAME_NONZERO_PATTERN));
+  } else {
+    FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, copy_.Out()));
+    AllowFill(copy_);
+    MatNullSpace modes = nullptr;
+    FFED_CALL(MatGetNullSpace(source, &modes));
+    if (modes) FFED_CALL(MatSetNullSpace(copy_, modes));
+    FFED_CALL(MatGetNearNullSpace(source, &modes));
+    if (modes) FFED_CALL(MatSetNearNullSpace(copy_, modes));
+  }
+  patterns_ = {PatternOf(source), PatternOf(copy_)};
+  return copy_;
+}
+
+Mat MatrixSum::Update(std::initializer_list<std::pair<double, Mat>> terms, double diagonal_weight,
+                      Vec diagonal) {
+  std::vector<std::pair<double, OwnedMat>> operands;
+  std::vector<Revision> patterns;
+  for (const auto &[weight, matrix] : terms) {
+    if (!matrix) continue;
+    operands.emplace_back(weight, AsAij(matrix));
+    patterns.push_back(PatternOf(operands.back().second));
+  }
+
+  if (!sum_ || patterns != patterns_) {
+    const OwnedMat identity = MakeIdentity(diagonal);
+    FFED_CALL(MatDuplicate(operands.empty() ? identity : operands[0].second, MAT_COPY_VALUES, sum_.Out()));
+    AllowFill(sum_);
+    for (size_t k = 1; k < operands.size(); ++k) {
+      FFED_CALL(MatAXPY(sum_, 1, operands[k].second, DIFFERENT_NONZERO_PATTERN));
+    }
+    FFED_CALL(MatAXPY(sum_, 1, identity, DIFFERENT_NONZERO_PATTERN));
+    first_term_spans_sum_ = OnAllRanks(
+        Comm(diagonal), !operands.empty() && LocalNonzeros(operands[0].second) == LocalNonzeros(sum_));
+    patterns_ = patterns;
+  }
+
+  FFED_CALL(MatZeroEntries(sum_));
+  for (size_t k = 0; k < operands.size(); ++k) {
+    const MatStructure structure =
+        k == 0 && first_term_spans_sum_ ? SAME_NONZERO_PATTERN : SUBSET_NONZERO_PATTERN;
+    FFED_CALL(MatAXPY(sum_, operands[k].first, operands[k].second, structure));
+  }
+  if (diagonal_weight != 0) {
+    FFED_CALL(VecAXPBY(Lazily(scaled_diagonal_, diagonal), diagonal_weight, 0, diagonal));
+    FFED_CALL(MatDiagonalSet(sum_, scaled_diagonal_, ADD_VALUES));
+  }
+  return sum_;
+}
+
+Mat MatrixProduct::Update(Mat left, Mat right) {
+  const OwnedMat first = AsAij(left);
+  const OwnedMat second = AsAij(right);
+  const std::vector patterns{PatternOf(first), PatternOf(second)};
+  if (patterns == patterns_) {
+    Mat product = product_;
+    FFED_CALL(MatMatMult(first, second, MAT_REUSE_MATRIX, PETSC_DEFAULT, &product));
+  } else {
+    FFED_CALL(MatMatMult(first, second, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product_.Out()));
+    patterns_ = patterns;
+  }
+  return product_;
+}
+
+}  // namespace ffed

@@ -1,0 +1,57 @@
+// Helpers for state-sized matrices.
+#pragma once
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "support/vectors.hpp"
+
+namespace ffed {
+
+using LinearMap = std::function<void(Vec v, Vec product)>;
+
+// A shell matrix that acts on vectors like model.
+OwnedMat MakeShell(Vec model, LinearMap apply);
+
+// Whether the entries can be read, as against a shell that only has an action.
+bool HasEntries(Mat matrix);
+
+// Copies source into copy, which is reused while the pattern of source stays the same.
+class MatrixCopy {
+ public:
+  Mat Update(Mat source);
+  Mat Get() const { return copy_; }
+
+ private:
+  OwnedMat copy_;
+  std::vector<Revision> patterns_;
+};
+
+// A weighted sum of assembled matrices and a diagonal, in AIJ storage that is reused.
+class MatrixSum {
+ public:
+  // Null matrices are skipped. diagonal gives the layout even where diagonal_weight is zero.
+  Mat Update(std::initializer_list<std::pair<double, Mat>> terms, double diagonal_weight, Vec diagonal);
+
+ private:
+  OwnedMat sum_;
+  OwnedVec scaled_diagonal_;
+  std::vector<Revision> patterns_;
+  bool first_term_spans_sum_ = false;
+};
+
+// The product of two assembled matrices, in AIJ storage that is reused.
+class MatrixProduct {
+ public:
+  Mat Update(Mat left, Mat right);
+
+ private:
+  OwnedMat product_;
+  std::vector<Revision> patterns_;
+};
+
+// matrix itself if it is AIJ, and otherwise a conversion.
+OwnedMat AsAij(Mat matrix);
+
+}  // namespace ffed

@@ -1,0 +1,109 @@
+// Helpers for state vectors, and for stacks: one Vec that holds several states, one after another
+// on each rank.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "support/dense.hpp"
+#include "support/handle.hpp"
+
+namespace ffed {
+
+Index LocalSize(Vec v);
+Index GlobalSize(Vec v);
+double Norm(Vec v, NormType type = NORM_2);
+double Dot(Vec u, Vec v);
+OwnedVec Duplicate(Vec model);
+OwnedVec MakeStack(Vec state, Index count);
+// The vector, made like model on first use.
+Vec Lazily(OwnedVec &vector, Vec model);
+// Uniform in [-1, 1], and the same on any number of ranks.
+void FillNoise(Vec v, unsigned seed);
+
+void SumOverRanks(MPI_Comm comm, double *values, Index count);
+void MaxOverRanks(MPI_Comm comm, double *values, Index count);
+bool OnAllRanks(MPI_Comm comm, bool condition);
+int RankCount(MPI_Comm comm);
+
+// Vectors like one model, each made on first use.
+class VectorPool {
+ public:
+  explicit VectorPool(Vec model) : model_(OwnedVec::Share(model)) {}
+  Vec operator[](Index i);
+
+ private:
+  OwnedVec model_;
+  std::vector<OwnedVec> vectors_;
+};
+
+// The local arrays of several states, borrowed from their Vecs until the end of the scope.
+template <typename Scalar>
+class Arrays {
+ public:
+  static constexpr Index kCapacity = 160;
+
+  Arrays() = default;
+  explicit Arrays(Vec v, Index count = 1) { Add(v, count); }
+  Arrays(const Arrays &) = delete;
+  Arrays &operator=(const Arrays &) = delete;
+  ~Arrays() {
+    for (Index i = 0; i < borrowed_; ++i) {
+      if constexpr (std::is_const_v<Scalar>) {
+        (void)VecRestoreArrayRead(loans_[i].vector, &loans_[i].array);
+      } else {
+        (void)VecRestoreArray(loans_[i].vector, &loans_[i].array);
+      }
+    }
+  }
+
+  // Appends a state, or the count states of a stack.
+  Arrays &Add(Vec v, Index count = 1) {
+    Loan &loan = loans_.at(borrowed_);
+    loan.vector = v;
+    if constexpr (std::is_const_v<Scalar>) {
+      FFED_CALL(VecGetArrayRead(v, &loan.array));
+    } else {
+      FFED_CALL(VecGetArray(v, &loan.array));
+    }
+    ++borrowed_;
+    length_ = LocalSize(v) / count;
+    for (Index i = 0; i < count; ++i) arrays_.at(count_++) = loan.array + i * length_;
+    return *this;
+  }
+  Arrays &Add(VectorPool &pool, Index count, Index first = 0) {
+    for (Index i = 0; i < count; ++i) Add(pool[first + i]);
+    return *this;
+  }
+
+  Scalar *operator[](Index i) const { return arrays_[i]; }
+  Scalar *const *Data() const { return arrays_.data(); }
+  Index Length() const { return length_; }
+
+ private:
+  struct Loan {
+    Vec vector;
+    Scalar *array;
+  };
+  std::array<Loan, kCapacity> loans_;
+  std::array<Scalar *, kCapacity> arrays_;
+  Index borrowed_ = 0;
+  Index count_ = 0;
+  Index length_ = 0;
+};
+
+using Inputs = Arrays<const double>;
+using Outputs = Arrays<double>;
+
+enum class Mode { kSet, kAdd };
+
+// out[i] = sum over j of coefficients(i, j) in[j], in one pass over memory. No output may be an input.
+void Combine(const Matrix &coefficients, const double *const *in, double *const *out, Index length,
+             Mode mode = Mode::kSet);
+
+inline void Combine(const Matrix &coefficients, const Inputs &in, const Outputs &out,
+                    Mode mode = Mode::kSet) {
+  Combine(coefficients, in.Data(), out.Data(), out.Length(), mode);
+}
+
+}  // namespace ffed
