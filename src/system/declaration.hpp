@@ -1,0 +1,59 @@
+// What the user has told us about the problem, beyond the TS's own callbacks.
+#pragma once
+
+#include "ffed/ffed.h"
+#include "support/handle.hpp"
+
+namespace ffed {
+
+// A matrix that is absent, constant, or filled by a callback for each state.
+struct StateMatrix {
+  bool Varies() const { return fill != nullptr; }
+  // The matrix at y; it is refilled unless it already holds that state.
+  Mat At(TS ts, Vec y);
+  // An absent matrix is the identity.
+  void Apply(TS ts, Vec y, Vec v, Vec product);
+
+  OwnedMat matrix;
+  TSFFEDMatrixFn *fill = nullptr;
+  TSFFEDActionFn *action = nullptr;
+  void *context = nullptr;
+  Revision filled_for{};
+};
+
+template <typename Function>
+struct Callback {
+  explicit operator bool() const { return function != nullptr; }
+
+  Function *function = nullptr;
+  void *context = nullptr;
+};
+
+// The arguments of TSDiscGradSetFormulation(): y' = S(y) grad F(y).
+struct DiscGradFormulation {
+  PetscErrorCode (*structure)(TS, PetscReal, Vec, Mat, void *) = nullptr;
+  PetscErrorCode (*functional)(TS, PetscReal, Vec, PetscScalar *, void *) = nullptr;
+  PetscErrorCode (*gradient)(TS, PetscReal, Vec, Vec, void *) = nullptr;
+  void *context = nullptr;
+};
+
+struct Declaration {
+  bool HasPotential() const { return pointwise || gradient; }
+  // Stops with an error unless every matrix acts on vectors like state.
+  void CheckSizes(Vec state) const;
+
+  bool is_gradient_system = false;
+  OwnedMat quadratic;  // A
+  Callback<TSFFEDEnergyFn> potential;
+  Callback<TSFFEDGradientFn> gradient;
+  Callback<TSFFEDPointwiseFn> pointwise;
+  StateMatrix hessian;
+  StateMatrix mass;
+  StateMatrix mobility;
+  Callback<TSFFEDForcingFn> forcing;
+  Callback<TSFFEDEnergyFn> energy;
+  DiscGradFormulation discgrad;
+  double energy_scale = 1;
+};
+
+}  // namespace ffed

@@ -1,0 +1,54 @@
+// The linearisation of an undeclared problem. It starts from the program's own Jacobian, and if that
+// is absent or proves wrong it moves on to colouring, and then to differenced products.
+#pragma once
+
+#include "system/colouring.hpp"
+#include "system/pencil.hpp"
+
+namespace ffed {
+
+class HostPencil : public Pencil {
+ public:
+  HostPencil(System &system, Vec model);
+
+  void ApplyJacobian(Vec v, Vec product) override;
+  Mat Entries(double &shift) override;
+  const char *Source() const override;
+
+ private:
+  enum class Origin { kGiven, kGivenShell, kColoured, kDifferenced };
+
+  Refresh RefreshPolicy() const override {
+    return origin_ == Origin::kDifferenced ? Refresh::kEveryStep : Refresh::kOnDrift;
+  }
+  void Linearize() override;
+  void InstallOperators() override;
+  bool Distrust() override;
+  bool CanBeWrong() const override { return origin_ != Origin::kDifferenced; }
+  bool IsTooCoarseFor(double shift) const override { return CanBeWrong() && shift < 1e-3 * largest_shift_; }
+
+  void FindMatrices();
+  void CallJacobian(double shift);
+  void LinearizeMass();
+  void ApplyDifferenced(double mass_weight, double jacobian_weight, Vec v, Vec product);
+  Colouring &GetColouring();
+  Mat CopyOfPreconditioning();
+
+  Origin origin_ = Origin::kDifferenced;
+  bool has_implicit_function_ = false;
+  bool has_implicit_jacobian_ = false;
+  // Whether the program's Jacobian callback is called, for the operator or only to precondition.
+  bool calls_jacobian_ = false;
+  OwnedMat host_operator_;
+  OwnedMat host_preconditioning_;
+  MatrixCopy shifted_;
+  MatrixCopy preconditioning_;
+  MatrixCopy mass_entries_;
+  OwnedMat mass_shell_;
+  OwnedMat shifted_shell_;
+  std::unique_ptr<Colouring> colouring_;
+  double stored_shift_ = 0;
+  double largest_shift_ = 0;
+};
+
+}  // namespace ffed

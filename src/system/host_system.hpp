@@ -1,0 +1,33 @@
+// Any PETSc problem, through the callbacks of its TS.
+#pragma once
+
+#include <optional>
+
+#include "system/system.hpp"
+
+namespace ffed {
+
+class HostSystem : public System {
+ public:
+  HostSystem(TS ts, Vec model);
+
+  void Implicit(double t, Vec y, Vec ydot, Vec f) override;
+  void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) override;
+  void Defect(const StepFrame &frame, Vec d, Vec defect) override;
+
+  // For programs that set their time-dependent data in the pre-stage hook.
+  void AnnounceEveryTime() { announces_times_ = true; }
+  bool AnnouncesEveryTime() const { return announces_times_; }
+
+ private:
+  void AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights, Vec sum) override;
+  // F, or the right-hand side alone where ydot is null.
+  void Evaluate(double t, Vec y, Vec ydot, Vec f);
+  // Takes (the stored values, d) to weights * h F at the nodes.
+  Matrix OnStoredValues(const StepFrame &frame, const Matrix &weights) const;
+
+  bool explicit_form_;
+  bool announces_times_ = false;
+};
+
+}  // namespace ffed
