@@ -1,0 +1,10 @@
+// Takes the place of transform_fftw.cpp in a build without FFTW.
+#include "matfun/transform.hpp"
+
+namespace ffed {
+
+std::unique_ptr<Transform> Transform::Create(DM /*da*/, const std::vector<AxisKind> & /*kinds*/) {
+  return nullptr;
+}
+
+}  // namespace ffed
