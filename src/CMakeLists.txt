@@ -1,0 +1,23 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+if(FFED_HAVE_FFTW)
+  list(FILTER sources EXCLUDE REGEX transform_absent)
+else()
+  list(FILTER sources EXCLUDE REGEX transform_fftw)
+endif()
+
+# The objects are a target of their own so that unit tests can reach what the library hides.
+add_library(ffed_objects OBJECT ${sources})
+set_target_properties(ffed_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
+                      CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+target_include_directories(ffed_objects PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(ffed_objects PRIVATE FFED_VERSION="${PROJECT_VERSION}")
+# The hot loops need these to vectorise; none of them reorders arithmetic unasked.
+target_compile_options(ffed_objects PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math
+                       $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast -Wno-psabi>)
+target_link_libraries(ffed_objects PUBLIC ffed::petsc LAPACK::LAPACK $<$<BOOL:${FFED_HAVE_FFTW}>:ffed::fftw>)
+
+add_library(ffed SHARED)
+add_library(ffed::ffed ALIAS ffed)
+target_link_libraries(ffed PUBLIC ffed::petsc PRIVATE $<BUILD_INTERFACE:ffed_objects>)
+target_include_directories(ffed PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+set_target_properties(ffed PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -1,0 +1,138 @@
+#include "plugin/declared_callbacks.hpp"
+
+#include <petsc/private/tsimpl.h>
+
+#include "plugin/problem.hpp"
+
+namespace ffed {
+namespace {
+
+bool IsExplicit(TS ts) { return HasAnyType(ts, TSRK, TSEULER, TSSSP, TSMPRK, TSGLEE); }
+
+bool IsImex(TS ts) {
+  PetscBool fully_implicit = PETSC_FALSE;
+  if (HasType(ts, TSARKIMEX)) FFED_CALL(TSARKIMEXGetFullyImplicit(ts, &fully_implicit));
+  return HasAnyType(ts, TSARKIMEX, TSEIMEX) && !fully_implicit;
+}
+
+DeclaredWork &WorkOf(TS ts, Vec y) {
+  Problem &problem = ProblemOf(ts);
+  FFED_REQUIRE(problem.declaration.is_gradient_system, Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
+               "This TS has no declared gradient system");
+  return problem.Work(ts, y);
+}
+
+PetscErrorCode ImplicitFunction(TS ts, PetscReal t, Vec y, Vec ydot, Vec f, void * /*context*/) {
+  return Guard([&] {
+    const unsigned terms =
+        IsImex(ts) ? GradientSystem::kInertia | GradientSystem::kLinear : GradientSystem::kAll;
+    WorkOf(ts, y).system.Evaluate(terms, t, y, ydot, f);
+  });
+}
+
+PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec y, Vec f, void * /*context*/) {
+  return Guard([&] {
+    if (!IsExplicit(ts) && !IsImex(ts)) return FFED_CALL(VecZeroEntries(f));
+    DeclaredWork &work = WorkOf(ts, y);
+    const unsigned terms =
+        IsExplicit(ts) ? GradientSystem::kLinear | GradientSystem::kNonlinear : GradientSystem::kNonlinear;
+    work.system.Evaluate(terms, t, y, nullptr, f);
+    FFED_CALL(VecScale(f, -1));
+    StateMatrix &mass = ProblemOf(ts).declaration.mass;
+    if (!IsExplicit(ts) || !mass.matrix) return;
+    if (mass.Varies() || work.mass.IsIdentity()) work.mass.Set(mass.At(ts, y));
+    FFED_REQUIRE(work.mass.SolveInPlace(f), Comm(ts), PETSC_ERR_NOT_CONVERGED,
+                 "The solve with the mass matrix failed");
+  });
+}
+
+// The matrices start as empty stand-ins, so that a run that never needs them never builds them.
+void Overwrite(Mat target, Mat source) {
+  auto *pattern = Attached<Revision>(Object(target), "ffed_pattern");
+  Revision current = RevisionOf(Object(source));
+  FFED_CALL(MatGetNonzeroState(source, &current.second));
+
+  if (pattern && *pattern == current) return FFED_CALL(MatCopy(source, target, SAME_NONZERO_PATTERN));
+  Mat copy = nullptr;
+  FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, &copy));
+  FFED_CALL(MatHeaderReplace(target, &copy));
+  Attach<Revision>(Object(target), "ffed_pattern", current);
+}
+
+PetscErrorCode ImplicitJacobian(TS ts, PetscReal /*t*/, Vec y, Vec /*ydot*/, PetscReal shift, Mat matrix,
+                                Mat preconditioning, void * /*context*/) {
+  return Guard([&] {
+    DeclaredWork &work = WorkOf(ts, y);
+    FFED_CALL(VecCopy(y, Lazily(work.frozen_state, y)));
+    work.shift = shift;
+    work.jacobian.Freeze(work.frozen_state, TypicalSize(y), true, !IsImex(ts));
+    if (GradientJacobian::HasAssembledOperators(ProblemOf(ts).declaration))
+      Overwrite(preconditioning, work.jacobian.Assemble(shift));
+    if (HasEntries(matrix)) return;
+    FFED_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+    FFED_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  });
+}
+
+// A vector with the layout of the state, or null if nothing shows that yet.
+OwnedVec FindLayout(TS ts, const Declaration &declaration) {
+  OwnedVec layout;
+  for (Mat matrix : {declaration.quadratic.Get(), declaration.mobility.matrix.Get(),
+                     declaration.mass.matrix.Get(), declaration.hessian.matrix.Get()}) {
+    if (matrix && !layout) FFED_CALL(MatCreateVecs(matrix, layout.Out(), nullptr));
+  }
+  return layout ? std::move(layout) : OwnedVec::Share(ts->vec_sol);
+}
+
+void InstallJacobian(TS ts) {
+  const Declaration &declaration = ProblemOf(ts).declaration;
+  const OwnedVec layout = FindLayout(ts, declaration);
+  // Without a layout PETSc makes the matrix, and the first call replaces it.
+  if (!layout) return FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, nullptr));
+
+  const OwnedMat shell = MakeShell(layout, [ts](Vec v, Vec product) {
+    DeclaredWork &work = WorkOf(ts, v);
+    work.jacobian.Apply(work.shift, v, product);
+  });
+  OwnedMat assembled;
+  if (GradientJacobian::HasAssembledOperators(declaration)) {
+    const auto size = static_cast<PetscInt>(LocalSize(layout));
+    FFED_CALL(MatCreateAIJ(Comm(ts), size, size, PETSC_DETERMINE, PETSC_DETERMINE, 0, nullptr, 0, nullptr,
+                           assembled.Out()));
+  }
+  const bool exact = assembled && GradientJacobian::HasAssembledHessian(declaration);
+  FFED_CALL(TSSetIJacobian(ts, exact ? assembled : shell, assembled ? assembled : shell, ImplicitJacobian,
+                           nullptr));
+}
+
+void InstallFunctions(TS ts) {
+  DM dm = nullptr;
+  DMTS callbacks = nullptr;
+  FFED_CALL(TSGetDM(ts, &dm));
+  FFED_CALL(DMTSSetIFunction(dm, ImplicitFunction, nullptr));
+  FFED_CALL(DMTSSetRHSFunction(dm, RightHandSide, nullptr));
+  FFED_CALL(DMGetDMTSWrite(dm, &callbacks));
+  callbacks->ops->rhsjacobian = nullptr;
+  if (IsExplicit(ts)) callbacks->ops->ifunction = nullptr;
+}
+
+}  // namespace
+
+void InstallDeclaredCallbacks(TS ts) {
+  InstallFunctions(ts);
+  InstallJacobian(ts);
+  if (std::exchange(ProblemOf(ts).has_options_handler, true)) return;
+  // It runs at the end of TSSetFromOptions(), when the type is known.
+  const auto handler = [](PetscObject object, compat::OptionItems, void *) {
+    return Guard([&] {
+      TS self = reinterpret_cast<TS>(object);
+      InstallFunctions(self);
+      Mat matrix = nullptr;
+      FFED_CALL(SNESGetJacobian(self->snes, &matrix, nullptr, nullptr, nullptr));
+      if (!matrix) InstallJacobian(self);
+    });
+  };
+  FFED_CALL(PetscObjectAddOptionsHandler(Object(ts), handler, nullptr, nullptr));
+}
+
+}  // namespace ffed

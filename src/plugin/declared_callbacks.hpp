@@ -1,0 +1,13 @@
+// The ordinary TS callbacks of a declared gradient system, so that any TSType can solve it.
+//
+// Implicit types get all of it as an IFunction. IMEX types get M y' + K A y there and the rest on the
+// right-hand side. Explicit types, which refuse an IFunction, get a right-hand side alone.
+#pragma once
+
+#include <petscts.h>
+
+namespace ffed {
+
+void InstallDeclaredCallbacks(TS ts);
+
+}  // namespace ffed

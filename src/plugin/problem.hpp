@@ -1,0 +1,45 @@
+// The settings and declarations of a TS. They are composed on the TS rather than kept by its type, so
+// that they survive TSSetType().
+#pragma once
+
+#include <memory>
+
+#include "step/energy.hpp"
+#include "step/settings.hpp"
+#include "system/gradient_jacobian.hpp"
+#include "system/gradient_system.hpp"
+#include "system/mass.hpp"
+
+namespace ffed {
+
+// Work space of the callbacks that a declaration installs, for one size of state.
+struct DeclaredWork {
+  DeclaredWork(TS ts, Vec state, Declaration &declaration);
+
+  OwnedVec model;
+  GradientSystem system;
+  GradientJacobian jacobian;
+  Energy energy;
+  Mass mass;
+  OwnedVec frozen_state;
+  double shift = 0;
+};
+
+struct Problem {
+  DeclaredWork &Work(TS ts, Vec state);
+
+  Settings settings;
+  Declaration declaration;
+  OwnedViewer energy_viewer;
+
+  bool has_options_handler = false;
+  // Rises with every change to the settings or the declaration.
+  long revision = 0;
+  std::unique_ptr<DeclaredWork> work;
+};
+
+Problem &ProblemOf(TS ts);
+// For a caller that is about to change it.
+Problem &EditProblem(TS ts);
+
+}  // namespace ffed

@@ -1,0 +1,105 @@
+#include "plugin/registration.hpp"
+
+#include <petsc/private/tsimpl.h>
+
+#include "matfun/fn_type.hpp"
+#include "matfun/mfn_types.hpp"
+#include "plugin/problem.hpp"
+#include "plugin/ts_type.hpp"
+#include "step/mixing_snes.hpp"
+#include "support/log.hpp"
+
+namespace ffed {
+namespace {
+
+using Structure = decltype(DiscGradFormulation::structure);
+using Functional = decltype(DiscGradFormulation::functional);
+using Gradient = decltype(DiscGradFormulation::gradient);
+using SetFormulation = PetscErrorCode (*)(TS, Structure, Functional, Gradient, void *);
+
+// It is reset by PetscFinalize(), after which a program may start PETSc again.
+struct PackageState {
+  bool registered = false;
+  bool registered_with_slepc = false;
+  bool started_slepc = false;
+  PetscBool cited = PETSC_FALSE;
+  PetscErrorCode (*create_discgrad)(TS) = nullptr;
+  SetFormulation set_discgrad_formulation = nullptr;
+} state;
+
+PetscErrorCode Finalize() {
+  PetscBool slepc_is_up = PETSC_FALSE;
+  PetscCall(SlepcInitialized(&slepc_is_up));
+  if (std::exchange(state, {}).started_slepc && slepc_is_up) return SlepcFinalize();
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode RecordFormulation(TS ts, Structure structure, Functional functional, Gradient gradient,
+                                 void *context) {
+  return Guard([&] {
+    EditProblem(ts).declaration.discgrad = {structure, functional, gradient, context};
+    if (HasType(ts, TSDISCGRAD))
+      FFED_CALL(state.set_discgrad_formulation(ts, structure, functional, gradient, context));
+  });
+}
+
+// A program that sets the type discgrad and its formulation before it reads the options would lose the
+// formulation when -ts_type ffed replaces the type, so we listen in on discgrad too.
+PetscErrorCode CreateDiscGrad(TS ts) {
+  return Guard([&] {
+    FFED_CALL(state.create_discgrad(ts));
+    FFED_CALL(
+        PetscObjectQueryFunction(Object(ts), "TSDiscGradSetFormulation_C", &state.set_discgrad_formulation));
+    CaptureDiscGradFormulation(ts);
+  });
+}
+
+}  // namespace
+
+void CaptureDiscGradFormulation(TS ts) {
+  FFED_CALL(PetscObjectComposeFunction(Object(ts), "TSDiscGradSetFormulation_C", RecordFormulation));
+}
+
+void RegisterPackage() {
+  if (std::exchange(state.registered, true)) return;
+  FFED_CALL(TSRegister(TSFFED, CreateFfed));
+  FFED_CALL(PetscFunctionListFind(TSList, TSDISCGRAD, &state.create_discgrad));
+  if (state.create_discgrad) FFED_CALL(TSRegister(TSDISCGRAD, CreateDiscGrad));
+  RegisterMixingSnes();
+  RegisterPhases();
+  FFED_CALL(PetscRegisterFinalize(Finalize));
+}
+
+void RegisterWithSlepc() {
+  PetscBool slepc_is_up = PETSC_FALSE;
+  FFED_CALL(SlepcInitialized(&slepc_is_up));
+  if (!slepc_is_up) {
+    FFED_CALL(SlepcInitializeNoArguments());
+    state.started_slepc = true;
+  }
+  if (std::exchange(state.registered_with_slepc, true)) return;
+  RegisterFnType();
+  RegisterMfnTypes();
+}
+
+void RegisterCitation() {
+  FFED_CALL(PetscCitationsRegister(
+      "@misc{WangLiWuFFED,\n"
+      "  author = {Bin Wang and Ting Li and Yajun Wu},\n"
+      "  title  = {Arbitrary-order functionally fitted energy-diminishing methods for gradient systems}\n"
+      "}\n"
+      "@misc{ffed,\n"
+      "  author = {{The ffed developers}},\n"
+      "  title  = {ffed: energy-diminishing time integrators for {PETSc}},\n"
+      "  note   = {Version " FFED_VERSION
+      "}\n"
+      "}\n",
+      &state.cited));
+}
+
+}  // namespace ffed
+
+PetscErrorCode TSFFEDInitializePackage() { return ffed::Guard(ffed::RegisterPackage); }
+
+// What -dll_append calls. PETSc derives the name from that of the file.
+FFED_EXTERN PetscErrorCode PetscDLLibraryRegister_ffed() { return TSFFEDInitializePackage(); }

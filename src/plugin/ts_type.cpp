@@ -1,0 +1,101 @@
+#include "plugin/ts_type.hpp"
+
+#include <petsc/private/tsimpl.h>
+
+#include "plugin/integrator.hpp"
+#include "plugin/options.hpp"
+#include "plugin/registration.hpp"
+#include "plugin/view.hpp"
+
+namespace ffed {
+namespace {
+
+Integrator &Data(TS ts) { return *static_cast<Integrator *>(ts->data); }
+
+Stepper &StepperOf(TS ts) {
+  FFED_REQUIRE(Data(ts).GetStepper(), Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "ffed has not taken a step yet");
+  return *Data(ts).GetStepper();
+}
+
+PetscErrorCode EvaluateError(TS ts, NormType type, PetscInt *order, PetscReal *error) {
+  return Guard([&] {
+    if (order) *order = 2 * ProblemOf(ts).settings.stages;
+    *error = StepperOf(ts).IsAdaptive() ? StepperOf(ts).ErrorNorm(type) : -1;
+  });
+}
+
+PetscErrorCode RollBack(TS ts) {
+  return Guard([&] {
+    FFED_REQUIRE(StepperOf(ts).HasAccepted(), Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
+                 "There is no step to roll back");
+    FFED_CALL(VecCopy(StepperOf(ts).AcceptedStart(), ts->vec_sol));
+  });
+}
+
+// The SNES of the TS solves nothing for us, but multigrid calls it for the operators of its coarse
+// levels. These give it the backward Euler equation whose Jacobian is the matrix that we solve with.
+template <typename Evaluate>
+PetscErrorCode OnLevelOf(SNES snes, TS ts, Vec y, Evaluate evaluate) {
+  return Guard([&] {
+    DM level = nullptr;
+    FFED_CALL(SNESGetDM(snes, &level));
+    const Pencil *pencil = StepperOf(ts).GetEquations().GetPencil();
+    FFED_REQUIRE(pencil, Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
+                 "ffed does not use the SNES of the TS on this path");
+    const Override dm(ts->dm, level);
+    const OwnedVec ydot = Duplicate(y);
+    evaluate(pencil->Time(), pencil->Shift(), ydot.Get());
+  });
+}
+
+PetscErrorCode StageFunction(SNES snes, Vec y, Vec f, TS ts) {
+  return OnLevelOf(snes, ts, y, [&](double t, double shift, Vec ydot) {
+    FFED_CALL(VecAXPBY(ydot, shift, 0, y));
+    FFED_CALL(TSComputeIFunction(ts, t, y, ydot, f, PETSC_FALSE));
+  });
+}
+
+PetscErrorCode StageJacobian(SNES snes, Vec y, Mat matrix, Mat preconditioning, TS ts) {
+  return OnLevelOf(snes, ts, y, [&](double t, double shift, Vec ydot) {
+    FFED_CALL(VecZeroEntries(ydot));
+    FFED_CALL(TSComputeIJacobian(ts, t, y, ydot, shift, matrix, preconditioning, PETSC_FALSE));
+  });
+}
+
+PetscErrorCode RefuseAdjoint(TS ts) {
+  return Guard([&] { FFED_FAIL(Comm(ts), PETSC_ERR_SUP, "ffed does not support adjoint sensitivities"); });
+}
+
+PetscErrorCode Destroy(TS ts) {
+  delete static_cast<Integrator *>(std::exchange(ts->data, nullptr));
+  return PetscObjectComposeFunction(Object(ts), "TSDiscGradSetFormulation_C", nullptr);
+}
+
+}  // namespace
+
+PetscErrorCode CreateFfed(TS ts) {
+  return Guard([&] {
+    ts->data = new Integrator(ts);
+    ts->ops->setup = [](TS self) { return Guard([&] { Data(self).SetUp(); }); };
+    ts->ops->step = [](TS self) { return Guard([&] { Data(self).Step(); }); };
+    ts->ops->reset = [](TS self) { return Guard([&] { Data(self).Reset(); }); };
+    ts->ops->interpolate = [](TS self, PetscReal t, Vec y) {
+      return Guard([&] { Data(self).InterpolateTo(t, y); });
+    };
+    ts->ops->view = [](TS self, PetscViewer viewer) { return Guard([&] { View(self, viewer); }); };
+    ts->ops->load = [](TS self, PetscViewer viewer) { return Guard([&] { Load(self, viewer); }); };
+    ts->ops->setfromoptions = [](TS self, compat::OptionItems items) {
+      return Guard([&] { SetFromOptions(self, items); });
+    };
+    ts->ops->evaluatewlte = EvaluateError;
+    ts->ops->rollback = RollBack;
+    ts->ops->snesfunction = StageFunction;
+    ts->ops->snesjacobian = StageJacobian;
+    ts->ops->adjointsetup = RefuseAdjoint;
+    ts->ops->destroy = Destroy;
+    ts->default_adapt_type = TSADAPTBASIC;
+    CaptureDiscGradFormulation(ts);
+  });
+}
+
+}  // namespace ffed

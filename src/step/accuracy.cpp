@@ -1,0 +1,103 @@
+#include "step/accuracy.hpp"
+
+#include "support/tune.hpp"
+
+namespace ffed {
+namespace {
+
+const double kShareOfTolerance = Tune("TOLSHARE", 0.03);
+const double kShareOfStep = Tune("STEPSHARE", 1e-3);
+
+FFED_VECTORIZED void AddSquares(const double *d, const double *update, const double *weights, Index count,
+                                double *sums) {
+  double plain = 0;
+  double weighted = 0;
+  double step = 0;
+#pragma omp simd reduction(+ : plain, weighted, step)
+  for (Index i = 0; i < count; ++i) {
+    plain += update[i] * update[i];
+    weighted += (weights[i] * update[i]) * (weights[i] * update[i]);
+    step += d[i] * d[i];
+  }
+  sums[0] += plain;
+  sums[1] += weighted;
+  sums[2] += step;
+}
+
+// A tolerance is one number, or an array if the pointer is not null.
+struct Tolerance {
+  double At(Index i) const { return entries ? entries[i] : value; }
+
+  double value;
+  const double *entries;
+};
+
+FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance relative, double *weights,
+                                Index count) {
+  for (Index i = 0; i < count; ++i) {
+    const double tolerance =
+        absolute.At(i) + relative.At(i) * std::max(std::abs(y0[i]), std::abs(weights[i]));
+    weights[i] = tolerance > 0 ? 1 / tolerance : 0;
+  }
+}
+
+}  // namespace
+
+void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
+  stages_ = frame.tableau->r;
+  count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
+  state_norm_ = Norm(frame.y0);
+  if (!adaptive_) {
+    if (!weights_) FFED_CALL(VecZeroEntries(Lazily(weights_, frame.y0)));
+    return;
+  }
+  Tolerance absolute{};
+  Tolerance relative{};
+  Vec absolutes = nullptr;
+  Vec relatives = nullptr;
+  FFED_CALL(TSGetTolerances(ts_, &absolute.value, &absolutes, &relative.value, &relatives));
+  EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
+  {
+    Inputs in(frame.y0);
+    if (absolutes) absolute.entries = in.Add(absolutes)[1];
+    if (relatives) relative.entries = in.Add(relatives)[absolutes ? 2 : 1];
+    SetWeights(in[0], absolute, relative, Outputs(weights_)[0], LocalSize(weights_));
+  }
+  weight_norm_ = Norm(weights_) / std::sqrt(count_);
+}
+
+UpdateSize Accuracy::Measure(Vec d, Vec update) const {
+  const Inputs steps(d, stages_);
+  const Inputs updates(update, stages_);
+  const Inputs weights(weights_);
+  std::array<double, 3> sums{};
+  for (Index i = 0; i < stages_; ++i)
+    AddSquares(steps[i], updates[i], weights[0], weights.Length(), sums.data());
+  SumOverRanks(Comm(d), sums.data(), 3);
+  return {std::sqrt(sums[0]), std::sqrt(sums[1] / count_), std::sqrt(sums[2])};
+}
+
+double Accuracy::Rounding(double step_norm) const { return 2 * kEpsilon * state_norm_ + 1e-13 * step_norm; }
+
+double Accuracy::Excess(const UpdateSize &size) const {
+  if (size.update == 0) return 0;
+  const double of_rounding = size.update / Rounding(size.step);
+  if (!adaptive_) return of_rounding;
+  const double of_step = std::min(of_rounding, size.update / (kShareOfStep * size.step));
+  return std::max(of_step, std::min(size.weighted / kShareOfTolerance, std::max(of_rounding, size.weighted)));
+}
+
+double Accuracy::Allowed(double step_norm) const {
+  if (!adaptive_) return Rounding(step_norm);
+  const double of_tolerance = kShareOfTolerance * std::sqrt(count_) / weight_norm_;
+  return std::max(Rounding(step_norm), std::min(of_tolerance, kShareOfStep * step_norm));
+}
+
+double Accuracy::TypicalState() const {
+  double absolute = 0;
+  double relative = 0;
+  FFED_CALL(TSGetTolerances(ts_, &absolute, nullptr, &relative, nullptr));
+  return absolute > 0 ? absolute / std::max(relative, 1e-4) : 1;
+}
+
+}  // namespace ffed

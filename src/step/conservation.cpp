@@ -1,0 +1,66 @@
+#include "step/conservation.hpp"
+
+namespace ffed {
+namespace {
+
+constexpr PetscInt kMostFields = 16;
+
+void AddToField(Vec v, Index field, Index fields, double value) {
+  const Outputs entries(v);
+  for (Index i = field; i < entries.Length(); i += fields) entries[0][i] += value;
+}
+
+}  // namespace
+
+Conservation::Conservation(Vec model) : probe_(Duplicate(model)), product_(Duplicate(model)) {
+  PetscInt block = 1;
+  FFED_CALL(VecGetBlockSize(model, &block));
+  fields_ = block <= kMostFields ? block : 1;
+}
+
+std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
+  std::vector<double> sums(fields_);
+  const Inputs entries(v);
+  const double *values = entries[0];
+  for (Index field = 0; field < fields_; ++field) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = field; i < entries.Length(); i += fields_)
+      sum += squares ? values[i] * values[i] : values[i];
+    sums[field] = sum;
+  }
+  SumOverRanks(Comm(v), sums.data(), fields_);
+  return sums;
+}
+
+void Conservation::Analyse(Pencil &pencil) {
+  linearization_ = pencil.Linearizations();
+  FillNoise(probe_, 16);
+  FFED_CALL(VecShift(probe_, 1));
+  pencil.ApplyJacobian(probe_, product_);
+  leaks_ = FieldSums(product_, false);
+  pencil.GetMass().Apply(probe_, product_);
+  const std::vector<double> masses = FieldSums(product_, true);
+  weights_.assign(fields_, 0);
+  for (Index field = 0; field < fields_; ++field) {
+    leaks_[field] = std::abs(leaks_[field]) / std::sqrt(masses[field]);
+    FFED_CALL(VecZeroEntries(probe_));
+    AddToField(probe_, field, fields_, 1);
+    pencil.GetMass().Apply(probe_, product_);
+    weights_[field] = FieldSums(product_, false)[field];
+    if (!(std::abs(weights_[field]) > 0.1 * std::sqrt(masses[field]))) leaks_[field] = kInfinity;
+  }
+}
+
+void Conservation::Restore(Pencil &pencil, double h, Vec residual, Vec change, Vec y1) {
+  if (linearization_ != pencil.Linearizations()) Analyse(pencil);
+  const auto is_conserved = [&](double leak) { return h * leak <= 0.1; };
+  if (std::none_of(leaks_.begin(), leaks_.end(), is_conserved)) return;
+  pencil.GetMass().AddProduct(1, change, residual);
+  const std::vector<double> errors = FieldSums(residual, false);
+  for (Index field = 0; field < fields_; ++field) {
+    if (is_conserved(leaks_[field])) AddToField(y1, field, fields_, -errors[field] / weights_[field]);
+  }
+}
+
+}  // namespace ffed

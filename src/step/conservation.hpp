@@ -1,0 +1,31 @@
+// Keeps conserved totals, such as the mass of Cahn-Hilliard, to rounding at any solver tolerance.
+//
+// Where the rows of a field sum to zero in J, the sum of the residual over them is the exact error in
+// that field's total. It is removed from y1 by a constant, which is smaller than the solver's own error.
+#pragma once
+
+#include "system/pencil.hpp"
+
+namespace ffed {
+
+class Conservation {
+ public:
+  explicit Conservation(Vec model);
+
+  // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value. All
+  // but y1 are overwritten.
+  void Restore(Pencil &pencil, double h, Vec residual, Vec change, Vec y1);
+
+ private:
+  std::vector<double> FieldSums(Vec v, bool squares) const;
+  void Analyse(Pencil &pencil);
+
+  Index fields_;
+  OwnedVec probe_;
+  OwnedVec product_;
+  long linearization_ = -1;
+  std::vector<double> leaks_;    // the sum of J v against the norm of M v, for a random v
+  std::vector<double> weights_;  // the sum of M applied to the field's ones
+};
+
+}  // namespace ffed

@@ -1,0 +1,33 @@
+// EFFED's damping term, J s(Z) d_last / (4r - 2).
+//
+// It is linear in d, so each iteration applies s(Z) to the change since the one before. The changes
+// shrink, the tolerance is absolute, and so the Krylov spaces shrink too.
+#pragma once
+
+#include "matfun/matrix_function.hpp"
+#include "step/pencil_operator.hpp"
+
+namespace ffed {
+
+// Keys for ScalarFunction: a tableau has this many for its own functions.
+inline constexpr long kKeysPerTableau = 128;
+
+class Damping {
+ public:
+  Damping(MFN mfn, PencilOperator &z) : z_(z), function_(mfn, z), work_(z.Model()) {}
+
+  void Begin(const Tableau &tableau);
+  // allowed is the Euclidean error that the term may cause in d, and loosest the largest relative one.
+  bool Update(Vec d, double allowed, double loosest);
+  Vec Force() { return work_[0]; }
+
+ private:
+  PencilOperator &z_;
+  MatrixFunction function_;
+  VectorPool work_;
+  const Tableau *tableau_ = nullptr;
+  bool started_ = false;
+  double squared_error_ = 0;
+};
+
+}  // namespace ffed

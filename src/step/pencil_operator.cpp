@@ -1,0 +1,93 @@
+#include "step/pencil_operator.hpp"
+
+#include <petscdm.h>
+
+#include "support/log.hpp"
+
+namespace ffed {
+namespace {
+
+// Beyond this the degree, and the rounding of single precision, make a factorisation the better way.
+constexpr double kMostPolynomialStiffness = 2e5;
+// Small and one-dimensional problems factorise for next to nothing.
+constexpr Index kLeastPolynomialSize = 2000;
+
+bool IsOneDimensional(TS ts) {
+  DM dm = nullptr;
+  PetscInt dimension = 0;
+  FFED_CALL(TSGetDM(ts, &dm));
+  FFED_CALL(DMGetDimension(dm, &dimension));
+  return dimension == 1;
+}
+
+}  // namespace
+
+PencilOperator::PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil)
+    : pencil_(std::move(pencil)),
+      work_(Duplicate(model)),
+      prefers_polynomials_(!pencil_->Solver().IsConfigured() && GlobalSize(model) >= kLeastPolynomialSize &&
+                           !IsOneDimensional(ts)),
+      most_polynomial_stiffness_(kMostPolynomialStiffness),
+      stencil_(model) {}
+
+bool PencilOperator::Prepare(const LinearizationPoint &point, double h) {
+  h_ = h;
+  return pencil_->Prepare(point);
+}
+
+void PencilOperator::Forget() {
+  pencil_->Invalidate();
+  most_polynomial_stiffness_ = kMostPolynomialStiffness;
+}
+
+bool PencilOperator::Apply(Vec v, Vec product) {
+  pencil_->ApplyJacobian(v, product);
+  FFED_CALL(VecScale(product, h_));
+  return pencil_->GetMass().SolveInPlace(product);
+}
+
+bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
+  if (!pencil_->Solve(b, x, tolerance)) return false;
+  FFED_CALL(VecScale(x, pencil_->SolveShift()));
+  return true;
+}
+
+bool PencilOperator::ApplyResolvent(Vec v, Vec result, double tolerance) {
+  pencil_->GetMass().Apply(v, work_);
+  return Solve(work_, result, tolerance);
+}
+
+bool PencilOperator::HasCheapProduct() const {
+  return pencil_->GetMass().IsDiagonal() && !pencil_->GetMass().HasZeroRows();
+}
+
+bool PencilOperator::HasPreconditioner() {
+  pencil_->SolveShift();
+  return pencil_->Solver().IsPreconditioned();
+}
+
+bool PencilOperator::ApplyInnerProduct(Vec v, Vec product) {
+  if (pencil_->IsSymmetric() && !pencil_->GetMass().IsIdentity()) {
+    pencil_->GetMass().Apply(v, product);
+  } else if (!pencil_->IsSymmetric() && pencil_->IsAdjointInStiffness()) {
+    pencil_->ApplyStiffness(v, product);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+StencilMatrix *PencilOperator::Stencil(bool insist) {
+  const bool wanted = insist || (prefers_polynomials_ && Stiffness() <= most_polynomial_stiffness_);
+  if (!wanted || !HasCheapProduct()) return nullptr;
+  if (stencil_linearization_ != pencil_->Linearizations()) {
+    const PhaseScope phase(Phase::kLinearize);
+    double shift = 0;
+    Mat entries = pencil_->Entries(shift);
+    has_stencil_ = entries && stencil_.Update(entries, pencil_->GetMass().Diagonal(), shift);
+    stencil_linearization_ = pencil_->Linearizations();
+  }
+  return has_stencil_ ? &stencil_ : nullptr;
+}
+
+}  // namespace ffed

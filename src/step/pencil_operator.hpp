@@ -1,0 +1,46 @@
+// Z = h M^-1 J of a pencil, as the matrix-function solvers and the preconditioners use it.
+#pragma once
+
+#include "matfun/stencil_matrix.hpp"
+#include "matfun/stiff_operator.hpp"
+#include "system/pencil.hpp"
+
+namespace ffed {
+
+class PencilOperator : public StiffOperator {
+ public:
+  PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil);
+
+  bool Prepare(const LinearizationPoint &point, double h);
+  void Forget();
+  Pencil &GetPencil() const { return *pencil_; }
+  // (M + Gamma() h J)^-1 b.
+  bool Solve(Vec b, Vec x, double tolerance);
+
+  Vec Model() const override { return work_; }
+  bool Apply(Vec v, Vec product) override;
+  bool ApplyResolvent(Vec v, Vec result, double tolerance) override;
+  double Gamma() override { return 1 / (h_ * pencil_->SolveShift()); }
+  double Stiffness() const override { return h_ * pencil_->Rate(); }
+  bool HasCheapProduct() const override;
+  bool HasPreconditioner() override;
+  bool IsSelfAdjoint() override { return pencil_->IsSymmetric(); }
+  bool ApplyInnerProduct(Vec v, Vec product) override;
+  StencilMatrix *Stencil(bool insist) override;
+  double Step() const override { return h_; }
+  void RejectPolynomials() override {
+    most_polynomial_stiffness_ = std::min(most_polynomial_stiffness_, Stiffness() / 3);
+  }
+
+ private:
+  std::unique_ptr<Pencil> pencil_;
+  OwnedVec work_;
+  double h_ = 0;
+  bool prefers_polynomials_;
+  double most_polynomial_stiffness_;
+  StencilMatrix stencil_;
+  long stencil_linearization_ = -1;
+  bool has_stencil_ = false;
+};
+
+}  // namespace ffed

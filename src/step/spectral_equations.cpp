@@ -1,0 +1,287 @@
+#include "step/spectral_equations.hpp"
+
+#include "scheme/bessel_ratio.hpp"
+#include "step/error_estimate.hpp"
+#include "support/log.hpp"
+#include "support/tune.hpp"
+
+namespace ffed {
+namespace {
+
+struct Modes {
+  Index count;
+  double h;
+  double shift;
+  double normalisation;
+  const double *quadratic;
+  const double *mobility;
+};
+
+// Thomas's algorithm on all modes at once. X is skew off the diagonal, so for z >= 0 every pivot is a
+// sum of positive terms. spectra holds the projected gradient, and then d.
+template <int kStages, bool kForced>
+void SolveModesFor(const Modes &modes, const double *damping, const double *start,
+                   const double *const *forcing, double *const *spectra) {
+  std::array<double, kStages> xi{};
+  std::array<double *, kStages> rows{};
+  std::array<const double *, kStages> sources{};
+  for (int i = 0; i < kStages; ++i) {
+    xi[i] = i == 0 ? 0 : 0.5 / std::sqrt(4.0 * i * i - 1);
+    rows[i] = spectra[i];
+    sources[i] = kForced ? forcing[i] : nullptr;
+  }
+  const Modes m = modes;
+#pragma GCC ivdep
+  for (Index k = 0; k < m.count; ++k) {
+    const double gain = m.h * m.mobility[k];
+    const double z = gain * (m.quadratic[k] + m.shift);
+    std::array<double, kStages> inverse;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<double, kStages> x;        // NOLINT(cppcoreguidelines-pro-type-member-init)
+#pragma GCC unroll 8
+    for (int i = 0; i < kStages; ++i) {
+      double pivot = i == kStages - 1 ? 1 + damping[k] : 1;
+      x[i] = -gain * (i == 0 ? rows[i][k] + start[k] : rows[i][k]);
+      if (kForced) x[i] += sources[i][k];
+      if (i == 0) {
+        pivot += z / 2;
+      } else {
+        const double multiplier = z * xi[i] * inverse[i - 1];
+        pivot += multiplier * z * xi[i];
+        x[i] -= multiplier * x[i - 1];
+      }
+      inverse[i] = 1 / pivot;
+    }
+#pragma GCC unroll 8
+    for (int i = kStages - 1; i >= 0; --i) {
+      if (i + 1 < kStages) x[i] += z * xi[i + 1] * x[i + 1];
+      x[i] *= inverse[i];
+      rows[i][k] = m.normalisation * x[i];
+    }
+  }
+}
+
+template <int kStages = 1>
+void Dispatch(Index r, const Modes &modes, const double *damping, const double *start,
+              const double *const *forcing, double *const *spectra) {
+  if constexpr (kStages < kMostStages) {
+    if (r > kStages) return Dispatch<kStages + 1>(r, modes, damping, start, forcing, spectra);
+  }
+  if (forcing) return SolveModesFor<kStages, true>(modes, damping, start, forcing, spectra);
+  SolveModesFor<kStages, false>(modes, damping, start, forcing, spectra);
+}
+
+FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping, const double *start,
+                                const double *const *forcing, double *const *spectra) {
+  Dispatch(r, modes, damping, start, forcing, spectra);
+}
+
+// z and s(z), for the tile of modes from first on.
+Index DampingTile(Index r, const Modes &modes, Index first, double *z, double *s) {
+  const Index size = std::min(kTile, modes.count - first);
+  for (Index i = 0; i < size; ++i)
+    z[i] = modes.h * modes.mobility[first + i] * (modes.quadratic[first + i] + modes.shift);
+  BesselRatioArray(r, z, s, size);
+  return size;
+}
+
+FFED_VECTORIZED void SetDamping(Index r, const Modes &modes, double weight, double *damping) {
+  std::array<double, kTile> z{};
+  for (Index first = 0; first < modes.count; first += kTile) {
+    const Index size = DampingTile(r, modes, first, z.data(), damping + first);
+    for (Index i = 0; i < size; ++i) damping[first + i] *= weight * z[i];
+  }
+}
+
+// The filters of error_estimate.hpp. smooth enters as the defect; stiff may be null.
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, double *smooth, double *stiff) {
+  const double gamma = FilterGamma(r);
+  const double weight = gamma * std::sqrt(static_cast<double>(2 * r + 1));
+  std::array<double, kTile> rest{};
+  for (Index first = 0; first < modes.count; first += kTile) {
+    const Index size = std::min(kTile, modes.count - first);
+    for (Index i = 0; i < size; ++i) {
+      const double z = modes.h * modes.mobility[first + i] * (modes.quadratic[first + i] + modes.shift);
+      const double resolvent = 1 / (1 + gamma * std::abs(z));
+      smooth[first + i] *= modes.normalisation * (z < 0 ? 1 : resolvent);
+      rest[i] = 1 - resolvent;
+    }
+    if (!stiff) continue;
+    for (Index i = 0; i < size; ++i) stiff[first + i] = weight * smooth[first + i];
+    for (Index k = 0; k < r; ++k) {
+      for (Index i = 0; i < size; ++i) stiff[first + i] *= rest[i];
+    }
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<SpectralEquations> SpectralEquations::Create(GradientSystem &system, const Settings &settings,
+                                                             const Accuracy &accuracy, Vec model) {
+  const Declaration &declared = system.Declared();
+  if (declared.mass.Varies() || declared.mobility.Varies()) return nullptr;
+  DM dm = nullptr;
+  FFED_CALL(TSGetDM(system.Ts(), &dm));
+  std::optional<Diagonalization> found =
+      Diagonalize(dm, model, {declared.quadratic, declared.mobility.matrix, declared.mass.matrix});
+  if (!found) return nullptr;
+  const Buffer<double> &mass = found->eigenvalues[2];
+  if (!OnAllRanks(Comm(model), std::find(mass.begin(), mass.end(), 0.0) == mass.end())) return nullptr;
+  return std::make_unique<SpectralEquations>(system, settings, accuracy, model, std::move(*found));
+}
+
+SpectralEquations::SpectralEquations(GradientSystem &system, const Settings &settings,
+                                     const Accuracy &accuracy, Vec model, Diagonalization diagonalization)
+    : system_(system),
+      settings_(settings),
+      accuracy_(accuracy),
+      damped_(settings.method == TS_FFED_METHOD_EFFED),
+      transform_(std::move(diagonalization.transform)),
+      modes_(transform_->Length()),
+      quadratic_(std::move(diagonalization.eigenvalues[0])),
+      mobility_(std::move(diagonalization.eigenvalues[1])),
+      mass_(std::move(diagonalization.eigenvalues[2])),
+      damping_(modes_),
+      start_(transform_->MakeSpectrum()),
+      spectra_(std::max<Index>(settings.stages, 2), start_),
+      forcing_(system.Declared().forcing ? settings.stages : 0, start_),
+      work_(model) {
+  quadratic_.resize(modes_, 0);
+  mobility_.resize(modes_, 1);
+  for (size_t k = 0; k < mass_.size(); ++k) mobility_[k] /= mass_[k];
+}
+
+// The middle of the range of V'' makes the iteration contract fastest.
+double SpectralEquations::ChooseShift() {
+  if (settings_.shift >= 0) return settings_.shift;
+  if (!system_.Declared().HasPotential()) return 0;
+  system_.GetPotential().Curvature(frame_->y0, work_[0]);
+  const Inputs curvature(work_[0]);
+  const double *values = curvature[0];
+  double highest = -kInfinity;
+  double lowest = kInfinity;
+#pragma omp simd reduction(max : highest) reduction(min : lowest)
+  for (Index i = 0; i < curvature.Length(); ++i) {
+    highest = std::max(highest, values[i]);
+    lowest = std::min(lowest, values[i]);
+  }
+  std::array range{highest, -lowest};
+  MaxOverRanks(Comm(frame_->y0), range.data(), 2);
+  static const double share = Tune("SHIFTSHARE", 0.5);
+  const double middle = share * range[0] - (1 - share) * range[1];
+  return std::isfinite(middle) ? std::max(middle, 0.0) : 0;
+}
+
+void SpectralEquations::ForwardOverMass(Vec v, Buffer<double> &spectrum) {
+  transform_->Forward(Inputs(v)[0], spectrum.data());
+  for (size_t k = 0; k < mass_.size(); ++k) spectrum[k] /= mass_[k];
+}
+
+Status SpectralEquations::Begin(const StepFrame &frame, Vec /*guess*/) {
+  const PhaseScope phase(Phase::kLinearize);
+  frame_ = &frame;
+  shift_ = ChooseShift();
+  system_.BeginStep(frame);
+  for (size_t i = 0; i < forcing_.size(); ++i)
+    ForwardOverMass(system_.Forcing(static_cast<Index>(i)), forcing_[i]);
+  transform_->Forward(Inputs(frame.y0)[0], start_.data());
+  for (Index k = 0; k < modes_; ++k) start_[k] *= quadratic_[k];
+  const Modes modes{modes_, frame.h,           accuracy_.IsAdaptive() ? shift_ : 0,
+                    1,      quadratic_.data(), mobility_.data()};
+  if (damped_) SetDamping(frame.tableau->r, modes, frame.tableau->DampingWeight(), damping_.data());
+  return Status::kOk;
+}
+
+// Rows that take (y0, d) to coefficients of -shift (p - y0).
+Matrix SpectralEquations::ShiftRows(Index first, Index rows, double shift) const {
+  const Tableau &tableau = *frame_->tableau;
+  return Matrix(rows, 1).Beside(-shift * tableau.moments.Block(first, 1, rows, tableau.r));
+}
+
+Status SpectralEquations::Correction(Vec d, Vec correction) {
+  const Index r = frame_->tableau->r;
+  std::array<double *, kMostStages> spectra{};
+  std::array<const double *, kMostStages> forcing{};
+  {
+    const Outputs out(correction, r);
+    {
+      const PhaseScope phase(Phase::kResidual);
+      system_.GetPotential().Project(*frame_, d, frame_->tableau->projection.Top(r), ShiftRows(0, r, shift_),
+                                     out.Data());
+    }
+    const PhaseScope phase(Phase::kPrecondition);
+    for (Index i = 0; i < r; ++i) {
+      spectra[i] = spectra_[i].data();
+      if (!forcing_.empty()) forcing[i] = forcing_[i].data();
+      transform_->Forward(out[i], spectra[i]);
+    }
+    const Modes modes{modes_,          frame_->h, shift_, 1 / transform_->Scale(), quadratic_.data(),
+                      mobility_.data()};
+    SolveModes(r, modes, damping_.data(), start_.data(), forcing_.empty() ? nullptr : forcing.data(),
+               spectra.data());
+    for (Index i = 0; i < r; ++i) transform_->Inverse(spectra[i], out[i]);
+  }
+  FFED_CALL(VecAYPX(correction, -1, d));
+  return Status::kOk;
+}
+
+Status SpectralEquations::Estimate(Vec d, Vec error) {
+  const Tableau &tableau = *frame_->tableau;
+  const Index r = tableau.r;
+  Buffer<double> &defect = spectra_[0];
+  Buffer<double> &other = spectra_[1];
+  if (damped_) {
+    system_.GetPotential().Project(*frame_, d, tableau.projection.Row(r), ShiftRows(r, 1, shift_),
+                                   Outputs(work_[0]).Data());
+    transform_->Forward(Inputs(work_[0])[0], defect.data());
+    for (Index k = 0; k < modes_; ++k) defect[k] *= frame_->h * mobility_[k];
+    if (!forcing_.empty()) ForwardOverMass(system_.Forcing(r), other);
+    for (Index k = 0; !forcing_.empty() && k < modes_; ++k) defect[k] -= other[k];
+  } else {
+    system_.Defect(*frame_, d, work_[0]);
+    ForwardOverMass(work_[0], defect);
+  }
+  const Modes modes{modes_, frame_->h, shift_, 1 / transform_->Scale(), quadratic_.data(), mobility_.data()};
+  FilterModes(r, modes, defect.data(), other.data());
+  transform_->Inverse(defect.data(), Outputs(work_[0])[0]);
+  transform_->Inverse(other.data(), Outputs(error)[0]);
+  Vec roughness = !forcing_.empty() && system_.Roughness(*frame_, d, work_[1]) ? work_[1] : nullptr;
+  if (roughness) {
+    ForwardOverMass(roughness, other);
+    FilterModes(r, modes, other.data(), nullptr);
+    transform_->Inverse(other.data(), Outputs(roughness)[0]);
+  }
+  CombineErrors(d, r, work_[0], roughness, error);
+  return Status::kOk;
+}
+
+Status SpectralEquations::Finish(Vec d, Vec correction, Vec y1) {
+  FFED_CALL(VecAXPY(d, -1, correction));
+  EvaluateRow(frame_->tableau->end, *frame_, d, y1);
+  return Status::kOk;
+}
+
+double SpectralEquations::Dissipation(Vec d) {
+  if (!damped_) return system_.Dissipation(*frame_, d, nullptr);
+  const Index r = frame_->tableau->r;
+  const Modes modes{modes_, frame_->h,         accuracy_.IsAdaptive() ? shift_ : 0,
+                    1,      quadratic_.data(), mobility_.data()};
+  const double weight = frame_->tableau->DampingWeight() / transform_->Scale();
+  double *force = spectra_[0].data();
+  transform_->Forward(Inputs(d, r)[r - 1], force);
+  std::array<double, kTile> z{};
+  std::array<double, kTile> s{};
+  for (Index first = 0; first < modes_; first += kTile) {
+    const Index size = DampingTile(r, modes, first, z.data(), s.data());
+    for (Index i = 0; i < size; ++i)
+      force[first + i] *= weight * (quadratic_[first + i] + modes.shift) * s[i];
+  }
+  transform_->Inverse(force, Outputs(work_[0])[0]);
+  return system_.Dissipation(*frame_, d, work_[0]);
+}
+
+void SpectralEquations::View(PetscViewer viewer) const {
+  FFED_CALL(PetscViewerASCIIPrintf(viewer, "FFT path in use, so no KSP or MFN; last stabilising shift %g\n",
+                                   shift_));
+}
+
+}  // namespace ffed

@@ -1,0 +1,30 @@
+// Turns the settings into the tableau for a step size, after checking that they fit together.
+#pragma once
+
+#include <memory>
+
+#include "scheme/space.hpp"
+#include "scheme/tableau.hpp"
+#include "step/settings.hpp"
+
+namespace ffed {
+
+class TableauSource {
+ public:
+  TableauSource(MPI_Comm comm, const Settings &settings, double typical_step);
+
+  // Null if the step is too long for the fitted functions.
+  std::shared_ptr<const Tableau> For(double h);
+
+ private:
+  void CheckSpace(double typical_step) const;
+  BasisFunctions UserFunctions() const;
+  Basis BasisFor(double h) const;
+
+  MPI_Comm comm_;
+  const Settings &settings_;
+  std::shared_ptr<const Tableau> last_;
+  double last_step_ = 0;
+};
+
+}  // namespace ffed
