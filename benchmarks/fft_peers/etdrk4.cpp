@@ -136,16 +136,31 @@ double Stepper::ErrorEstimate() {
   return std::sqrt(sum / static_cast<double>(model_->ModeCount()));
 }
 
-// The factor on the step, for an error relative to the tolerance. Small changes are not worth new tables.
+// A change of step below this fraction is not worth new tables.
+constexpr double kDeadBand = 0.1;
+
+// The factor on the step, for an error relative to the tolerance.
 double StepFactor(double relative_error) {
   constexpr double kSafety = 0.85;
   constexpr double kSmallest = 0.2;
   constexpr double kLargest = 4;
-  constexpr double kDeadBand = 0.1;
   if (!std::isfinite(relative_error)) return kSmallest;
   const double factor = std::clamp(kSafety / std::sqrt(std::sqrt(relative_error)), kSmallest, kLargest);
   return std::abs(factor - 1) < kDeadBand ? 1 : factor;
 }
+
+// Steps that grow as a power of time, up to last_step. Errors made early are amplified most.
+struct Grading {
+  double last_step;
+  double end;
+  double power;
+
+  [[nodiscard]] double First() const { return end * std::pow(last_step / end, 1 / (1 - power)); }
+  [[nodiscard]] double Next(double t, double step) const {
+    const double wanted = last_step * std::pow(t / end, power);
+    return wanted > (1 + kDeadBand / 2) * step ? wanted : step;
+  }
+};
 
 }  // namespace
 
@@ -157,6 +172,7 @@ PetscErrorCode SolveWithEtdrk4(TS settings, FourierModel *model, Complex *v, Rep
   PetscReal end = 0;
   PetscReal step = 0;
   PetscReal tolerance = 0;
+  PetscReal power = 0;
 
   PetscFunctionBeginUser;
   PetscCall(TSGetMaxTime(settings, &end));
@@ -164,6 +180,15 @@ PetscErrorCode SolveWithEtdrk4(TS settings, FourierModel *model, Complex *v, Rep
   PetscCall(TSGetTolerances(settings, &tolerance, nullptr, nullptr, nullptr));
   PetscCall(TSGetAdapt(settings, &adapt));
   PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(adapt), TSADAPTNONE, &fixed_steps));
+
+  PetscOptionsBegin(PETSC_COMM_SELF, nullptr, "ETDRK4", nullptr);
+  PetscCall(PetscOptionsReal("-grading", "Without adaptivity, steps grow to the TS's as this power of time",
+                             nullptr, power, &power, nullptr));
+  PetscOptionsEnd();
+  PetscCheck(power >= 0 && power < 1, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "-grading %g must be in [0, 1)", power);
+  const Grading grading{step, end, power};
+  if (fixed_steps) step = grading.First();
 
   Stepper stepper(model, v);
   for (double t = 0; t < end;) {
@@ -180,7 +205,7 @@ PetscErrorCode SolveWithEtdrk4(TS settings, FourierModel *model, Complex *v, Rep
     } else {
       ++report->rejected_steps;
     }
-    if (!fixed_steps) step *= StepFactor(relative_error);
+    step = fixed_steps ? grading.Next(t, step) : step * StepFactor(relative_error);
   }
   std::copy_n(stepper.State(), model->ModeCount(), v);
   PetscFunctionReturn(kSuccess);

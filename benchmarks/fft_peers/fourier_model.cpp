@@ -37,6 +37,20 @@ Spectrum FourierModel::NewSpectrum() const {
   return Spectrum(reinterpret_cast<Complex *>(fftw_alloc_complex(ModeCount())));
 }
 
+// The first and Nyquist columns hold each mode and its conjugate. The nonlinearity cannot see rounding that
+// breaks that symmetry, so a negative shift would amplify it without bound.
+void FourierModel::Forward(Complex *v) {
+  fftw_execute_dft_r2c(forward_.get(), grid_.get(), AsFftw(v));
+  for (const std::size_t i : {std::size_t{0}, cells_ % 2 == 0 ? cells_ / 2 : 0}) {
+    for (std::size_t j = 0; j < wavenumbers_; ++j) {
+      Complex &mode = v[j * wavenumbers_ + i];
+      Complex &partner = v[(cells_ - j) % cells_ * wavenumbers_ + i];
+      mode = 0.5 * (mode + std::conj(partner));
+      partner = std::conj(mode);
+    }
+  }
+}
+
 void FourierModel::TransformNonlinearity(Complex *v) {
   const DoubleWell well = problem_.well;
   const double shift = problem_.shift;
@@ -47,13 +61,13 @@ void FourierModel::TransformNonlinearity(Complex *v) {
     const double u = scale * grid[k];
     grid[k] = well.Slope(u) - shift * u;
   }
-  fftw_execute_dft_r2c(forward_.get(), grid, AsFftw(v));
+  Forward(v);
 }
 
 void FourierModel::ToSpectrum(const double *u, Complex *v) {
   const double scale = 1 / static_cast<double>(cells_);
   std::transform(u, u + cells_ * cells_, grid_.get(), [scale](double value) { return scale * value; });
-  fftw_execute(forward_.get());
+  Forward(scratch_.get());
   std::copy_n(scratch_.get(), ModeCount(), v);
 }
 

@@ -58,6 +58,8 @@ class FourierModel {
  private:
   using Plan = std::unique_ptr<std::remove_pointer_t<fftw_plan>, FftwDeleter>;
 
+  void Forward(Complex *v);
+
   Problem problem_;
   std::size_t cells_;
   std::size_t wavenumbers_;

@@ -192,6 +192,9 @@ PetscErrorCode Run(MPI_Comm comm) {
   if (form != Form::kImplicit) PetscCall(UseGalerkinCoarseGrids(ts));
   PetscCall(SetDiscreteGradientFormulation(ts, grid, u, &equation));
 
+  PetscLogDouble resident = 0;
+  PetscCall(PetscMemoryGetCurrentUsage(&resident));
+  PetscCall(PetscPrintf(comm, "resident bytes before the solve: %.0f\n", resident));
   PetscCallMPI(MPI_Barrier(comm));
   const double start = MPI_Wtime();
   PetscCall(TSSolve(ts, u));

@@ -1,0 +1,194 @@
+"""The benchmark's cases, its targets, and each solver's tuned options.
+
+A guess is the tolerance or step that last gave about the error sought; runs.csv lists the ones tried. The
+search corrects a stale guess, at the price of more runs.
+"""
+
+from dataclasses import dataclass, replace
+
+from harness.launcher import Command
+
+ERRORS = (2e-5, 1e-8)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A solver's options, and the one option that the search varies: the error goes as its exponent."""
+
+    command: Command
+    control: str
+    exponent: float
+    guess: float
+
+    @property
+    def settings(self) -> str:
+        return f"{self.command} {self.control}"
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    problem: str
+    end: float
+    # The reference, and an integrator that shares no stepping or differencing code with it.
+    references: tuple[Tuning, Tuning]
+    # A tuning for each of ERRORS.
+    solvers: dict[str, tuple[Tuning, Tuning]]
+
+    def command(self, tuning: Tuning, control: float) -> Command:
+        problem = "" if tuning.command.program == self.problem else f"-problem {self.problem} "
+        return tuning.command.plus(f"{tuning.control} {control:.3g} {problem}-ts_max_time {self.end:g}")
+
+
+@dataclass(frozen=True)
+class Target:
+    """Goals for the time of the faster peer over ours. The likelier peer comes first."""
+
+    case: str
+    ours: str
+    peers: tuple[str, ...]
+    at_least: int
+    after: int
+
+
+def adaptive(command: Command, tolerance: float) -> Tuning:
+    return Tuning(command.plus("-ts_rtol 0"), "-ts_atol", 0.9, tolerance)
+
+
+def fixed(command: Command, step: float, order: int = 4) -> Tuning:
+    return Tuning(command.plus("-ts_adapt_type none"), "-ts_dt", order, step)
+
+
+def both(tuning: Tuning, tighter_guess: float) -> tuple[Tuning, Tuning]:
+    return tuning, replace(tuning, guess=tighter_guess)
+
+
+def host(options: str) -> Command:
+    return Command("plain_host", f"{options} -ts_max_snes_failures -1")
+
+
+def etdrk4(options: str) -> Command:
+    return Command("fft_peers", f"-method etdrk4 {options}")
+
+
+def fft_arkimex(options: str) -> Command:
+    return Command("fft_peers", f"-method arkimex -ts_arkimex_type 4 {options}")
+
+
+def ffed_fft(example: str) -> Command:
+    return Command(example, "-progress 0")
+
+
+FFED_ASSEMBLED = Command("plain_host", "-ts_type ffed", loads_ffed=True)
+
+# BDF5 as an expert would set it up: inexact Newton, and a Krylov method that suits the matrix.
+BDF5 = host("-ts_type bdf -ts_bdf_order 5 -snes_rtol 1e-3 -ksp_rtol 1e-3 -pc_type jacobi")
+# The best of a search over orders, Krylov methods, preconditioners and inner tolerances. It takes one Newton
+# step, and uses CG even on the slightly nonsymmetric Cahn-Hilliard matrix. At -ksp_rtol 0.1 it stalls.
+LEAN_BDF = host("-ts_type bdf -snes_type ksponly -ksp_type cg")
+PLAIN_CG_BDF5 = LEAN_BDF.plus("-ts_bdf_order 5 -pc_type none")
+SSOR_BDF5 = LEAN_BDF.plus("-ts_bdf_order 5 -pc_type eisenstat")
+PLAIN_CG_BDF6 = LEAN_BDF.plus("-ts_bdf_order 6 -pc_type none")
+
+ROSW = host("-ts_type rosw -ts_rosw_type shamp4 -ksp_type cg -ksp_rtol 1e-3")
+DISCGRAD = host("-ts_type discgrad -snes_rtol 1e-3 -ksp_type cg -ksp_rtol 1e-3")
+ARKIMEX = host("-ts_type arkimex -ts_arkimex_type 4")
+IMPLICIT_ARKIMEX = ARKIMEX.plus("-snes_rtol 1e-3 -snes_lag_jacobian 5 -ksp_type cg -ksp_rtol 1e-2")
+SPLIT_ARKIMEX = ARKIMEX.plus("-form imex -snes_type ksponly")
+RK3 = host("-form rhs -ts_type rk -ts_rk_type 3bs")
+RK5 = host("-form rhs -ts_type rk -ts_rk_type 5dp")
+
+SLOW_CAHN_HILLIARD_PEERS = {
+    "arkimex": both(adaptive(IMPLICIT_ARKIMEX.plus("-pc_type eisenstat"), 1e-6), 1e-10),
+    "rosw": both(adaptive(ROSW.plus("-pc_type eisenstat"), 4e-7), 1e-10),
+    "rk": both(adaptive(RK3, 1e-4), 1e-8),
+    "discgrad": both(fixed(DISCGRAD.plus("-pc_type eisenstat"), 0.05, order=2), 1e-3),
+}
+
+# The FFT peers are most accurate with a negative shift, near f'' in the spinodal region. Only where
+# stability limits the step does a larger one pay.
+CASES = {
+    "cahn_hilliard_1000": Case(
+        "Cahn–Hilliard to t = 1000",
+        "cahn_hilliard",
+        1000,
+        references=(
+            fixed(etdrk4("-shift -0.3 -grading 0.3"), 0.035),
+            adaptive(SSOR_BDF5.plus("-ksp_rtol 1e-2"), 1e-12),
+        ),
+        solvers={
+            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 2e-5), 5e-9),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 2e-5), 5e-9),
+            "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 2e-6), 8e-11),
+            "bdf_retuned": both(adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 1e-6), 4e-11),
+            "etdrk4": (
+                fixed(etdrk4("-shift 0 -grading 0.15"), 0.7),
+                fixed(etdrk4("-shift -0.3 -grading 0.3 -fftw_measure"), 0.088),
+            ),
+            "fft_arkimex": (
+                fixed(fft_arkimex("-shift 0.6 -fftw_measure"), 0.3),
+                fixed(fft_arkimex("-shift 0 -fftw_measure"), 0.025),
+            ),
+            **SLOW_CAHN_HILLIARD_PEERS,
+        },
+    ),
+    "cahn_hilliard_100": Case(
+        "Cahn–Hilliard to t = 100",
+        "cahn_hilliard",
+        100,
+        references=(
+            fixed(etdrk4("-shift -0.4 -grading 0.3"), 0.014),
+            adaptive(SSOR_BDF5.plus("-ksp_rtol 1e-2"), 5e-13),
+        ),
+        solvers={
+            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 1e-5), 4e-9),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 1e-5), 4e-9),
+            "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 5e-7), 3e-11),
+            "bdf_retuned": (
+                adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 9e-7),
+                adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 3e-2"), 5.5e-11),
+            ),
+            "etdrk4": (fixed(etdrk4("-shift -0.35"), 0.48), fixed(etdrk4("-shift -0.4 -grading 0.2"), 0.058)),
+            "fft_arkimex": both(fixed(fft_arkimex("-shift 0"), 0.29), 0.018),
+            **SLOW_CAHN_HILLIARD_PEERS,
+        },
+    ),
+    "allen_cahn_100": Case(
+        "Allen–Cahn to t = 100",
+        "allen_cahn",
+        100,
+        references=(
+            adaptive(PLAIN_CG_BDF6.plus("-ksp_rtol 1e-3"), 1e-12),
+            fixed(etdrk4("-shift -0.5"), 0.025),
+        ),
+        solvers={
+            "ffed_fft": both(adaptive(ffed_fft("allen_cahn"), 2e-5), 5e-9),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 2e-5), 5e-9),
+            "bdf5": both(adaptive(BDF5.plus("-ksp_type cg"), 3.5e-6), 3e-10),
+            "bdf_retuned": (
+                adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 1e-2"), 3.5e-6),
+                adaptive(PLAIN_CG_BDF6.plus("-ksp_rtol 1e-2"), 4e-9),
+            ),
+            "etdrk4": (fixed(etdrk4("-shift -0.4"), 0.5), fixed(etdrk4("-shift -0.5"), 0.078)),
+            "fft_arkimex": both(fixed(fft_arkimex("-shift -0.4"), 0.6), 0.07),
+            "arkimex": both(
+                fixed(SPLIT_ARKIMEX.plus("-shift -0.4 -ksp_type cg -pc_type none -ksp_rtol 1e-4"), 0.6), 0.07
+            ),
+            "rosw": both(adaptive(ROSW.plus("-pc_type none"), 4e-6), 1e-9),
+            "rk": (adaptive(RK3, 1e-5), adaptive(RK5, 3e-8)),
+            "discgrad": both(fixed(DISCGRAD.plus("-pc_type none"), 0.035, order=2), 8e-4),
+        },
+    ),
+}
+
+BDF_PEERS = ("bdf5", "bdf_retuned")
+TARGETS = (
+    *(Target("cahn_hilliard_1000", "ffed_fft", (peer,), 10, 30) for peer in BDF_PEERS),
+    Target("cahn_hilliard_1000", "ffed_fft", ("etdrk4", "fft_arkimex"), 2, 5),
+    *(Target("allen_cahn_100", "ffed_fft", (peer,), 2, 5) for peer in BDF_PEERS),
+    *(
+        Target(case, "ffed_assembled", (peer,), 1, 3)
+        for case in ("cahn_hilliard_100", "allen_cahn_100")
+        for peer in BDF_PEERS
+    ),
+)

@@ -1,0 +1,56 @@
+"""A row of panels with one legend, saved as a small PNG."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from matplotlib.figure import Figure  # type: ignore[import]
+from matplotlib.ticker import LogLocator, NullFormatter  # type: ignore[import]
+
+from harness.launcher import Array
+
+MARKERS = "os^vDPX<>*"
+DASHES = ("-", "--", "-.", ":")
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    curves: Sequence[Curve]
+    # Values of x to mark with a vertical line.
+    marks: Sequence[float] = ()
+
+
+def draw(panels: Sequence[Panel], x_label: str, y_label: str, path: Path, logarithmic: bool = True) -> None:
+    labels = list(dict.fromkeys(curve.label for panel in panels for curve in panel.curves))
+    figure = Figure(figsize=(max(3.6 * len(panels), 6), 4), layout="constrained")
+    lines = {}
+    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
+        for curve in panel.curves:
+            index = labels.index(curve.label)
+            style = {"marker": MARKERS[index]} if logarithmic else {"linestyle": DASHES[index % len(DASHES)]}
+            (lines[curve.label],) = axes.plot(curve.x, curve.y, color=f"C{index}", markersize=4, **style)
+        for mark in panel.marks:
+            axes.axvline(mark, color="grey", linestyle=":")
+        if logarithmic:
+            axes.set(xscale="log", yscale="log")
+            axes.xaxis.set_minor_locator(LogLocator(subs="all"))
+            axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.set(title=panel.title, xlabel=x_label, ylabel=y_label)
+        axes.grid(alpha=0.3)
+    legend = figure.legend(
+        lines.values(),
+        lines.keys(),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncol=min(len(labels), 5),
+        frameon=False,
+    )
+    figure.savefig(path, dpi=90, bbox_inches="tight", bbox_extra_artists=[legend])
