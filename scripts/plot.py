@@ -58,7 +58,7 @@ def read_energy(path: Path) -> Array:
     for number, row in rows[1:]:
         try:
             cells = dict(zip(header, row, strict=True))
-            curve.append((float(cells["time"]), float(cells[energy])))
+            curve.append(np.asarray_chkfinite([float(cells["time"]), float(cells[energy])]))
         except ValueError:
             raise InputError(f"{path}, line {number}: expected {len(header)} numbers, not {row}") from None
     if not curve:
@@ -154,10 +154,11 @@ def draw_fields(area: Any, fields: list[Field]) -> None:
                 field.x, field.y, field.triangles, field.values, shading="gouraud", **style
             )
         axes.set_aspect("equal")
+    label = fields[0].name.removesuffix(".0")  # PETSc numbers the components of a finite element.
     if picture is None:
-        panels[0].set_ylabel(fields[0].name)
+        panels[0].set_ylabel(label)
     else:
-        area.colorbar(picture, ax=panels, label=fields[0].name, shrink=0.8, pad=0.02)
+        area.colorbar(picture, ax=panels, label=label, shrink=0.8, pad=0.02)
 
 
 def plot(arguments: argparse.Namespace) -> None:

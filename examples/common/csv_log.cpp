@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <string_view>
@@ -16,6 +17,7 @@ namespace {
 
 constexpr const char *kOption = "-energy_csv";
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr double kSpreadsheetRounding = 1e-14;  // They save 15 digits.
 
 bool IsBlank(const std::string &line) { return line.find_first_not_of(", \t\r") == std::string::npos; }
 
@@ -47,7 +49,8 @@ std::string CsvLog::FindRowsToKeep(double restart_time) {
       if (fields.size() != columns_.size() || !std::all_of(fields.begin(), fields.end(), ParseNumber)) {
         return refuse(number, "a row of " + std::to_string(columns_.size()) + " numbers");
       }
-      const double time = *ParseNumber(fields.front());
+      double time = *ParseNumber(fields.front());
+      if (std::abs(time - restart_time) <= kSpreadsheetRounding * restart_time) time = restart_time;
       if (last_time_ && time <= *last_time_) return refuse(number, "later than the row before");
       if (time > restart_time) break;
       last_time_ = time;

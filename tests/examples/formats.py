@@ -1,0 +1,68 @@
+"""Readers and writers of the examples' files that share no code with them."""
+
+import struct
+from types import SimpleNamespace
+from xml.etree import ElementTree
+
+import numpy as np
+
+PETSC_VECTOR = 1211214
+CHECKPOINT_HEADER = struct.Struct(">16s5q2d")
+
+
+def read_vector(path):
+    data = path.read_bytes()
+    index_bytes = 4 if data[:4] == struct.pack(">i", PETSC_VECTOR) else 8
+    return np.frombuffer(data, ">f8", offset=2 * index_bytes).astype(float)
+
+
+def write_vector(path, values, index="i"):
+    path.write_bytes(struct.pack(f">2{index}", PETSC_VECTOR, values.size) + values.astype(">f8").tobytes())
+
+
+def read_checkpoint(path):
+    """Follows the layout in docs/examples.md."""
+    data = path.read_bytes()
+    magic, version, step, count, text_bytes, _, time, time_step = CHECKPOINT_HEADER.unpack_from(data)
+    text_end = CHECKPOINT_HEADER.size + text_bytes
+    values = np.frombuffer(data, ">f8", offset=text_end).astype(float)
+    assert (magic, version, count) == (b"ffed checkpoint\n", 1, values.size)
+    settings = dict(line.split("=") for line in data[CHECKPOINT_HEADER.size:text_end].decode().splitlines())
+    return SimpleNamespace(step=step, time=time, time_step=time_step, settings=settings, values=values)
+
+
+def corners_of(cell):
+    return [cell.GetPointId(k) for k in range(cell.GetNumberOfPoints())]
+
+
+def read_series(path):
+    """The snapshots of a .pvd file, each through VTK's own reader."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+    series = []
+    for entry in ElementTree.parse(path).iter("DataSet"):
+        reader = vtkXMLGenericDataObjectReader()
+        reader.SetFileName(str(path.parent / entry.get("file")))
+        reader.Update()
+        data = reader.GetOutput()
+        arrays = [data.GetPointData().GetArray(k) for k in range(data.GetPointData().GetNumberOfArrays())]
+        series.append(
+            SimpleNamespace(
+                time=float(entry.get("timestep")),
+                cells=[corners_of(data.GetCell(k)) for k in range(data.GetNumberOfCells())],
+                points=np.array([data.GetPoint(k) for k in range(data.GetNumberOfPoints())]),
+                fields={array.GetName(): vtk_to_numpy(array).copy() for array in arrays},
+            )
+        )
+    return series
+
+
+def write_gmsh(path, points, cells, element_type):
+    """Format 2.2, in which 2 is a triangle, 3 a quadrangle and 4 a tetrahedron."""
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points))]
+    lines += [f"{k} " + " ".join(f"{x:.17g}" for x in point) for k, point in enumerate(points, 1)]
+    lines += ["$EndNodes", "$Elements", str(len(cells))]
+    for k, cell in enumerate(cells, 1):
+        lines.append(f"{k} {element_type} 2 1 1 " + " ".join(str(corner + 1) for corner in cell))
+    path.write_text("\n".join([*lines, "$EndElements", ""]))

@@ -1,0 +1,135 @@
+"""cahn_hilliard_fem, against a dense finite-element model and the geometry of its domains."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import models
+from formats import read_checkpoint, read_series, write_gmsh
+from harness import DATA, ProgramTest
+
+
+def moments(dim, degree):
+    """The means of phi_i phi_j ... over a simplex, by Dirichlet's formula: no quadrature."""
+    table = np.empty((dim + 1,) * degree)
+    for index in itertools.product(range(dim + 1), repeat=degree):
+        powers = math.prod(math.factorial(index.count(i)) for i in range(dim + 1))
+        table[index] = powers * math.factorial(dim) / math.factorial(dim + degree)
+    return table
+
+
+class DenseModel:
+    """PFHub's material. With v = c - 1/2, f = 5 (v^4 - 0.08 v^2 + 0.0016)."""
+
+    def __init__(self, points, cells):
+        dim = points.shape[1]
+        corners = np.concatenate([np.ones((*cells.shape, 1)), points[cells]], axis=2)
+        gradients = np.linalg.inv(corners)[:, 1:, :]
+        self.cells, self.quartic = cells, moments(dim, 4)
+        self.volumes = abs(np.linalg.det(corners)) / math.factorial(dim)
+        self.mass, self.stiffness = np.zeros((2, len(points), len(points)))
+        for cell, volume, gradient in zip(cells, self.volumes, gradients):
+            self.mass[np.ix_(cell, cell)] += volume * moments(dim, 2)
+            self.stiffness[np.ix_(cell, cell)] += volume * gradient.T @ gradient
+        self.inverse_mass = np.linalg.inv(self.mass)
+
+    def cubic_load(self, v):
+        corner = v[self.cells]
+        pairs = np.einsum("ijkl,ek,el->eij", self.quartic, corner, corner)
+        return np.bincount(self.cells.ravel(), np.einsum("e,eij,ej->ei", self.volumes, pairs, corner).ravel())
+
+    def chemical_potential(self, c):
+        return self.inverse_mass @ (2 * self.stiffness @ c + 20 * self.cubic_load(c - 0.5)) - 0.8 * (c - 0.5)
+
+    def rate(self, c):
+        return -5 * self.inverse_mass @ (self.stiffness @ self.chemical_potential(c))
+
+    def energy(self, c):
+        v = c - 0.5
+        return c @ self.stiffness @ c + 5 * (
+            v @ self.cubic_load(v) - 0.08 * v @ self.mass @ v + 0.0016 * self.mass.sum()
+        )
+
+
+def jittered_box(dim, across):
+    rng = np.random.default_rng(3)
+    lattice = np.array(list(itertools.product(range(across), repeat=dim)), dtype=float)
+    cubes = np.flatnonzero(lattice.max(axis=1) < across - 1)
+    strides = across ** np.arange(dim)
+    cells = [np.cumsum([cube, *order]) for cube in cubes for order in itertools.permutations(strides)]
+    return 4 * (lattice + rng.uniform(-0.15, 0.15, lattice.shape)), np.array(cells)
+
+
+def field_at(snapshot, name, points):
+    """PETSc adds the component's number to the name."""
+    values = next(values for key, values in snapshot.fields.items() if key.split(".")[0] == name)
+    distances, nearest = KDTree(snapshot.points).query(points)
+    assert distances.max() < 1e-12
+    return values[nearest]
+
+
+def mass_of(snapshot):
+    """Up to a factor, on triangles of equal area."""
+    return field_at(snapshot, "c", snapshot.points)[np.array(snapshot.cells)].sum()
+
+
+class FiniteElements(ProgramTest):
+    def check_against_dense_model(self, dim, across, ranks, rotation=np.eye(3), solver=""):
+        points, cells = jittered_box(dim, across)
+        in_space = np.pad(points, ((0, 0), (0, 3 - dim))) @ rotation
+        write_gmsh(self.folder / "box.msh", in_space, cells, {2: 2, 3: 4}[dim])
+        self.solve(
+            "cahn_hilliard_fem -mesh box.msh -initial noise -initial_amplitude 0.1 -ts_max_time 2 "
+            f"-ts_atol 1e-8 -snapshots s.pvd -snapshot_times 0,0.7,2 -energy_csv e.csv {solver}",
+            ranks,
+        )
+        series, model = read_series(self.folder / "s.pvd"), DenseModel(points, cells)
+        start, *later = [field_at(snapshot, "c", in_space) for snapshot in series]
+        self.assertEqual(len(series[0].cells), len(cells))
+        self.assert_close(field_at(series[0], "mu", in_space), model.chemical_potential(start), 1e-10)
+        self.assert_close(later, models.integrate(model.rate, start, [0.7, 2]), 1e-6)
+        energies = self.read_csv("e.csv")["free_energy"]
+        self.assert_close(energies[[0, -1]], [model.energy(start), model.energy(later[-1])], 1e-10)
+        return energies
+
+    def test_triangles(self):
+        self.assert_falls(self.check_against_dense_model(2, 6, ranks=3))
+
+    def test_tetrahedra(self):
+        self.assert_falls(self.check_against_dense_model(3, 3, ranks=2))
+
+    def test_triangles_tilted_in_space(self):
+        rotation = np.linalg.qr(np.random.default_rng(4).normal(size=(3, 3)))[0]
+        self.check_against_dense_model(2, 5, ranks=1, rotation=rotation)
+
+    def test_bdf(self):
+        self.check_against_dense_model(2, 5, ranks=1, solver="-ts_type bdf -ts_bdf_order 5 -ts_atol 1e-9")
+
+    def test_pfhub_1c_keeps_its_mass_and_lowers_its_energy(self):
+        self.solve(
+            "cahn_hilliard_fem -pfhub 1c -cells 8 -ts_atol 1e-2 -ts_max_time 200 -energy_csv e.csv "
+            "-snapshots s.pvd -snapshot_times 0,200",
+            ranks=2,
+        )
+        first, last = read_series(self.folder / "s.pvd")
+        points = np.unique(first.points, axis=0)
+        x, y = points[:, 0], points[:, 1]
+        self.assertTrue((((0 <= x) & (x <= 20) & (y >= 0)) | ((abs(x - 10) <= 50) & (y >= 100))).all())
+        self.assertEqual((y.max(), len(first.cells) * 2.5**2 / 2), (120, 4000))
+        self.assert_close(field_at(first, "c", points), models.pfhub_start(x, y), 1e-15)
+        self.assertGreater(field_at(last, "c", points).std(), 0.1)
+        self.assert_close(mass_of(last) / mass_of(first), 1, 1e-10)
+        self.assert_falls(self.read_csv("e.csv")["free_energy"])
+
+    def test_restart_of_a_gmsh_mesh_on_other_ranks(self):
+        run = f"cahn_hilliard_fem -mesh {DATA / 'disc.msh'} -initial noise -ts_atol 1e-8"
+        self.solve(f"{run} -ts_max_time 4 -checkpoint unbroken")
+        self.solve(f"{run} -ts_max_time 2 -checkpoint state", ranks=3)
+        self.assertIn("resuming", self.solve(f"{run} -ts_max_time 4 -checkpoint state -restart", ranks=2))
+        resumed, unbroken = (
+            read_checkpoint(self.folder / name).values[::2] for name in ("state", "unbroken")
+        )
+        self.assert_close(resumed, unbroken, 1e-6)
+        self.assert_refused("cahn_hilliard_fem -cells 2 -restart state", "was written with -mesh")
