@@ -117,11 +117,9 @@ def read_field(time: float, path: Path) -> Field:
         cells = data.GetCells()
     points = vtk_to_numpy(data.GetPoints().GetData())
     values = vtk_to_numpy(data.GetPointData().GetArray(name))
-    if data.GetCellType(0) == vtkCommonDataModel.VTK_LINE:
-        order = np.argsort(points[:, 0])
-        return Field(time, name, values[order], points[order, 0])
     triangles = vtk_to_numpy(cells.GetConnectivityArray()).reshape(-1, 3)
-    return Field(time, name, values, points[:, 0], points[:, 1], triangles)
+    lowest_first = np.argsort(points[triangles, 2].sum(axis=1))  # A curved surface is seen from above.
+    return Field(time, name, values, points[:, 0], points[:, 1], triangles[lowest_first])
 
 
 def draw_energy(axes: Any, paths: list[Path], log_time: bool) -> None:

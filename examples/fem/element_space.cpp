@@ -118,6 +118,9 @@ PetscErrorCode ElementSpace::ListElements() {
 
 PetscErrorCode ElementSpace::PrepareForVtk(const char **extension) const {
   *extension = ".vtu";
+  int empty = elements_.empty() ? 1 : 0;  // PETSc 3.18's writer crashes on such a rank.
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &empty, 1, MPI_INT, MPI_SUM, PETSC_COMM_WORLD));
+  REQUIRE(empty == 0, "-snapshots needs a cell on every rank, but %d have none; use fewer ranks", empty);
   return 0;
 }
 

@@ -16,7 +16,8 @@ PetscErrorCode CopyCells(DM plex, Simplices *mesh) {
   PetscInt cells = 0;
   PetscCall(DMGetDimension(plex, &mesh->dim));
   PetscCall(DMPlexGetHeightStratum(plex, 0, nullptr, &cells));
-  PetscCheck(mesh->dim > 0 && cells > 0, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED, "it has no cells");
+  PetscCheck(mesh->dim >= 2 && cells > 0, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
+             "it has no triangles or tetrahedra; is a Physical Surface or Volume missing?");
   std::map<PetscInt, PetscInt> numbers;  // Of the vertices that cells use.
   for (PetscInt cell = 0; cell < cells; ++cell) {
     PetscInt size = 0;

@@ -1,4 +1,4 @@
-// A mesh of segments, triangles or tetrahedra, whole on one rank.
+// A mesh of triangles or tetrahedra, whole on one rank.
 #pragma once
 
 #include <string>
@@ -35,7 +35,7 @@ struct SimplexGeometry {
   // The integrals of grad phi_i . grad phi_j, row by row with dim + 1 columns.
   std::array<PetscReal, 16> stiffness{};
 };
-// Also right for a curve or a surface in space.
+// Also right for a triangle in space.
 SimplexGeometry MeasureSimplex(PetscInt dim, const std::array<Point, 4> &corners);
 
 }  // namespace examples

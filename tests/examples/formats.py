@@ -59,7 +59,7 @@ def read_series(path):
 
 
 def write_gmsh(path, points, cells, element_type):
-    """Format 2.2, in which 2 is a triangle, 3 a quadrangle and 4 a tetrahedron."""
+    """Format 2.2, in which 1 is a line, 2 a triangle, 3 a quadrangle and 4 a tetrahedron."""
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points))]
     lines += [f"{k} " + " ".join(f"{x:.17g}" for x in point) for k, point in enumerate(points, 1)]
     lines += ["$EndNodes", "$Elements", str(len(cells))]

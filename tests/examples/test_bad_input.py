@@ -107,6 +107,8 @@ class BadInput(ProgramTest):
         points = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (2, 0, 0)]
         write_gmsh(self.folder / "quadrangle.msh", points, [(0, 1, 2, 3)], 3)
         write_gmsh(self.folder / "flat.msh", points, [(0, 1, 2), (0, 1, 4)], 2)
+        write_gmsh(self.folder / "outline.msh", points, [(0, 1), (1, 2)], 1)
+        write_gmsh(self.folder / "tiny.msh", points, [(0, 1, 2)], 2)
         whole = (DATA / "disc.msh").read_bytes()
         (self.folder / "short.msh").write_bytes(whole[: len(whole) * 3 // 4])
         for name, cause, ranks in [
@@ -115,5 +117,7 @@ class BadInput(ProgramTest):
             ("short.msh", "not a usable Gmsh file", 2),
             ("quadrangle.msh", "4 corners", 1),
             ("flat.msh", "no volume", 1),
+            ("outline.msh", "no triangles or tetrahedra", 1),
+            ("tiny.msh", "a cell on every rank", 2),
         ]:
             self.assert_refused(f"cahn_hilliard_fem -mesh {name} {OUTPUT}", cause, ranks)

@@ -104,6 +104,14 @@ class FiniteElements(ProgramTest):
         rotation = np.linalg.qr(np.random.default_rng(4).normal(size=(3, 3)))[0]
         self.check_against_dense_model(2, 5, ranks=1, rotation=rotation)
 
+    def test_ranks_with_no_cells(self):
+        write_gmsh(self.folder / "tiny.msh", [(0, 0, 0), (9, 0, 0), (0, 9, 0)], [(0, 1, 2)], 2)
+        self.solve("cahn_hilliard_fem -mesh tiny.msh -ts_max_time 2 -ts_atol 1e-9 -checkpoint state", ranks=3)
+        points = np.array([(0, 0), (9, 0), (0, 9)])
+        model = DenseModel(points, np.array([(0, 1, 2)]))
+        expected = models.integrate(model.rate, models.pfhub_start(*points.T), [2])[0]
+        self.assert_close(read_checkpoint(self.folder / "state").values[::2], expected, 1e-7)
+
     def test_bdf(self):
         self.check_against_dense_model(2, 5, ranks=1, solver="-ts_type bdf -ts_bdf_order 5 -ts_atol 1e-9")
 

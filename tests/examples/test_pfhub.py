@@ -15,7 +15,7 @@ class Benchmarks(ProgramTest):
 
     def test_7a_converges_to_the_manufactured_solution_at_second_order(self):
         errors = []
-        for cells, ranks in [(100, 2), (200, 1)]:
+        for cells, ranks in [(200, 2), (400, 1)]:  # Coarser grids do not resolve the steep parts.
             grid = Grid((cells, cells // 2), (1, 0.5), ("periodic", "dirichlet"))
             output = self.solve(
                 f"allen_cahn -pfhub 7a -cells {cells},{cells // 2} -ts_atol 1e-6 {SAVE}", ranks

@@ -13,9 +13,12 @@ ERRORS = {
 }
 
 
+def state_of(output):
+    return np.array(output.split("final state:")[1].split()[:2], dtype=float)
+
+
 def error_of(output):
-    state = np.array(output.split("final state:")[1].split()[:2], dtype=float)
-    return abs(state - STATE_AT_100).max()
+    return abs(state_of(output) - STATE_AT_100).max()
 
 
 class WindOscillation(ProgramTest):
@@ -28,9 +31,13 @@ class WindOscillation(ProgramTest):
                 )
                 self.assert_close(error_of(output) / error, 1, 1e-5)
 
-    def test_defaults_on_two_ranks(self):
-        output = self.solve("wind_oscillation -energy_csv energy.csv", ranks=2)
+    def test_defaults(self):
+        output = self.solve("wind_oscillation -energy_csv energy.csv")
         energies = self.read_csv("energy.csv")["free_energy"]
         self.assertLess(error_of(output), 1e-5)
         self.assert_close(energies[0], 10 + np.sin(1e-4) / 6, 1e-13)
         self.assert_falls(energies)
+
+    def test_a_second_rank_with_no_rows_changes_nothing(self):
+        alone, pair = (state_of(self.solve("wind_oscillation -ts_max_time 0.5", ranks)) for ranks in (1, 2))
+        self.assert_close(pair, alone, 1e-9)
