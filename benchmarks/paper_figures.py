@@ -70,15 +70,16 @@ def error_panel(launcher: Launcher, end: float, table: Table) -> Panel:
         agreement=1e-8,
     )
     curves = []
+    step_counts = [round(end / step) for step in ERROR_STEPS]
     for method in METHODS:
         progress(f"errors of {method} at T = {end}")
         errors = [
-            float(np.linalg.norm(final_state(launcher, method, end, step) - reference.state))
+            float(np.abs(final_state(launcher, method, end, step) - reference.state).max())
             for step in ERROR_STEPS
         ]
         table.add(end, method, *(f"{error:.1e}" for error in errors), f"{reference.difference:.0e}")
-        curves.append(Curve(method, end / np.array(ERROR_STEPS), np.array(errors)))
-    return Panel(f"T = {end}", curves)
+        curves.append(Curve(method, np.array(step_counts), np.array(errors)))
+    return Panel(f"T = {end}", curves, ticks=step_counts)
 
 
 def main() -> None:
@@ -96,13 +97,13 @@ def main() -> None:
         logarithmic=False,
     )
     table = Table(
-        "Global error, in the 2-norm",
+        "Global error, in the maximum norm",
         ["T", "Method", *(f"h = {step:g}" for step in ERROR_STEPS), "References differ by"],
     )
     draw(
         [error_panel(launcher, end, table) for end in ERROR_ENDS],
         "steps T/h",
-        "global error",
+        "global error, maximum norm",
         output / "paper_error.png",
     )
     print(f"{table.markdown()}\nSaved paper_energy.png and paper_error.png in {output}")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from harness.command_line import new_parser, prepare, progress
-from harness.launcher import Command, Launcher, Outcome, RunFailed, rms_difference
+from harness.launcher import Command, Launcher, Outcome, RunCapped, RunFailed, rms_difference
 from harness.references import confirmed_reference
 from harness.tables import Table, publish
 
@@ -30,9 +30,9 @@ def assembled_path(cells: int) -> Command:
 PATHS: dict[str, Callable[[int], Command]] = {"FFT": fft_path, "assembled": assembled_path}
 
 
-def take_steps(launcher: Launcher, command: Command, steps: int) -> Outcome:
+def take_steps(launcher: Launcher, command: Command, steps: int, cap: float = 120) -> Outcome:
     progress(f"{steps} steps on {command.ranks} rank(s): {command}")
-    return launcher.run(command.plus(f"-ts_max_steps {steps}"), save_state=False)
+    return launcher.run(command.plus(f"-ts_max_steps {steps}"), cap, save_state=False)
 
 
 def per_step(launcher: Launcher, command: Command, first: int, last: int) -> Callable[[str], float]:
@@ -76,7 +76,7 @@ def measure_cost(launcher: Launcher) -> Table:
 
 
 def measure_multigrid(launcher: Launcher) -> Table:
-    steps = 3
+    steps = 2
     table = Table(
         "Iterations under refinement, with multigrid",
         ["Problem", "Grid", "Nonlinear a step", "Linear a step", "Linear a solve"],
@@ -91,7 +91,11 @@ def measure_multigrid(launcher: Launcher) -> Table:
                 f" -ts_adapt_type none -ts_dt 0.25 -pc_type mg -pc_mg_levels {level} -log_view",
                 loads_ffed=True,
             )
-            outcome = take_steps(launcher, command, steps)
+            try:
+                outcome = take_steps(launcher, command, steps, cap=40)
+            except RunCapped as capped:
+                table.add(problem, f"{cells}²", capped, "", "")
+                break
             linear = outcome.number("linear iterations")
             table.add(
                 problem,

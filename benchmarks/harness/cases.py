@@ -113,8 +113,8 @@ CASES = {
         "cahn_hilliard",
         1000,
         references=(
-            fixed(etdrk4("-shift -0.3 -grading 0.3"), 0.035),
             adaptive(SSOR_BDF5.plus("-ksp_rtol 1e-2"), 1e-12),
+            fixed(etdrk4("-shift -0.3 -grading 0.4 -fftw_measure"), 0.03),
         ),
         solvers={
             "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 2e-5), 5e-9),
@@ -148,8 +148,11 @@ CASES = {
                 adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 9e-7),
                 adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 3e-2"), 5.5e-11),
             ),
-            "etdrk4": (fixed(etdrk4("-shift -0.35"), 0.48), fixed(etdrk4("-shift -0.4 -grading 0.2"), 0.058)),
-            "fft_arkimex": both(fixed(fft_arkimex("-shift 0"), 0.29), 0.018),
+            "etdrk4": (fixed(etdrk4("-shift -0.35"), 0.46), fixed(etdrk4("-shift -0.4 -grading 0.2"), 0.058)),
+            "fft_arkimex": (
+                fixed(fft_arkimex("-shift 0.2"), 0.27),
+                fixed(fft_arkimex("-shift 0 -fftw_measure"), 0.018),
+            ),
             **SLOW_CAHN_HILLIARD_PEERS,
         },
     ),
@@ -164,13 +167,13 @@ CASES = {
         solvers={
             "ffed_fft": both(adaptive(ffed_fft("allen_cahn"), 2e-5), 5e-9),
             "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 2e-5), 5e-9),
-            "bdf5": both(adaptive(BDF5.plus("-ksp_type cg"), 3.5e-6), 3e-10),
+            "bdf5": both(adaptive(BDF5.plus("-ksp_type cg"), 3.5e-6), 2.1e-10),
             "bdf_retuned": (
-                adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 1e-2"), 3.5e-6),
-                adaptive(PLAIN_CG_BDF6.plus("-ksp_rtol 1e-2"), 4e-9),
+                adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 1e-2"), 2.9e-6),
+                adaptive(PLAIN_CG_BDF6.plus("-ksp_rtol 1e-2"), 7e-9),
             ),
             "etdrk4": (fixed(etdrk4("-shift -0.4"), 0.5), fixed(etdrk4("-shift -0.5"), 0.078)),
-            "fft_arkimex": both(fixed(fft_arkimex("-shift -0.4"), 0.6), 0.07),
+            "fft_arkimex": both(fixed(fft_arkimex("-shift -0.4"), 0.66), 0.067),
             "arkimex": both(
                 fixed(SPLIT_ARKIMEX.plus("-shift -0.4 -ksp_type cg -pc_type none -ksp_rtol 1e-4"), 0.6), 0.07
             ),

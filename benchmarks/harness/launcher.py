@@ -84,7 +84,8 @@ def rms_difference(first: Array, second: Array) -> float:
 def error_message(output: str) -> str:
     """The first lines of PETSc's report, or else the end of the output."""
     lines = [line.partition("PETSC ERROR: ")[2] for line in output.splitlines()]
-    report = [line for line in lines if line and not line.startswith(("-", "See "))]
+    boilerplate = ("-----", "See ", "WARNING! There are", "Option left")
+    report = [line for line in lines if line and not line.lstrip().startswith(boilerplate)]
     return ": ".join(report[:2]) or " ".join(output.split())[-200:]
 
 

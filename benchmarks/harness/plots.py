@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure  # type: ignore[import]
-from matplotlib.ticker import LogLocator, NullFormatter  # type: ignore[import]
+from matplotlib.ticker import NullLocator  # type: ignore[import]
 
 from harness.launcher import Array
 
@@ -26,6 +26,7 @@ class Panel:
     curves: Sequence[Curve]
     # Values of x to mark with a vertical line.
     marks: Sequence[float] = ()
+    ticks: Sequence[int] = ()
 
 
 def draw(panels: Sequence[Panel], x_label: str, y_label: str, path: Path, logarithmic: bool = True) -> None:
@@ -41,8 +42,9 @@ def draw(panels: Sequence[Panel], x_label: str, y_label: str, path: Path, logari
             axes.axvline(mark, color="grey", linestyle=":")
         if logarithmic:
             axes.set(xscale="log", yscale="log")
-            axes.xaxis.set_minor_locator(LogLocator(subs="all"))
-            axes.xaxis.set_minor_formatter(NullFormatter())
+        if panel.ticks:
+            axes.set_xticks(panel.ticks, [str(tick) for tick in panel.ticks])
+            axes.xaxis.set_minor_locator(NullLocator())
         axes.set(title=panel.title, xlabel=x_label, ylabel=y_label)
         axes.grid(alpha=0.3)
     legend = figure.legend(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from harness.launcher import RunFailed
+from harness.launcher import RunCapped, RunFailed
 
 # Interpolation is trusted across a bracket this wide, or when one end is this near the target.
 NARROW_BRACKET = 5.0
@@ -91,20 +91,26 @@ class Search:
         self.exponent = exponent
         self.samples: list[Sample] = []
         self.failure = ""
+        self.unstable_control = math.inf
 
     def attempt(self, control: float) -> bool:
+        """Makes one run, and tells whether the search can go on."""
         try:
             self.samples.append(self.measure(control))
         except RunFailed as failure:
             self.failure = str(failure)
-            return False
+            if isinstance(failure, RunCapped) or any(s.control > control for s in self.samples):
+                return False
+            self.unstable_control = min(self.unstable_control, control)
         return True
 
     def settle(self, target: float) -> Timing:
-        """Adds runs until they bracket the target closely, or one fails."""
+        """Adds runs until they bracket the target closely, or the search cannot go on."""
         for _ in range(MOST_RUNS):
             if not self.samples or is_settled(self.samples, target):
                 break
-            if not self.attempt(next_control(self.samples, target, self.exponent)):
+            # Go at most half-way to a control at which the solver has failed.
+            stable_limit = math.sqrt(self.unstable_control * max(s.control for s in self.samples))
+            if not self.attempt(min(next_control(self.samples, target, self.exponent), stable_limit)):
                 break
         return time_at(self.samples, target, self.failure)

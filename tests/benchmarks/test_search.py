@@ -1,6 +1,6 @@
 import unittest
 
-from harness.launcher import RunCapped
+from harness.launcher import RunCapped, RunFailed
 from harness.search import Sample, Search, time_at
 
 
@@ -35,6 +35,14 @@ class TimeToError(unittest.TestCase):
         timing = searched(lambda tolerance: Sample(tolerance, 1e-7, 5), 1e-4).settle(1e-5)
         self.assertIsNone(timing.seconds)
         self.assertEqual(str(timing), "at most 5 (error 1e-07)")
+
+    def test_closes_in_on_a_stability_limit(self):
+        def unstable(tolerance):
+            if tolerance > 1e-8:
+                raise RunFailed("blew up")
+            return fifth_order(tolerance)
+
+        self.assertAlmostEqual(searched(unstable, 1.1e-8, 1e-10).settle(1e-5).seconds, 10)
 
     def test_a_cap_is_reported_and_not_extrapolated(self):
         def capped(tolerance):
