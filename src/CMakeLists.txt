@@ -16,6 +16,9 @@ target_compile_options(ffed_objects PRIVATE -fopenmp-simd -fno-math-errno -fno-t
                        $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast -Wno-psabi>)
 target_link_libraries(ffed_objects PUBLIC ffed::petsc LAPACK::LAPACK $<$<BOOL:${FFED_HAVE_FFTW}>:ffed::fftw>)
 
+target_precompile_headers(ffed_objects PRIVATE <petsc/private/petscimpl.h> <petscts.h> <slepcmfn.h>
+                          <algorithm> <array> <complex> <functional> <memory> <string> <vector>)
+
 add_library(ffed SHARED)
 add_library(ffed::ffed ALIAS ffed)
 target_link_libraries(ffed PUBLIC ffed::petsc PRIVATE $<BUILD_INTERFACE:ffed_objects>)

@@ -6,6 +6,7 @@ namespace ffed {
 namespace {
 
 constexpr PetscInt kGrowth = 8;
+constexpr double kNearZero = 1e-3;
 
 class Column {
  public:
@@ -55,7 +56,7 @@ class Iteration {
       const Column last(basis_, size_);
       const Column next(basis_, size_ + 1);
       const bool applied = method_ == KrylovMethod::kShiftInvert
-                               ? z_.ApplyResolvent(last, next, tolerance_ / 20)
+                               ? z_.ApplyResolvent(last, next, InnerTolerance())
                                : z_.Apply(last, next);
       if (!applied) return false;
     }
@@ -77,8 +78,9 @@ class Iteration {
     const Matrix h = h_.Block(0, 0, size_, size_);
     const Matrix first = Matrix::Identity(size_).Block(0, 0, size_, 1);
     const auto g = [&](Complex x) { return Mapped(x); };
+    const double resolvent_radius = z_.IsSingular() ? kNearZero * kNearZero / 10 : 0.01;
     const DenseResult result =
-        ApplyDenseFunction(h, g, first, method_ == KrylovMethod::kShiftInvert ? 0.01 : 0.1);
+        ApplyDenseFunction(h, g, first, method_ == KrylovMethod::kShiftInvert ? resolvent_radius : 0.1);
     coefficients_ = result.value;
     double largest = 0;
     for (const Complex x : SamplePoints()) {
@@ -87,11 +89,12 @@ class Iteration {
     }
     // Rounding in H moves its small eigenvalues by this much, which no further vector repairs.
     const double rounding = method_ == KrylovMethod::kShiftInvert ? 0 : kEpsilon * h.Norm() / 10;
-    floor_ = std::min(100 * rounding, 1e-11);
+    floor_ = std::min(std::max(100 * rounding, 2 * result.error), 1e-11);
     const double size = result.value.Norm();
     if (!std::isfinite(size)) return kInfinity;
-    return (h_(size_, size_ - 1) * largest * length_ / start_length_ + result.error + rounding) /
-           std::max(1.0, size);
+    return last_error_ =
+               (h_(size_, size_ - 1) * largest * length_ / start_length_ + result.error + rounding) /
+               std::max(1.0, size);
   }
   // The least error that Estimate() can show.
   double Floor() const { return std::max(floor_, 2e-13); }
@@ -102,11 +105,35 @@ class Iteration {
   }
 
  private:
+  // Later vectors enter the result with weights as small as the error so far, and may be that much less
+  // exact.
+  double InnerTolerance() const { return std::min(tolerance_ / (20 * std::min(last_error_, 1.0)), 1e-3); }
+
   // f as a function of an eigenvalue of the operator that builds the space.
   Complex Mapped(Complex x) const {
     if (method_ != KrylovMethod::kShiftInvert) return f_.evaluate(x);
+    if (z_.IsSingular() && std::abs(x) < kNearZero) return ContinuedToZero(x);
+    return AtResolvent(x);
+  }
+
+  Complex AtResolvent(Complex x) const {
     constexpr double kInfinite = 1e20;
     return f_.evaluate(std::abs(x) < 4 * kEpsilon ? kInfinite : (1.0 / x - 1.0) / gamma_);
+  }
+
+  // Rounding scatters the zero eigenvalues of a singular M in all directions, and in some of those f
+  // has poles. So f is interpolated from the positive side.
+  Complex ContinuedToZero(Complex x) const {
+    constexpr int kPoints = 6;
+    const Complex position = x / kNearZero * (kPoints - 1.0);
+    Complex sum = 0;
+    for (int i = 0; i < kPoints; ++i) {
+      Complex term = AtResolvent(kNearZero * i / (kPoints - 1));
+      for (int j = 0; j < kPoints; ++j)
+        term *= j == i ? 1 : (position - static_cast<double>(j)) / static_cast<double>(i - j);
+      sum += term;
+    }
+    return sum;
   }
 
   // Along the real spectrum, and a little off it so as to miss the Ritz values.
@@ -187,6 +214,7 @@ class Iteration {
   double start_length_ = 1;
   double length_ = 1;
   double floor_ = 0;
+  double last_error_ = 1;
 };
 
 }  // namespace

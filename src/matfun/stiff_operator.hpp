@@ -28,6 +28,8 @@ class StiffOperator {
 
   // A rough estimate of the norm of Z.
   virtual double Stiffness() const = 0;
+  // Whether M is known to be singular, so that Z has infinite eigenvalues.
+  virtual bool IsSingular() const = 0;
   // Whether Apply() needs no solve, and whether ApplyResolvent() has a preconditioner.
   virtual bool HasCheapProduct() const = 0;
   virtual bool HasPreconditioner() = 0;

@@ -9,11 +9,15 @@ namespace {
 
 bool IsExplicit(TS ts) { return HasAnyType(ts, TSRK, TSEULER, TSSSP, TSMPRK, TSGLEE); }
 
+// PETSc's IMEX methods add the right-hand side to y' as it is, which is right only without a mass matrix.
 bool IsImex(TS ts) {
   PetscBool fully_implicit = PETSC_FALSE;
   if (HasType(ts, TSARKIMEX)) FFED_CALL(TSARKIMEXGetFullyImplicit(ts, &fully_implicit));
-  return HasAnyType(ts, TSARKIMEX, TSEIMEX) && !fully_implicit;
+  return HasAnyType(ts, TSARKIMEX, TSEIMEX) && !fully_implicit && !ProblemOf(ts).declaration.mass.matrix;
 }
+
+// Some types start with a clone of the TS, which shares our callbacks but not the declaration.
+TS Owner(TS ts, void *context) { return context ? static_cast<TS>(context) : ts; }
 
 DeclaredWork &WorkOf(TS ts, Vec y) {
   Problem &problem = ProblemOf(ts);
@@ -22,16 +26,18 @@ DeclaredWork &WorkOf(TS ts, Vec y) {
   return problem.Work(ts, y);
 }
 
-PetscErrorCode ImplicitFunction(TS ts, PetscReal t, Vec y, Vec ydot, Vec f, void * /*context*/) {
+PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, void *context) {
   return Guard([&] {
+    TS ts = Owner(caller, context);
     const unsigned terms =
         IsImex(ts) ? GradientSystem::kInertia | GradientSystem::kLinear : GradientSystem::kAll;
     WorkOf(ts, y).system.Evaluate(terms, t, y, ydot, f);
   });
 }
 
-PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec y, Vec f, void * /*context*/) {
+PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context) {
   return Guard([&] {
+    TS ts = Owner(caller, context);
     if (!IsExplicit(ts) && !IsImex(ts)) return FFED_CALL(VecZeroEntries(f));
     DeclaredWork &work = WorkOf(ts, y);
     const unsigned terms =
@@ -59,9 +65,10 @@ void Overwrite(Mat target, Mat source) {
   Attach<Revision>(Object(target), "ffed_pattern", current);
 }
 
-PetscErrorCode ImplicitJacobian(TS ts, PetscReal /*t*/, Vec y, Vec /*ydot*/, PetscReal shift, Mat matrix,
-                                Mat preconditioning, void * /*context*/) {
+PetscErrorCode ImplicitJacobian(TS caller, PetscReal /*t*/, Vec y, Vec /*ydot*/, PetscReal shift, Mat matrix,
+                                Mat preconditioning, void *context) {
   return Guard([&] {
+    TS ts = Owner(caller, context);
     DeclaredWork &work = WorkOf(ts, y);
     FFED_CALL(VecCopy(y, Lazily(work.frozen_state, y)));
     work.shift = shift;
@@ -88,7 +95,7 @@ void InstallJacobian(TS ts) {
   const Declaration &declaration = ProblemOf(ts).declaration;
   const OwnedVec layout = FindLayout(ts, declaration);
   // Without a layout PETSc makes the matrix, and the first call replaces it.
-  if (!layout) return FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, nullptr));
+  if (!layout) return FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, ts));
 
   const OwnedMat shell = MakeShell(layout, [ts](Vec v, Vec product) {
     DeclaredWork &work = WorkOf(ts, v);
@@ -101,19 +108,22 @@ void InstallJacobian(TS ts) {
                            assembled.Out()));
   }
   const bool exact = assembled && GradientJacobian::HasAssembledHessian(declaration);
-  FFED_CALL(TSSetIJacobian(ts, exact ? assembled : shell, assembled ? assembled : shell, ImplicitJacobian,
-                           nullptr));
+  FFED_CALL(
+      TSSetIJacobian(ts, exact ? assembled : shell, assembled ? assembled : shell, ImplicitJacobian, ts));
 }
 
 void InstallFunctions(TS ts) {
   DM dm = nullptr;
   DMTS callbacks = nullptr;
   FFED_CALL(TSGetDM(ts, &dm));
-  FFED_CALL(DMTSSetIFunction(dm, ImplicitFunction, nullptr));
-  FFED_CALL(DMTSSetRHSFunction(dm, RightHandSide, nullptr));
+  FFED_CALL(DMTSSetIFunction(dm, ImplicitFunction, ts));
+  FFED_CALL(DMTSSetRHSFunction(dm, RightHandSide, ts));
   FFED_CALL(DMGetDMTSWrite(dm, &callbacks));
   callbacks->ops->rhsjacobian = nullptr;
   if (IsExplicit(ts)) callbacks->ops->ifunction = nullptr;
+  if (!ProblemOf(ts).declaration.mass.matrix) return;
+  FFED_CALL(TSSetEquationType(ts, IsExplicit(ts) ? TS_EQ_UNSPECIFIED : TS_EQ_ODE_IMPLICIT));
+  if (HasType(ts, TSARKIMEX)) FFED_CALL(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
 }
 
 }  // namespace

@@ -17,6 +17,8 @@ class Tableau {
   Matrix StagesAt(const std::vector<double> &times) const;
   // Rows that take d to p'.
   Matrix SlopesAt(const std::vector<double> &times) const;
+  // How far the space is from the polynomials: 0 for those, and of order 1 on a long fitted step.
+  double Tilt() const { return series_.Block(0, r, r, series_.Columns()).Norm(); }
   // How many Legendre coefficients the basis has.
   Index SeriesLength() const { return series_.Columns() - 1; }
   // Takes d to the Legendre coefficients of p'.

@@ -166,7 +166,8 @@ Status CollocationSolver::Run(SNES snes, Vec d) {
   const bool is_newton = snes->usesksp == PETSC_TRUE;
   // A limit that the program set for Newton's method says nothing about mixing, unless it is higher.
   const PetscInt host_limit = HostSnes(ts_)->max_its;
-  const bool takes_host_limit = snes->max_its == kMostIterations && host_limit != kDefaultIterations &&
+  const bool takes_host_limit = snes == snes_ && snes->max_its == kMostIterations &&
+                                host_limit != kDefaultIterations &&
                                 (is_newton || host_limit > kMostIterations);
   const Override limit(snes->max_its, takes_host_limit ? host_limit : snes->max_its);
   running_ = snes;

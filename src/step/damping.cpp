@@ -10,16 +10,20 @@ void Damping::Begin(const Tableau &tableau) {
 }
 
 bool Damping::Update(Vec d, double allowed, double loosest) {
+  constexpr double kDifferenceError = 1e-8;
   static const double loosen = Tune("DAMPTOL", 1);
   allowed *= loosen;
   Vec applied_to = work_[1];
   Vec change = work_[2];
   Vec result = work_[3];
-  // Errors from wild early iterates would otherwise stay in the sum.
-  if (!std::exchange(started_, true) || squared_error_ > 100 * allowed * allowed) {
+  // Errors from wild early iterates would otherwise stay in the sum. Those of differenced products do
+  // not count towards squared_error_, and matter once the changes have largely cancelled.
+  const bool cancelled =
+      started_ && kDifferenceError * travelled_ > allowed && travelled_ > 10 * Norm(applied_to);
+  if (!std::exchange(started_, true) || squared_error_ > 100 * allowed * allowed || cancelled) {
     FFED_CALL(VecZeroEntries(Force()));
     FFED_CALL(VecZeroEntries(applied_to));
-    squared_error_ = 0;
+    squared_error_ = travelled_ = 0;
   }
   Combine(tableau_->direction.Beside(Matrix::RowOf({-1})), Inputs(d, tableau_->r).Add(applied_to),
           Outputs(change));
@@ -31,6 +35,7 @@ bool Damping::Update(Vec d, double allowed, double loosest) {
                          tableau_->serial * kKeysPerTableau};
   if (!function_.Apply(s, tolerance, change, result)) return started_ = false;
   squared_error_ += std::pow(tolerance * size, 2);
+  travelled_ += size;
   FFED_CALL(VecAXPY(applied_to, 1, change));
   z_.GetPencil().ApplyStiffness(result, change);
   FFED_CALL(VecAXPY(Force(), tableau_->DampingWeight(), change));

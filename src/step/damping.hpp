@@ -28,6 +28,7 @@ class Damping {
   const Tableau *tableau_ = nullptr;
   bool started_ = false;
   double squared_error_ = 0;
+  double travelled_ = 0;
 };
 
 }  // namespace ffed

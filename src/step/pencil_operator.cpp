@@ -7,10 +7,12 @@
 namespace ffed {
 namespace {
 
-// Beyond this the degree, and the rounding of single precision, make a factorisation the better way.
-constexpr double kMostPolynomialStiffness = 2e5;
 // Small and one-dimensional problems factorise for next to nothing.
 constexpr Index kLeastPolynomialSize = 2000;
+
+// Beyond this the degree, and the rounding of single precision, make solves the better way. A solver
+// that the user chose is presumably a good one, so the matrix function turns to it sooner.
+double MostPolynomialStiffness(const Pencil &pencil) { return pencil.Solver().IsConfigured() ? 1e4 : 2e5; }
 
 bool IsOneDimensional(TS ts) {
   DM dm = nullptr;
@@ -25,9 +27,8 @@ bool IsOneDimensional(TS ts) {
 PencilOperator::PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil)
     : pencil_(std::move(pencil)),
       work_(Duplicate(model)),
-      prefers_polynomials_(!pencil_->Solver().IsConfigured() && GlobalSize(model) >= kLeastPolynomialSize &&
-                           !IsOneDimensional(ts)),
-      most_polynomial_stiffness_(kMostPolynomialStiffness),
+      prefers_polynomials_(GlobalSize(model) >= kLeastPolynomialSize && !IsOneDimensional(ts)),
+      most_polynomial_stiffness_(MostPolynomialStiffness(*pencil_)),
       stencil_(model) {}
 
 bool PencilOperator::Prepare(const LinearizationPoint &point, double h) {
@@ -37,7 +38,7 @@ bool PencilOperator::Prepare(const LinearizationPoint &point, double h) {
 
 void PencilOperator::Forget() {
   pencil_->Invalidate();
-  most_polynomial_stiffness_ = kMostPolynomialStiffness;
+  most_polynomial_stiffness_ = MostPolynomialStiffness(*pencil_);
 }
 
 bool PencilOperator::Apply(Vec v, Vec product) {

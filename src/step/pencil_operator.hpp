@@ -22,6 +22,7 @@ class PencilOperator : public StiffOperator {
   bool ApplyResolvent(Vec v, Vec result, double tolerance) override;
   double Gamma() override { return 1 / (h_ * pencil_->SolveShift()); }
   double Stiffness() const override { return h_ * pencil_->Rate(); }
+  bool IsSingular() const override { return pencil_->GetMass().HasZeroRows(); }
   bool HasCheapProduct() const override;
   bool HasPreconditioner() override;
   bool IsSelfAdjoint() override { return pencil_->IsSymmetric(); }

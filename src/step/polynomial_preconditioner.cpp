@@ -67,6 +67,11 @@ const ChebyshevSeries &PolynomialPreconditioner::FilterSeries(const SpectralInte
          });
 }
 
+// A KSP that the user configured is the preconditioner that they asked for.
+StencilMatrix *PolynomialPreconditioner::Stencil() {
+  return z_.GetPencil().Solver().IsConfigured() ? nullptr : z_.Stencil(false);
+}
+
 bool PolynomialPreconditioner::Sum(const ChebyshevSeries &series, const Inputs &in, const Outputs &out) {
   const Index vectors = series.terms[0].Columns();
   std::array<const double *, 8> sources{};
@@ -81,21 +86,20 @@ bool PolynomialPreconditioner::Sum(const ChebyshevSeries &series, const Inputs &
     }
   }
   const auto count = static_cast<Index>(series.terms.size());
-  if (z_.Stencil(false)->Apply(series, count, z_.Step(), sources.data(), out.Data()) <= kMostGrowth)
-    return true;
+  if (Stencil()->Apply(series, count, z_.Step(), sources.data(), out.Data()) <= kMostGrowth) return true;
   z_.RejectPolynomials();
   return false;
 }
 
 bool PolynomialPreconditioner::Apply(Vec residual, Vec correction) {
-  StencilMatrix *stencil = z_.Stencil(false);
+  StencilMatrix *stencil = Stencil();
   return stencil && Sum(InverseSeries(SpectralInterval::Covering(z_.Step() * stencil->Radius())),
                         Inputs(residual, tableau_->r), Outputs(correction, tableau_->r));
 }
 
 bool PolynomialPreconditioner::Filter(Vec defect, Vec roughness, Vec stiff, Vec smooth,
                                       Vec smooth_roughness) {
-  StencilMatrix *stencil = z_.Stencil(false);
+  StencilMatrix *stencil = Stencil();
   if (!stencil) return false;
   Inputs in(defect);
   Outputs out(stiff);

@@ -21,6 +21,7 @@ class PolynomialPreconditioner {
   bool Filter(Vec defect, Vec roughness, Vec stiff, Vec smooth, Vec smooth_roughness);
 
  private:
+  StencilMatrix *Stencil();
   bool Sum(const ChebyshevSeries &series, const Inputs &in, const Outputs &out);
   const ChebyshevSeries &InverseSeries(const SpectralInterval &interval);
   const ChebyshevSeries &FilterSeries(const SpectralInterval &interval, Index vectors);

@@ -54,11 +54,13 @@ void Stepper::Frame(const Step &step) {
   accuracy_.BeginStep(frame_, step.d);
 }
 
-Status Stepper::Solve(double t, double h, bool estimate) {
+Status Stepper::Solve(double t, double h, bool estimate, Vec guess) {
   const std::shared_ptr<const Tableau> tableau = tableaux_.For(h);
   if (!tableau) return Status::kNotConverged;
   const auto reaches = [&](const Step &step) { return t >= step.t && t <= step.t + 1.001 * step.h; };
-  if (current_is_solved_ && reaches(current_)) {
+  if (guess) {
+    FFED_CALL(VecCopy(guess, current_.d));
+  } else if (current_is_solved_ && reaches(current_)) {
     Guess(current_, *tableau, t, h);
   } else if (can_extrapolate_ && reaches(accepted_)) {
     Guess(accepted_, *tableau, t, h);
@@ -92,7 +94,26 @@ Status Stepper::SolveInPieces(double t, double h, int pieces) {
   return status;
 }
 
-// For the nodal form, whose order depends on the nodes, and for rules too short to see the defect.
+// The last resort before a fixed step is cut: follow the solution as the step grows to its full length.
+Status Stepper::SolveByContinuation(double t, double h) {
+  constexpr int kMostSolves = 16;
+  const OwnedVec last = Duplicate(current_.d);
+  FFED_CALL(VecZeroEntries(last));
+  double reached = 0;
+  double trial = 0.25;
+  for (int solve = 0; solve < kMostSolves && reached < 1; ++solve) {
+    if (Solve(t, trial * h, false, last) != Status::kOk) {
+      trial = reached > 0 ? std::sqrt(reached * trial) : trial / 4;
+      continue;
+    }
+    FFED_CALL(VecCopy(current_.d, last));
+    reached = std::exchange(trial, std::min(1.0, 2 * trial));
+  }
+  return reached == 1 ? Status::kOk : Status::kNotConverged;
+}
+
+// For the nodal form, whose order depends on the nodes, for rules too short to see the defect, and for
+// spaces so far from the polynomials that one coefficient does not describe it.
 Status Stepper::SolveWithDoubling(double t, double h, Vec y) {
   Status status = SolveInPieces(t, h, 2);
   if (status != Status::kOk) return status;
@@ -111,9 +132,15 @@ Status Stepper::Attempt(double t, double h, Vec y) {
   if (consistent_start_) y = consistent_start_;
   FFED_CALL(VecCopy(y, current_.y0));
   energy_.NoteCopy(y, current_.y0);
-  const bool sees_defect =
-      settings_.form == TS_FFED_FORM_GALERKIN && settings_.quadrature_points != settings_.stages;
-  return IsAdaptive() && !sees_defect ? SolveWithDoubling(t, h, y) : Solve(t, h, IsAdaptive());
+  const std::shared_ptr<const Tableau> tableau = tableaux_.For(h);
+  if (!tableau) return Status::kNotConverged;
+  if (!IsAdaptive()) {
+    const Status status = Solve(t, h, false);
+    return status == Status::kNotConverged ? SolveByContinuation(t, h) : status;
+  }
+  const bool defect_tells =
+      settings_.form == TS_FFED_FORM_GALERKIN && tableau->q > tableau->r && tableau->Tilt() < 0.2;
+  return defect_tells ? Solve(t, h, true) : SolveWithDoubling(t, h, y);
 }
 
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means

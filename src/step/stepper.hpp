@@ -61,7 +61,8 @@ class Stepper {
 
   void Guess(const Step &source, const Tableau &tableau, double t, double h);
   // Fills current_, whose y0 is set.
-  Status Solve(double t, double h, bool estimate);
+  Status Solve(double t, double h, bool estimate, Vec guess = nullptr);
+  Status SolveByContinuation(double t, double h);
   Status SolveInPieces(double t, double h, int pieces);
   Status SolveWithDoubling(double t, double h, Vec y);
   void Frame(const Step &step);

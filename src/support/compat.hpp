@@ -87,6 +87,14 @@ inline PetscErrorCode ReleaseOptionsViewer(PetscViewer *viewer) {
 #endif
 }
 
+inline PetscErrorCode GetTimeSpanSolutions(TS ts, PetscInt *count, Vec **states) {
+#if PETSC_VERSION_LT(3, 23, 0)
+  return TSGetTimeSpanSolutions(ts, count, states);
+#else
+  return TSGetEvaluationSolutions(ts, count, nullptr, states);
+#endif
+}
+
 // Whether failures has reached the TS's max_snes_failures.
 inline bool FailureLimitReached(PetscInt failures, PetscInt limit) {
 #if PETSC_VERSION_LT(3, 22, 0)

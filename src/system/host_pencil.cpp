@@ -64,6 +64,7 @@ void HostPencil::FindMatrices() {
   FFED_CALL(DMTSGetRHSJacobian(DmOf(ts), &explicit_jacobian, nullptr));
   has_implicit_function_ = implicit_function != nullptr;
   has_implicit_jacobian_ = implicit_jacobian != nullptr;
+  has_explicit_jacobian_ = explicit_jacobian != nullptr;
   if (snes->mf && !snes->mf_operator) return;
   if (!snes->jacobian && !snes->jacobian_pre && !KnowsSparsity(DmOf(ts))) return;
 
@@ -189,13 +190,13 @@ Mat HostPencil::Entries(double &shift) {
 
 void HostPencil::InstallOperators() {
   // Multigrid restricts this state to its coarse levels, and calls the Jacobian there.
-  if (calls_jacobian_) FFED_CALL(SNESSetSolution(SnesOf(system_.Ts()), y_));
+  if (CanRediscretise()) FFED_CALL(SNESSetSolution(SnesOf(system_.Ts()), y_));
   if (origin_ == Origin::kDifferenced) {
     if (calls_jacobian_) CallJacobian(shift_);
     shifted_shell_ =
         MakeShell(y_, [this, shift = shift_](Vec v, Vec product) { ApplyDifferenced(shift, 1, v, product); });
     return solver_.SetOperators(shifted_shell_, calls_jacobian_ ? CopyOfPreconditioning() : nullptr,
-                                calls_jacobian_);
+                                CanRediscretise());
   }
 
   const bool separate = origin_ != Origin::kColoured && host_operator_.Get() != host_preconditioning_.Get();
@@ -217,7 +218,7 @@ void HostPencil::InstallOperators() {
   if (separate)
     preconditioning =
         HasEntries(host_preconditioning_) ? preconditioning_.Get() : host_preconditioning_.Get();
-  solver_.SetOperators(shifted, preconditioning, calls_jacobian_);
+  solver_.SetOperators(shifted, preconditioning, CanRediscretise());
 }
 
 const char *HostPencil::Source() const {

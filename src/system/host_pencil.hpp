@@ -27,6 +27,8 @@ class HostPencil : public Pencil {
   bool CanBeWrong() const override { return origin_ != Origin::kDifferenced; }
   bool IsTooCoarseFor(double shift) const override { return CanBeWrong() && shift < 1e-3 * largest_shift_; }
 
+  // PETSc keeps a right-hand-side Jacobian for the finest grid only.
+  bool CanRediscretise() const { return calls_jacobian_ && !has_explicit_jacobian_; }
   void FindMatrices();
   void CallJacobian(double shift);
   void LinearizeMass();
@@ -37,6 +39,7 @@ class HostPencil : public Pencil {
   Origin origin_ = Origin::kDifferenced;
   bool has_implicit_function_ = false;
   bool has_implicit_jacobian_ = false;
+  bool has_explicit_jacobian_ = false;
   // Whether the program's Jacobian callback is called, for the operator or only to precondition.
   bool calls_jacobian_ = false;
   OwnedMat host_operator_;

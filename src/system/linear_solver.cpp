@@ -207,13 +207,23 @@ bool LinearSolver::Solve(Vec b, Vec x, double tolerance) {
   if (size == 0) FFED_CALL(VecZeroEntries(x));
   if (size == 0 || !std::isfinite(size)) return size == 0;
   while (!TrySolve(b, x, std::max(tolerance, kLeastTolerance))) {
-    if (configured_) return false;
+    if (configured_) return ClearFailure(), false;
     // If every rung fails the matrix is to blame, and the next one may be easy again.
     const bool exhausted = rung_ + 1 == ladder_.size();
     Climb(exhausted ? 0 : rung_ + 1);
     if (exhausted) return false;
   }
   return true;
+}
+
+// A factorisation that has met a zero pivot would go on reporting it for every later matrix.
+void LinearSolver::ClearFailure() {
+  PC pc = PcOf(ksp_);
+  if (HasAnyType(pc, PCILU, PCICC, PCLU, PCCHOLESKY, PCBJACOBI, PCREDUNDANT)) {
+    FFED_CALL(PCReset(pc));
+    FFED_CALL(KSPSetOperators(ksp_, matrix_, preconditioning_ ? preconditioning_ : matrix_));
+  }
+  FFED_CALL(PCSetFailedReason(pc, PC_NOERROR));
 }
 
 KSPConvergedReason LinearSolver::RunKsp(Vec b, Vec x) {
@@ -232,12 +242,13 @@ bool LinearSolver::TrySolve(Vec b, Vec x, double tolerance) {
   const Override absolute(ksp->abstol, 0.0);
   const KSPConvergedReason reason = RunKsp(b, x);
   if (HasType(ksp, KSPPREONLY) || reason == KSP_CONVERGED_ITS) return Refine(b, x, tolerance);
-  if (reason > 0) return true;
+  // A singular preconditioner hides part of the residual from the Krylov method.
+  if (reason > 0) return Refine(b, x, 0.1);
   // A Krylov method stalls or breaks down when asked for more than rounding allows.
   return reason != KSP_DIVERGED_PC_FAILED && tolerance < 1e-8 && Refine(b, x, tolerance);
 }
 
-// For solvers that test no convergence themselves.
+// Checks the true residual, and solves for it again until it is small enough.
 bool LinearSolver::Refine(Vec b, Vec x, double tolerance) {
   Vec residual = Lazily(residual_, b);
   Vec correction = Lazily(correction_, b);

@@ -41,6 +41,7 @@ class LinearSolver {
   void ChooseLadder();
   void Climb(size_t rung);
   void CreateKsp();
+  void ClearFailure();
   bool TrySolve(Vec b, Vec x, double tolerance);
   KSPConvergedReason RunKsp(Vec b, Vec x);
   bool Refine(Vec b, Vec x, double tolerance);

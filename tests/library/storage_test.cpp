@@ -1,0 +1,73 @@
+#include "support/grid.hpp"
+
+namespace ffed::test {
+namespace {
+
+using OwnedTs = Owned<TS, TSDestroy>;
+
+const std::string kOptions =
+    "-ts_ffed_stages 2 -ts_ffed_method ffed -ts_ffed_form nodal -ts_ffed_nodes 0.25,1 "
+    "-ts_ffed_quadrature_points 7 "
+    "-ts_ffed_space exponential -ts_ffed_rate -1.5 -ts_ffed_fft 0 -ts_ffed_shift 0.5 -ts_ffed_energy_guard 0 "
+    "-ts_ffed_dense_output stage -ts_adapt_type none";
+
+template <typename Value>
+Value Read(PetscErrorCode (*get)(TS, Value *), TS ts) {
+  Value value{};
+  FFED_CALL(get(ts, &value));
+  return value;
+}
+
+void ExpectSettings(TS ts) {
+  EXPECT_TRUE(HasType(ts, TSFFED));
+  EXPECT_EQ(Read(TSFFEDGetStages, ts), 2);
+  EXPECT_EQ(Read(TSFFEDGetQuadraturePoints, ts), 7);
+  EXPECT_EQ(Read(TSFFEDGetMethod, ts), TS_FFED_METHOD_FFED);
+  EXPECT_EQ(Read(TSFFEDGetForm, ts), TS_FFED_FORM_NODAL);
+  EXPECT_EQ(Read(TSFFEDGetSpace, ts), TS_FFED_SPACE_EXPONENTIAL);
+  EXPECT_EQ(Read(TSFFEDGetRate, ts), -1.5);
+  EXPECT_EQ(Read(TSFFEDGetShift, ts), 0.5);
+  EXPECT_EQ(Read(TSFFEDGetDenseOutput, ts), TS_FFED_DENSE_OUTPUT_STAGE);
+  EXPECT_FALSE(Read(TSFFEDGetUseFFT, ts));
+  EXPECT_FALSE(Read(TSFFEDGetEnergyGuard, ts));
+  EXPECT_TRUE(HasType(Read(TSGetAdapt, ts), TSADAPTNONE));
+  PetscInt count = 0;
+  const double *nodes = nullptr;
+  FFED_CALL(TSFFEDGetNodes(ts, &count, &nodes));
+  EXPECT_EQ(std::vector(nodes, nodes + count), std::vector({0.25, 1.0}));
+}
+
+void ExpectLoads(const std::string &path) {
+  OwnedViewer viewer;
+  OwnedTs ts;
+  FFED_CALL(PetscViewerBinaryOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_READ, viewer.Out()));
+  FFED_CALL(TSCreate(PETSC_COMM_WORLD, ts.Out()));
+  FFED_CALL(TSLoad(ts, viewer));
+  // TSLoad() keeps one reference too many to the DM that it makes.
+  FFED_CALL(PetscObjectDereference(Object(Read(TSGetDM, ts))));
+  ExpectSettings(ts);
+  EXPECT_TRUE(Near(Gather(Read(TSGetSolution, ts)), Column({1, 2, 3, 4, 5, 6}), 0));
+}
+
+TEST(Storage, GettersReturnWhatTheOptionsSet) {
+  ExpectSettings(Experiment(Column({1}), kOptions).Configure().ts);
+}
+
+TEST(Storage, BinaryViewLoadsAgain) {
+  const TemporaryFile file;
+  const Grid grid({6}, {Wall::kNoFlux});
+  Experiment run(grid.dm, Column({1, 2, 3, 4, 5, 6}), kOptions);
+  OwnedViewer viewer;
+  FFED_CALL(PetscViewerBinaryOpen(PETSC_COMM_WORLD, file.path.c_str(), FILE_MODE_WRITE, viewer.Out()));
+  FFED_CALL(TSView(run.Configure().ts, viewer));
+  viewer.Reset();
+  ExpectLoads(file.path);
+}
+
+TEST(Storage, FileOfVersionOneLoads) {
+  if (sizeof(PetscInt) != 4) GTEST_SKIP() << "PETSc's own records depend on the width of its integers";
+  ExpectLoads(FFED_FIXTURES "/ts_version1.bin");
+}
+
+}  // namespace
+}  // namespace ffed::test
