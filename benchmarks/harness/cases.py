@@ -90,17 +90,24 @@ PLAIN_CG_BDF5 = LEAN_BDF.plus("-ts_bdf_order 5 -pc_type none")
 SSOR_BDF5 = LEAN_BDF.plus("-ts_bdf_order 5 -pc_type eisenstat")
 PLAIN_CG_BDF6 = LEAN_BDF.plus("-ts_bdf_order 6 -pc_type none")
 
-ROSW = host("-ts_type rosw -ts_rosw_type shamp4 -ksp_type cg -ksp_rtol 1e-3")
+ROSW = host("-ts_type rosw -ts_rosw_type shamp4 -ksp_type cg")
 DISCGRAD = host("-ts_type discgrad -snes_rtol 1e-3 -ksp_type cg -ksp_rtol 1e-3")
 ARKIMEX = host("-ts_type arkimex -ts_arkimex_type 4")
 IMPLICIT_ARKIMEX = ARKIMEX.plus("-snes_rtol 1e-3 -snes_lag_jacobian 5 -ksp_type cg -ksp_rtol 1e-2")
-SPLIT_ARKIMEX = ARKIMEX.plus("-form imex -snes_type ksponly")
+SPLIT_ARKIMEX = ARKIMEX.plus("-form imex -shift -0.4 -snes_type ksponly -ksp_type cg -pc_type none")
 RK3 = host("-form rhs -ts_type rk -ts_rk_type 3bs")
 RK5 = host("-form rhs -ts_type rk -ts_rk_type 5dp")
 
+
+def rosw(preconditioner: str, looser_guess: float, tighter_guess: float) -> tuple[Tuning, Tuning]:
+    """No Newton iteration corrects its linear solves, so they must tighten with the error."""
+    command = ROSW.plus(f"-pc_type {preconditioner} -ksp_rtol")
+    return adaptive(command.plus("1e-4"), looser_guess), adaptive(command.plus("1e-7"), tighter_guess)
+
+
 SLOW_CAHN_HILLIARD_PEERS = {
     "arkimex": both(adaptive(IMPLICIT_ARKIMEX.plus("-pc_type eisenstat"), 1e-6), 1e-10),
-    "rosw": both(adaptive(ROSW.plus("-pc_type eisenstat"), 4e-7), 1e-10),
+    "rosw": rosw("eisenstat", 3e-7, 1e-10),
     "rk": both(adaptive(RK3, 1e-4), 1e-8),
     "discgrad": both(fixed(DISCGRAD.plus("-pc_type eisenstat"), 0.05, order=2), 1e-3),
 }
@@ -114,16 +121,16 @@ CASES = {
         1000,
         references=(
             adaptive(SSOR_BDF5.plus("-ksp_rtol 1e-2"), 1e-12),
-            fixed(etdrk4("-shift -0.3 -grading 0.4 -fftw_measure"), 0.03),
+            fixed(etdrk4("-shift -0.3 -grading 0.35 -fftw_measure"), 0.02),
         ),
         solvers={
-            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 2e-5), 5e-9),
+            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 4.5e-5), 4e-8),
             "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 2e-5), 5e-9),
-            "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 2e-6), 8e-11),
-            "bdf_retuned": both(adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 1e-6), 4e-11),
+            "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 1.8e-6), 8e-11),
+            "bdf_retuned": both(adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 1e-6), 2.5e-11),
             "etdrk4": (
                 fixed(etdrk4("-shift 0 -grading 0.15"), 0.7),
-                fixed(etdrk4("-shift -0.3 -grading 0.3 -fftw_measure"), 0.088),
+                fixed(etdrk4("-shift -0.3 -grading 0.3 -fftw_measure"), 0.094),
             ),
             "fft_arkimex": (
                 fixed(fft_arkimex("-shift 0.6 -fftw_measure"), 0.3),
@@ -165,8 +172,8 @@ CASES = {
             fixed(etdrk4("-shift -0.5"), 0.025),
         ),
         solvers={
-            "ffed_fft": both(adaptive(ffed_fft("allen_cahn"), 2e-5), 5e-9),
-            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 2e-5), 5e-9),
+            "ffed_fft": both(adaptive(ffed_fft("allen_cahn"), 2.7e-5), 1.5e-8),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 3.7e-5), 9e-8),
             "bdf5": both(adaptive(BDF5.plus("-ksp_type cg"), 3.5e-6), 2.1e-10),
             "bdf_retuned": (
                 adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 1e-2"), 2.9e-6),
@@ -174,10 +181,11 @@ CASES = {
             ),
             "etdrk4": (fixed(etdrk4("-shift -0.4"), 0.5), fixed(etdrk4("-shift -0.5"), 0.078)),
             "fft_arkimex": both(fixed(fft_arkimex("-shift -0.4"), 0.66), 0.067),
-            "arkimex": both(
-                fixed(SPLIT_ARKIMEX.plus("-shift -0.4 -ksp_type cg -pc_type none -ksp_rtol 1e-4"), 0.6), 0.07
+            "arkimex": (
+                fixed(SPLIT_ARKIMEX.plus("-ksp_rtol 1e-5"), 0.62),
+                fixed(SPLIT_ARKIMEX.plus("-ksp_rtol 1e-8"), 0.067),
             ),
-            "rosw": both(adaptive(ROSW.plus("-pc_type none"), 4e-6), 1e-9),
+            "rosw": rosw("none", 3e-6, 1e-9),
             "rk": (adaptive(RK3, 1e-5), adaptive(RK5, 3e-8)),
             "discgrad": both(fixed(DISCGRAD.plus("-pc_type none"), 0.035, order=2), 8e-4),
         },
