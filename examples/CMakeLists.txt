@@ -39,7 +39,8 @@ foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem wind_oscillation)
   set_target_properties(${program} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS ${program})
 endforeach()
-target_sources(cahn_hilliard_fem PRIVATE fem/element_space.cpp fem/mixed_form.cpp fem/simplices.cpp)
+target_sources(cahn_hilliard_fem PRIVATE
+  fem/element_space.cpp fem/mixed_form.cpp fem/simplices.cpp fem/vtu.cpp)
 
 add_executable(heat minimal/heat.c)
 target_link_libraries(heat PRIVATE ffed::ffed m)

@@ -37,7 +37,6 @@ PetscErrorCode Solve() {
   OwnedVec state;
   OwnedMat jacobian;
   PetscCall(DMCreateGlobalVector(space.Mesh(), state.Out()));
-  PetscCall(PetscObjectSetName(state.AsObject(), ""));  // Snapshots then use the fields' names.
   PetscCall(SetInitialState(model.Start(), space, state));
   PetscCall(DMCreateMatrix(space.Mesh(), jacobian.Out()));
 

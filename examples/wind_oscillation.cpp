@@ -22,8 +22,9 @@ class PairOfUnknowns : public Space {
   [[nodiscard]] DM Mesh() const override { return nullptr; }
   [[nodiscard]] PetscInt NodeNumber(PetscInt node) const override { return node; }
   [[nodiscard]] Point NodePosition(PetscInt /*node*/) const override { return {}; }
-  PetscErrorCode PrepareForVtk(const char ** /*extension*/) const override {
-    SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-snapshots needs a field, and this problem has none");
+  [[nodiscard]] const char *VtkExtension() const override { return nullptr; }
+  PetscErrorCode WriteVtk(const std::string & /*path*/, Vec /*state*/) const override {
+    return PETSC_ERR_SUP;
   }
 };
 

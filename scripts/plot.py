@@ -152,7 +152,7 @@ def draw_fields(area: Any, fields: list[Field]) -> None:
                 field.x, field.y, field.triangles, field.values, shading="gouraud", **style
             )
         axes.set_aspect("equal")
-    label = fields[0].name.removesuffix(".0")  # PETSc numbers the components of a finite element.
+    label = fields[0].name
     if picture is None:
         panels[0].set_ylabel(label)
     else:

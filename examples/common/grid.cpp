@@ -111,8 +111,7 @@ Point Grid::NodePosition(PetscInt node) const {
   return x;
 }
 
-PetscErrorCode Grid::PrepareForVtk(const char **extension) const {
-  *extension = ".vtr";
+PetscErrorCode Grid::WriteVtk(const std::string &path, Vec state) const {
   Point low{};
   Point high{};
   for (PetscInt axis = 0; axis < dim_; ++axis) {
@@ -120,7 +119,11 @@ PetscErrorCode Grid::PrepareForVtk(const char **extension) const {
     low[axis] = Spacing(axis) / 2;
     high[axis] = length_[axis] + (boundary_[axis] == Boundary::kPeriodic ? low[axis] : -low[axis]);
   }
-  return DMDASetUniformCoordinates(da_, low[0], high[0], low[1], high[1], low[2], high[2]);
+  PetscCall(DMDASetUniformCoordinates(da_, low[0], high[0], low[1], high[1], low[2], high[2]));
+  OwnedViewer viewer;
+  PetscCall(PetscViewerVTKOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_WRITE, viewer.Out()));
+  PetscCall(VecView(state, viewer));
+  return PetscViewerDestroy(viewer.Out());  // This is what writes the file.
 }
 
 PetscReal Grid::CellVolume() const {

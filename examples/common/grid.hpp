@@ -24,7 +24,8 @@ class Grid : public Space {
   [[nodiscard]] DM Mesh() const override { return da_; }
   [[nodiscard]] PetscInt NodeNumber(PetscInt node) const override;
   [[nodiscard]] Point NodePosition(PetscInt node) const override;
-  PetscErrorCode PrepareForVtk(const char **extension) const override;
+  [[nodiscard]] const char *VtkExtension() const override { return ".vtr"; }
+  PetscErrorCode WriteVtk(const std::string &path, Vec state) const override;
 
   [[nodiscard]] PetscInt Dimension() const { return dim_; }
   [[nodiscard]] PetscInt OwnedCells() const { return owned_[0] * owned_[1] * owned_[2]; }

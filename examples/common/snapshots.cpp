@@ -38,7 +38,8 @@ PetscErrorCode Snapshots::Prepare(const Space &space, PetscReal end_time,
   if (path_.empty()) return 0;
   REQUIRE(std::filesystem::path(path_).extension() == ".pvd", "%s '%s' must end in .pvd", kOption,
           path_.c_str());
-  PetscCall(space.PrepareForVtk(&extension_));
+  REQUIRE(space.VtkExtension() != nullptr, "%s needs a field, and this problem has none", kOption);
+  space_ = &space;
   PetscCall(OnFirstRank([&] { return CheckReplaceable(kOption, path_); }));
   if (!restart_time) return 0;
 
@@ -112,10 +113,7 @@ PetscErrorCode Snapshots::Write(TS ts, PetscReal time) {
 
   const std::string file = FileOf(written_.size());
   written_.push_back(time);
-  OwnedViewer viewer;
-  PetscCall(PetscViewerVTKOpen(PETSC_COMM_WORLD, DraftOf(file).c_str(), FILE_MODE_WRITE, viewer.Out()));
-  PetscCall(VecView(field, viewer));
-  PetscCall(PetscViewerDestroy(viewer.Out()));
+  PetscCall(space_->WriteVtk(DraftOf(file), field));
   return OnFirstRank([&] {
     const std::string complaint = Publish(file);
     return complaint.empty() ? WriteIndex() : complaint;
@@ -137,7 +135,7 @@ std::string Snapshots::WriteIndex() const {
 std::string Snapshots::FileOf(size_t number) const {
   std::ostringstream name;
   name << std::filesystem::path(path_).replace_extension().string() << '_' << std::setfill('0')
-       << std::setw(4) << number << extension_;
+       << std::setw(4) << number << space_->VtkExtension();
   return name.str();
 }
 

@@ -25,7 +25,7 @@ class Snapshots {
   [[nodiscard]] std::string FileOf(size_t number) const;
 
   std::string path_;
-  const char *extension_ = nullptr;
+  const Space *space_ = nullptr;
   std::vector<PetscReal> pending_;  // Latest first.
   std::vector<PetscReal> written_;
 };

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "common/owned.hpp"
@@ -26,8 +27,9 @@ class Space {
   // A numbering of the nodes that is the same on any number of ranks.
   [[nodiscard]] virtual PetscInt NodeNumber(PetscInt node) const = 0;
   [[nodiscard]] virtual Point NodePosition(PetscInt node) const = 0;
-  // Readies the mesh for PETSc's VTK viewer, and gives the file extension that suits it.
-  virtual PetscErrorCode PrepareForVtk(const char **extension) const = 0;
+  // Null if there is nothing to draw.
+  [[nodiscard]] virtual const char *VtkExtension() const = 0;
+  virtual PetscErrorCode WriteVtk(const std::string &path, Vec state) const = 0;
 
   // Sets the phase field at each node to value(node).
   PetscErrorCode FillNodes(const std::function<PetscReal(PetscInt)> &value, Vec state) const;

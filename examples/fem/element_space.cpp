@@ -3,12 +3,15 @@
 #include <petscdmplex.h>
 
 #include "common/hash.hpp"
+#include "common/portable_vector.hpp"
 #include "common/program.hpp"
+#include "fem/vtu.hpp"
 
 namespace examples {
 namespace {
 
 constexpr PetscInt kMostSquaresAcross = 2000;
+constexpr std::array kFields{"c", "mu"};
 
 // Tells meshes apart in a checkpoint, whatever their files are called.
 std::uint64_t Fingerprint(const Simplices &mesh) {
@@ -28,14 +31,13 @@ PetscErrorCode ElementSpace::Create(Settings *settings) {
   PetscCall(ReadPath("-mesh", "Gmsh file of triangles or tetrahedra, in place of the T", &path));
   PetscCall(ReadOption("-cells", "squares across the stem of the T", Range::kPositive, &across));
   REQUIRE(across <= kMostSquaresAcross, "-cells %" PetscInt_FMT " is more than one rank can mesh", across);
-  Simplices mesh;
   PetscCall(OnFirstRank([&]() -> std::string {
-    if (!path.empty()) return ReadGmsh(path, &mesh);
-    mesh = TriangulateT(across);
+    if (!path.empty()) return ReadGmsh(path, &mesh_);
+    mesh_ = TriangulateT(across);
     return "";
   }));
-  std::array<std::uint64_t, 3> summary{static_cast<std::uint64_t>(mesh.dim),
-                                       static_cast<std::uint64_t>(mesh.Cells()), Fingerprint(mesh)};
+  std::array<std::uint64_t, 3> summary{static_cast<std::uint64_t>(mesh_.dim),
+                                       static_cast<std::uint64_t>(mesh_.Cells()), Fingerprint(mesh_)};
   PetscCallMPI(MPI_Bcast(summary.data(), summary.size(), MPI_UINT64_T, 0, PETSC_COMM_WORLD));
   const auto [dim, all_cells, fingerprint] = summary;
   dim_ = static_cast<PetscInt>(dim);
@@ -43,22 +45,24 @@ PetscErrorCode ElementSpace::Create(Settings *settings) {
                          (path.empty() ? "on the T" : "of fingerprint " + std::to_string(fingerprint));
 
   OwnedSF migration;
-  PetscCall(Distribute(mesh, migration.Out()));
+  PetscCall(Distribute(migration.Out()));
   PetscCall(DefineFields());
   PetscCall(ListNodes(migration, static_cast<PetscInt>(all_cells)));
   return ListElements();
 }
 
-PetscErrorCode ElementSpace::Distribute(const Simplices &mesh, PetscSF *migration) {
+PetscErrorCode ElementSpace::Distribute(PetscSF *migration) {
   std::vector<PetscReal> coordinates;
-  for (const Point &vertex : mesh.vertices)
+  for (const Point &vertex : mesh_.vertices)
     coordinates.insert(coordinates.end(), vertex.begin(), vertex.end());
-  PetscCall(DMPlexCreateFromCellListPetsc(PETSC_COMM_WORLD, dim_, mesh.Cells(),
-                                          static_cast<PetscInt>(mesh.vertices.size()), dim_ + 1, PETSC_TRUE,
-                                          mesh.corners.data(), 3, coordinates.data(), plex_.Out()));
+  PetscCall(DMPlexCreateFromCellListPetsc(PETSC_COMM_WORLD, dim_, mesh_.Cells(),
+                                          static_cast<PetscInt>(mesh_.vertices.size()), dim_ + 1, PETSC_TRUE,
+                                          mesh_.corners.data(), 3, coordinates.data(), plex_.Out()));
   PetscPartitioner partitioner = nullptr;
   OwnedDM distributed;
   PetscCall(DMPlexGetPartitioner(plex_, &partitioner));
+  // Debian links its 64-bit-index PETSc to a 32-bit PT-Scotch, which then crashes.
+  if (sizeof(PetscInt) > sizeof(int)) PetscCall(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE));
   PetscCall(PetscPartitionerSetFromOptions(partitioner));
   PetscCall(DMPlexDistribute(plex_, 0, migration, distributed.Out()));
   if (distributed != nullptr) std::swap(*plex_.Out(), *distributed.Out());
@@ -66,7 +70,7 @@ PetscErrorCode ElementSpace::Distribute(const Simplices &mesh, PetscSF *migratio
 }
 
 PetscErrorCode ElementSpace::DefineFields() {
-  for (const char *name : {"c", "mu"}) {
+  for (const char *name : kFields) {
     OwnedFE element;
     PetscCall(PetscFECreateLagrange(PETSC_COMM_SELF, dim_, 1, PETSC_TRUE, 1, PETSC_DETERMINE, element.Out()));
     PetscCall(PetscObjectSetName(element.AsObject(), name));
@@ -116,12 +120,19 @@ PetscErrorCode ElementSpace::ListElements() {
   return 0;
 }
 
-PetscErrorCode ElementSpace::PrepareForVtk(const char **extension) const {
-  *extension = ".vtu";
-  int empty = elements_.empty() ? 1 : 0;  // PETSc 3.18's writer crashes on such a rank.
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &empty, 1, MPI_INT, MPI_SUM, PETSC_COMM_WORLD));
-  REQUIRE(empty == 0, "-snapshots needs a cell on every rank, but %d have none; use fewer ranks", empty);
-  return 0;
+PetscErrorCode ElementSpace::WriteVtk(const std::string &path, Vec state) const {
+  PortableVector portable;
+  OwnedScatter gather;
+  OwnedVec whole;
+  const PetscScalar *values = nullptr;
+  PetscCall(portable.Create(*this, state));
+  PetscCall(portable.CopyFrom(state));
+  PetscCall(VecScatterCreateToZero(portable.values, gather.Out(), whole.Out()));
+  PetscCall(VecScatterBegin(gather, portable.values, whole, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecScatterEnd(gather, portable.values, whole, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecGetArrayRead(whole, &values));
+  PetscCall(OnFirstRank([&] { return WriteVtu(path, mesh_, {kFields.begin(), kFields.end()}, values); }));
+  return VecRestoreArrayRead(whole, &values);
 }
 
 }  // namespace examples

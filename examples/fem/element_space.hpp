@@ -21,18 +21,20 @@ class ElementSpace : public Space {
   [[nodiscard]] PetscInt Components() const override { return 2; }
   [[nodiscard]] PetscInt NodeNumber(PetscInt node) const override { return numbers_[node]; }
   [[nodiscard]] Point NodePosition(PetscInt node) const override { return positions_[node]; }
-  PetscErrorCode PrepareForVtk(const char **extension) const override;
+  [[nodiscard]] const char *VtkExtension() const override { return ".vtu"; }
+  PetscErrorCode WriteVtk(const std::string &path, Vec state) const override;
 
   [[nodiscard]] PetscInt Dimension() const { return dim_; }
   // Each element is on exactly one rank.
   [[nodiscard]] const std::vector<Element> &Elements() const { return elements_; }
 
  private:
-  PetscErrorCode Distribute(const Simplices &mesh, PetscSF *migration);
+  PetscErrorCode Distribute(PetscSF *migration);
   PetscErrorCode DefineFields();
   PetscErrorCode ListNodes(PetscSF migration, PetscInt all_cells);
   PetscErrorCode ListElements();
 
+  Simplices mesh_;  // Whole on rank 0, and empty on the others.
   OwnedDM plex_;
   PetscInt dim_ = 2;
   std::vector<PetscInt> numbers_;

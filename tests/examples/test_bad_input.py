@@ -108,7 +108,6 @@ class BadInput(ProgramTest):
         write_gmsh(self.folder / "quadrangle.msh", points, [(0, 1, 2, 3)], 3)
         write_gmsh(self.folder / "flat.msh", points, [(0, 1, 2), (0, 1, 4)], 2)
         write_gmsh(self.folder / "outline.msh", points, [(0, 1), (1, 2)], 1)
-        write_gmsh(self.folder / "tiny.msh", points, [(0, 1, 2)], 2)
         whole = (DATA / "disc.msh").read_bytes()
         (self.folder / "short.msh").write_bytes(whole[: len(whole) * 3 // 4])
         for name, cause, ranks in [
@@ -118,6 +117,5 @@ class BadInput(ProgramTest):
             ("quadrangle.msh", "4 corners", 1),
             ("flat.msh", "no volume", 1),
             ("outline.msh", "no triangles or tetrahedra", 1),
-            ("tiny.msh", "a cell on every rank", 2),
         ]:
             self.assert_refused(f"cahn_hilliard_fem -mesh {name} {OUTPUT}", cause, ranks)

@@ -63,16 +63,14 @@ def jittered_box(dim, across):
 
 
 def field_at(snapshot, name, points):
-    """PETSc adds the component's number to the name."""
-    values = next(values for key, values in snapshot.fields.items() if key.split(".")[0] == name)
     distances, nearest = KDTree(snapshot.points).query(points)
     assert distances.max() < 1e-12
-    return values[nearest]
+    return snapshot.fields[name][nearest]
 
 
 def mass_of(snapshot):
     """Up to a factor, on triangles of equal area."""
-    return field_at(snapshot, "c", snapshot.points)[np.array(snapshot.cells)].sum()
+    return snapshot.fields["c"][np.array(snapshot.cells)].sum()
 
 
 class FiniteElements(ProgramTest):
@@ -106,11 +104,11 @@ class FiniteElements(ProgramTest):
 
     def test_ranks_with_no_cells(self):
         write_gmsh(self.folder / "tiny.msh", [(0, 0, 0), (9, 0, 0), (0, 9, 0)], [(0, 1, 2)], 2)
-        self.solve("cahn_hilliard_fem -mesh tiny.msh -ts_max_time 2 -ts_atol 1e-9 -checkpoint state", ranks=3)
+        self.solve("cahn_hilliard_fem -mesh tiny.msh -ts_max_time 2 -ts_atol 1e-9 -snapshots s.pvd", ranks=3)
         points = np.array([(0, 0), (9, 0), (0, 9)])
         model = DenseModel(points, np.array([(0, 1, 2)]))
         expected = models.integrate(model.rate, models.pfhub_start(*points.T), [2])[0]
-        self.assert_close(read_checkpoint(self.folder / "state").values[::2], expected, 1e-7)
+        self.assert_close(read_series(self.folder / "s.pvd")[-1].fields["c"], expected, 1e-7)
 
     def test_bdf(self):
         self.check_against_dense_model(2, 5, ranks=1, solver="-ts_type bdf -ts_bdf_order 5 -ts_atol 1e-9")
