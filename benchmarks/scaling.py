@@ -43,7 +43,7 @@ def per_step(launcher: Launcher, command: Command, first: int, last: int) -> Cal
 
 
 def measure_ranks(launcher: Launcher) -> Table:
-    steps = 10
+    steps = 6
     table = Table(
         "Two ranks against one",
         ["Path", "One rank (s)", "Two ranks (s)", "Speed-up"],

@@ -149,7 +149,7 @@ CASES = {
         ),
         solvers={
             "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 1e-5), 4e-9),
-            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 1e-5), 4e-9),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 3e-5), 2e-8),
             "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 5e-7), 3e-11),
             "bdf_retuned": (
                 adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 9e-7),
@@ -185,7 +185,7 @@ CASES = {
                 fixed(SPLIT_ARKIMEX.plus("-ksp_rtol 1e-5"), 0.62),
                 fixed(SPLIT_ARKIMEX.plus("-ksp_rtol 1e-8"), 0.067),
             ),
-            "rosw": rosw("none", 3e-6, 1e-9),
+            "rosw": rosw("none", 5.5e-6, 1e-9),
             "rk": (adaptive(RK3, 1e-5), adaptive(RK5, 3e-8)),
             "discgrad": both(fixed(DISCGRAD.plus("-pc_type none"), 0.035, order=2), 8e-4),
         },

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure  # type: ignore[import]
-from matplotlib.ticker import NullLocator  # type: ignore[import]
+from matplotlib.ticker import LogLocator, NullLocator  # type: ignore[import]
 
 from harness.launcher import Array
 
@@ -42,6 +42,11 @@ def draw(panels: Sequence[Panel], x_label: str, y_label: str, path: Path, logari
             axes.axvline(mark, color="grey", linestyle=":")
         if logarithmic:
             axes.set(xscale="log", yscale="log")
+            bottom, top = axes.get_ylim()
+            if top < 1e3 * bottom:
+                axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_minor_locator(NullLocator())
         if panel.ticks:
             axes.set_xticks(panel.ticks, [str(tick) for tick in panel.ticks])
             axes.xaxis.set_minor_locator(NullLocator())
