@@ -86,16 +86,12 @@ FFED_VECTORIZED void AddTerm(Index vectors, const Term &term) {
   }
 }
 
-template <typename T>
-double SumOfSquares(const T *entries, Index count) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (Index i = 0; i < count; ++i) sum += static_cast<double>(entries[i]) * static_cast<double>(entries[i]);
+FFED_VECTORIZED double SumOfFloatSquares(const float *entries, Index count) {
+  float sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(64)
+  for (Index i = 0; i < count; ++i) sum += entries[i] * entries[i];
   return sum;
 }
-
-FFED_VECTORIZED double Squares(const double *entries, Index count) { return SumOfSquares(entries, count); }
-FFED_VECTORIZED double Squares(const float *entries, Index count) { return SumOfSquares(entries, count); }
 
 FFED_VECTORIZED void Narrow(const double *from, double factor, float *to, Index count) {
   for (Index i = 0; i < count; ++i) to[i] = static_cast<float>(factor * from[i]);
@@ -270,7 +266,7 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
                             double *const *out) {
   const Index vectors = series.terms[0].Columns();
   double input = 0;
-  for (Index v = 0; v < vectors; ++v) input += Squares(in[v], rows_);
+  for (Index v = 0; v < vectors; ++v) input += SumOfSquares(in[v], rows_);
   SumOverRanks(comm_, &input, 1);
   input = std::sqrt(input);
   Combine(series.terms[0], in, out, rows_);
@@ -312,7 +308,7 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   for (Index v = 0; v < vectors; ++v) {
     const Index at = v * stride_ + kChunk;
     Widen(work_[2].data() + at, input, out[v], rows_);
-    last += Squares(current + at, rows_) + Squares(older + at, rows_);
+    last += SumOfFloatSquares(current + at, rows_) + SumOfFloatSquares(older + at, rows_);
   }
   SumOverRanks(comm_, &last, 1);
   return std::isnan(last) ? kInfinity : std::sqrt(last / 2);

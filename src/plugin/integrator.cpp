@@ -190,11 +190,14 @@ bool Integrator::Choose(bool after_rejection, double &next_step) {
       ts_->time_step *
       std::max(0.9, std::pow(comfortable / std::max<double>(1, static_cast<double>(last_iterations_)), 2));
   longest_step_ *= 1.2;
+  // A linear problem is exact in steps of any length, which would leap over pairs of sign changes.
+  const double by_events = ts_->event && IsAdaptive() ? stepper_->ResolvingStep() : kInfinity;
   const double limit =
       adapt->dt_max == kPetscLongestStep ? std::numeric_limits<double>::max() / 100 : adapt->dt_max;
   const double least = adapt->dt_min == kPetscShortestStep ? 0 : adapt->dt_min;
   const Override shortest(adapt->dt_min, least);
-  const Override longest(adapt->dt_max, std::clamp(std::min(longest_step_, by_iterations), least, limit));
+  const Override longest(adapt->dt_max,
+                         std::clamp(std::min({longest_step_, by_iterations, by_events}), least, limit));
 
   const PetscInt order = 2 * ProblemOf(ts_).settings.stages;
   PetscBool accept = after_rejection ? PETSC_FALSE : PETSC_TRUE;
@@ -251,6 +254,7 @@ void Integrator::Step() {
           verdict == Verdict::kSolveFailed ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED;
     }
     if (ts_->reason != TS_CONVERGED_ITERATING) return;
+    if (rejections == 2 && verdict == Verdict::kTooInaccurate) stepper_->Relinearize();
   }
   if (ts_->ptime + ts_->time_step == ts_->ptime &&
       ts_->max_time - ts_->ptime > 4 * kEpsilon * std::abs(ts_->ptime) && stepper_->IsAdaptive() &&

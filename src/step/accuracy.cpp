@@ -64,6 +64,40 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
     SetWeights(in[0], absolute, relative, Outputs(weights_)[0], LocalSize(weights_));
   }
   weight_norm_ = Norm(weights_) / std::sqrt(count_);
+  ChooseScaling(frame.y0);
+}
+
+void Accuracy::ChooseScaling(Vec y0) {
+  scaled_ = false;
+  if (1e-12 * state_norm_ / std::sqrt(count_) * weight_norm_ < kShareOfTolerance) return;
+  const Inputs weights(weights_);
+  double largest_tolerance = 0;
+  for (Index i = 0; i < weights.Length(); ++i) {
+    if (weights[0][i] > 0) largest_tolerance = std::max(largest_tolerance, 1 / weights[0][i]);
+  }
+  MaxOverRanks(Comm(y0), &largest_tolerance, 1);
+  scaled_ = largest_tolerance * weight_norm_ > 1e3;
+  if (!scaled_) return;
+  std::transform(weights[0], weights[0] + weights.Length(), Outputs(Lazily(scaling_, y0))[0],
+                 [&](double weight) { return std::max(weight, 1 / largest_tolerance); });
+  weight_norm_ = 1;
+  state_norm_ = Size(y0);
+}
+
+double Accuracy::Size(Vec v) const {
+  if (!scaled_) return Norm(v);
+  const Inputs entries(v);
+  const Inputs scaling(scaling_);
+  double sum = 0;
+  for (Index i = 0; i < entries.Length(); ++i)
+    sum += std::pow(entries[0][i] * scaling[0][i % scaling.Length()], 2);
+  SumOverRanks(Comm(v), &sum, 1);
+  return std::sqrt(sum);
+}
+
+void Accuracy::Tolerances(Vec y, Vec tolerances) const {
+  FFED_CALL(VecCopy(adaptive_ ? weights_.Get() : y, tolerances));
+  FFED_CALL(adaptive_ ? VecReciprocal(tolerances) : VecAbs(tolerances));
 }
 
 UpdateSize Accuracy::Measure(Vec d, Vec update) const {
@@ -74,7 +108,8 @@ UpdateSize Accuracy::Measure(Vec d, Vec update) const {
   for (Index i = 0; i < stages_; ++i)
     AddSquares(steps[i], updates[i], weights[0], weights.Length(), sums.data());
   SumOverRanks(Comm(d), sums.data(), 3);
-  return {std::sqrt(sums[0]), std::sqrt(sums[1] / count_), std::sqrt(sums[2])};
+  return {scaled_ ? Size(update) : std::sqrt(sums[0]), std::sqrt(sums[1] / count_),
+          scaled_ ? Size(d) : std::sqrt(sums[2])};
 }
 
 double Accuracy::Rounding(double step_norm) const { return 2 * kEpsilon * state_norm_ + 1e-13 * step_norm; }

@@ -2,6 +2,9 @@
 //
 // With adaptive steps: to a fraction of the TS's tolerance, and also to a fraction of the step itself,
 // so that the energy law holds at loose tolerances. At fixed steps: to rounding.
+//
+// Sizes are Euclidean, unless the tolerances of some entries lie below the rounding of others. Then
+// every entry is first multiplied by its Scaling().
 #pragma once
 
 #include "system/system.hpp"
@@ -9,9 +12,9 @@
 namespace ffed {
 
 struct UpdateSize {
-  double update;    // Euclidean
+  double update;
   double weighted;  // root mean square, in units of the tolerance; 0 at fixed steps
-  double step;      // Euclidean norm of d
+  double step;      // the size of d
 };
 
 class Accuracy {
@@ -21,10 +24,16 @@ class Accuracy {
   void BeginStep(const StepFrame &frame, Vec guess);
 
   bool IsAdaptive() const { return adaptive_; }
+  // Null where sizes are Euclidean.
+  Vec Scaling() const { return scaled_ ? scaling_.Get() : nullptr; }
+  // Of a state or a stack.
+  double Size(Vec v) const;
+  // In proportion to the error that each entry of y may have.
+  void Tolerances(Vec y, Vec tolerances) const;
   UpdateSize Measure(Vec d, Vec update) const;
   // The update as a multiple of what is allowed.
   double Excess(const UpdateSize &size) const;
-  // The Euclidean size of an allowed error in d, for the inner solvers.
+  // The size of an allowed error in d, for the inner solvers.
   double Allowed(double step_norm) const;
   double Rounding(double step_norm) const;
   double StateNorm() const { return state_norm_; }
@@ -32,10 +41,14 @@ class Accuracy {
   double TypicalState() const;
 
  private:
+  void ChooseScaling(Vec y0);
+
   TS ts_;
   bool adaptive_;
   Index stages_ = 0;
   OwnedVec weights_;
+  OwnedVec scaling_;
+  bool scaled_ = false;
   double count_ = 1;
   double state_norm_ = 0;
   double weight_norm_ = 0;

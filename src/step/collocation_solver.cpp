@@ -4,6 +4,7 @@
 #include <petscdmshell.h>
 
 #include "ffed/ffed.h"
+#include "step/mixing_snes.hpp"
 #include "support/matrices.hpp"
 #include "support/tune.hpp"
 
@@ -129,9 +130,10 @@ Status CollocationSolver::Evaluate(Vec d, Vec correction) {
 // The difference must stand above the inner solvers' errors, which are a fraction of the correction.
 void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
   Vec d = running_->vec_sol;
-  const double size = Norm(v);
+  const double size = accuracy_.Size(v);
   if (size == 0 || !std::isfinite(size)) return FFED_CALL(VecCopy(v, product));
-  const double step = std::max(1e-4 * Norm(correction_), 1e-8 * (accuracy_.StateNorm() + Norm(d))) / size;
+  const double step =
+      std::max(1e-4 * accuracy_.Size(correction_), 1e-8 * (accuracy_.StateNorm() + accuracy_.Size(d))) / size;
   FFED_CALL(VecWAXPY(Lazily(perturbed_, d), step, v, d));
   Evaluate(perturbed_, product);
   FFED_CALL(VecAXPY(product, -1, correction_));
@@ -141,11 +143,22 @@ void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
 double CollocationSolver::MeasureNoise() {
   Vec d = running_->vec_sol;
   FillNoise(Lazily(perturbed_, d), 17);
-  FFED_CALL(
-      VecAYPX(perturbed_, 4 * kEpsilon * (Norm(frame_->y0, NORM_INFINITY) + Norm(d, NORM_INFINITY)), d));
+  {
+    const Index r = frame_->tableau->r;
+    Inputs state(frame_->y0);
+    state.Add(d, r);
+    const Outputs perturbed(perturbed_, r);
+    for (Index j = 0; j < r; ++j) {
+      for (Index i = 0; i < state.Length(); ++i) {
+        perturbed[j][i] = state[j + 1][i] + 8 * kEpsilon *
+                                                (std::abs(state[0][i]) + std::abs(state[j + 1][i])) *
+                                                perturbed[j][i];
+      }
+    }
+  }
   Evaluate(perturbed_, Lazily(perturbed_correction_, d));
   FFED_CALL(VecAXPY(perturbed_correction_, -1, correction_));
-  const double noise = Norm(perturbed_correction_);
+  const double noise = accuracy_.Size(perturbed_correction_);
   // The equations remember their last evaluation.
   Evaluate(d, correction_);
   return std::isfinite(noise) ? noise : 0;
@@ -173,6 +186,7 @@ Status CollocationSolver::Run(SNES snes, Vec d) {
   running_ = snes;
   convergence_.emplace(accuracy_, ReadUserTolerances(), is_newton, [this] { return MeasureNoise(); });
   equations_.SetSmooth(!is_ours);
+  if (is_ours) SetMixingWeights(snes, accuracy_.Scaling());
   FFED_CALL(SNESSolve(snes, nullptr, d));
   // Our own iteration ends by applying one more correction.
   iterations_ += snes->iter + (is_ours ? 1 : 0);

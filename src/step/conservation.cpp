@@ -5,11 +5,6 @@ namespace {
 
 constexpr PetscInt kMostFields = 16;
 
-void AddToField(Vec v, Index field, Index fields, double value) {
-  const Outputs entries(v);
-  for (Index i = field; i < entries.Length(); i += fields) entries[0][i] += value;
-}
-
 }  // namespace
 
 Conservation::Conservation(Vec model) : probe_(Duplicate(model)), product_(Duplicate(model)) {
@@ -41,25 +36,30 @@ void Conservation::Analyse(Pencil &pencil) {
   leaks_ = FieldSums(product_, false);
   pencil.GetMass().Apply(probe_, product_);
   const std::vector<double> masses = FieldSums(product_, true);
-  weights_.assign(fields_, 0);
-  for (Index field = 0; field < fields_; ++field) {
+  for (Index field = 0; field < fields_; ++field)
     leaks_[field] = std::abs(leaks_[field]) / std::sqrt(masses[field]);
-    FFED_CALL(VecZeroEntries(probe_));
-    AddToField(probe_, field, fields_, 1);
-    pencil.GetMass().Apply(probe_, product_);
-    weights_[field] = FieldSums(product_, false)[field];
-    if (!(std::abs(weights_[field]) > 0.1 * std::sqrt(masses[field]))) leaks_[field] = kInfinity;
-  }
 }
 
-void Conservation::Restore(Pencil &pencil, double h, Vec residual, Vec change, Vec y1) {
+void Conservation::Restore(Pencil &pencil, const Accuracy &accuracy, double h, Vec residual, Vec change,
+                           Vec y1) {
   if (linearization_ != pencil.Linearizations()) Analyse(pencil);
   const auto is_conserved = [&](double leak) { return h * leak <= 0.1; };
   if (std::none_of(leaks_.begin(), leaks_.end(), is_conserved)) return;
   pencil.GetMass().AddProduct(1, change, residual);
   const std::vector<double> errors = FieldSums(residual, false);
+  Vec spread = change;
+  accuracy.Tolerances(y1, spread);
+  pencil.GetMass().Apply(spread, product_);
+  const std::vector<double> totals = FieldSums(product_, false);
+  const std::vector<double> squares = FieldSums(product_, true);
+  const Inputs shares(spread);
+  const Outputs entries(y1);
   for (Index field = 0; field < fields_; ++field) {
-    if (is_conserved(leaks_[field])) AddToField(y1, field, fields_, -errors[field] / weights_[field]);
+    // A total whose terms cancel cannot be corrected by a small change.
+    if (!is_conserved(leaks_[field]) || !(std::abs(totals[field]) > 0.5 * std::sqrt(squares[field])))
+      continue;
+    const double factor = errors[field] / totals[field];
+    for (Index i = field; i < entries.Length(); i += fields_) entries[0][i] -= factor * shares[0][i];
   }
 }
 

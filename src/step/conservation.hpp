@@ -1,9 +1,11 @@
 // Keeps conserved totals, such as the mass of Cahn-Hilliard, to rounding at any solver tolerance.
 //
 // Where the rows of a field sum to zero in J, the sum of the residual over them is the exact error in
-// that field's total. It is removed from y1 by a constant, which is smaller than the solver's own error.
+// that field's total. It is spread over y1 in proportion to the tolerances, and so stays within the
+// solver's own error in every entry.
 #pragma once
 
+#include "step/accuracy.hpp"
 #include "system/pencil.hpp"
 
 namespace ffed {
@@ -14,7 +16,7 @@ class Conservation {
 
   // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value. All
   // but y1 are overwritten.
-  void Restore(Pencil &pencil, double h, Vec residual, Vec change, Vec y1);
+  void Restore(Pencil &pencil, const Accuracy &accuracy, double h, Vec residual, Vec change, Vec y1);
 
  private:
   std::vector<double> FieldSums(Vec v, bool squares) const;
@@ -24,8 +26,7 @@ class Conservation {
   OwnedVec probe_;
   OwnedVec product_;
   long linearization_ = -1;
-  std::vector<double> leaks_;    // the sum of J v against the norm of M v, for a random v
-  std::vector<double> weights_;  // the sum of M applied to the field's ones
+  std::vector<double> leaks_;  // the sum of J v against the norm of M v, for a random v
 };
 
 }  // namespace ffed

@@ -4,7 +4,7 @@
 // shrink, the tolerance is absolute, and so the Krylov spaces shrink too.
 #pragma once
 
-#include "matfun/matrix_function.hpp"
+#include "step/accuracy.hpp"
 #include "step/pencil_operator.hpp"
 
 namespace ffed {
@@ -14,15 +14,17 @@ inline constexpr long kKeysPerTableau = 128;
 
 class Damping {
  public:
-  Damping(MFN mfn, PencilOperator &z) : z_(z), function_(mfn, z), work_(z.Model()) {}
+  Damping(MFN mfn, PencilOperator &z, const Accuracy &accuracy)
+      : z_(z), accuracy_(accuracy), function_(mfn, z), work_(z.Model()) {}
 
   void Begin(const Tableau &tableau);
-  // allowed is the Euclidean error that the term may cause in d, and loosest the largest relative one.
-  bool Update(Vec d, double allowed, double loosest);
+  // loosest is the largest relative tolerance to use on a change.
+  bool Update(Vec d, double loosest);
   Vec Force() { return work_[0]; }
 
  private:
   PencilOperator &z_;
+  const Accuracy &accuracy_;
   MatrixFunction function_;
   VectorPool work_;
   const Tableau *tableau_ = nullptr;

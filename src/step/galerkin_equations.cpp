@@ -18,7 +18,7 @@ GalerkinEquations::GalerkinEquations(System &system, const Accuracy &accuracy, V
       residual_(MakeStack(model, r)),
       work_(model) {
   if (damping_pencil) damping_z_.emplace(system.Ts(), model, std::move(damping_pencil));
-  if (mfn) damping_.emplace(mfn, damping_z_ ? *damping_z_ : z_);
+  if (mfn) damping_.emplace(mfn, damping_z_ ? *damping_z_ : z_, accuracy);
 }
 
 Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess) {
@@ -43,13 +43,13 @@ Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess) {
   PetscBool inside = PETSC_TRUE;
   if (at_midpoint_) FFED_CALL(TSFunctionDomainError(system_.Ts(), point.t, point.y, &inside));
   const bool finite = (!at_midpoint_ || OnAllRanks(Comm(guess), inside == PETSC_TRUE)) &&
-                      z_.Prepare(point, frame.h) && (!damping_z_ || damping_z_->Prepare(point, frame.h));
+                      z_.Prepare(point, frame.h, accuracy_.Scaling()) &&
+                      (!damping_z_ || damping_z_->Prepare(point, frame.h, accuracy_.Scaling()));
   return finite ? Status::kOk : Status::kOutsideDomain;
 }
 
 Status GalerkinEquations::Residual(Vec d, Vec residual) {
-  if (damping_ && !damping_->Update(d, accuracy_.Allowed(Norm(d)), smooth_ ? 1e-5 : 0.05))
-    return Status::kInnerFailure;
+  if (damping_ && !damping_->Update(d, smooth_ ? 1e-5 : 0.05)) return Status::kInnerFailure;
   const PhaseScope phase(Phase::kResidual);
   system_.Residual(*frame_, d, damping_ ? damping_->Force() : nullptr, residual);
   return Status::kOk;
@@ -96,12 +96,12 @@ Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
   EvaluateRow(tableau.end, *frame_, d, y1);
   Combine(means, Inputs(residual_, tableau.r), Outputs(work_[0]));
   Combine(-1.0 * means, Inputs(correction, tableau.r), Outputs(work_[1]));
-  conservation_.Restore(z_.GetPencil(), frame_->h, work_[0], work_[1], y1);
+  conservation_.Restore(z_.GetPencil(), accuracy_, frame_->h, work_[0], work_[1], y1);
   return Status::kOk;
 }
 
 double GalerkinEquations::Dissipation(Vec d) {
-  if (damping_ && !damping_->Update(d, accuracy_.Allowed(Norm(d)), 1e-5)) return kNaN;
+  if (damping_ && !damping_->Update(d, 1e-5)) return kNaN;
   return system_.Dissipation(*frame_, d, damping_ ? damping_->Force() : nullptr);
 }
 

@@ -24,14 +24,19 @@ struct History {
   Buffer<float> values;
   Buffer<float> images;
   Matrix gram{kDepth, kDepth};
+  Vec weights = nullptr;
 };
 
 // Stores the newest differences, and gives their products, then those of f, with every column.
-FFED_VECTORIZED void Record(History &history, const double *x, const double *f, double scale, double *dots) {
+FFED_VECTORIZED void Record(History &history, const double *x, const double *f, double scale,
+                            const double *weights, Index period, double *dots) {
   const Index length = history.length;
   std::array<float, kTile> scaled{};
+  std::array<double, kTile> factors{};
+  factors.fill(scale);
   for (Index start = 0; start < length; start += kTile) {
     const Index size = std::min(kTile, length - start);
+    for (Index i = 0; weights && i < size; ++i) factors[i] = scale * weights[(start + i) % period];
     double *last_value = history.last_value.data() + start;
     double *last_image = history.last_image.data() + start;
     float *value = history.values.data() + history.newest * length + start;
@@ -39,9 +44,9 @@ FFED_VECTORIZED void Record(History &history, const double *x, const double *f, 
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
       const double next = x[start + i] - f[start + i];
-      value[i] = static_cast<float>(scale * (f[start + i] - last_value[i]));
-      image[i] = static_cast<float>(scale * (next - last_image[i]));
-      scaled[i] = static_cast<float>(scale * f[start + i]);
+      value[i] = static_cast<float>(factors[i] * (f[start + i] - last_value[i]));
+      image[i] = static_cast<float>(factors[i] * (next - last_image[i]));
+      scaled[i] = static_cast<float>(factors[i] * f[start + i]);
       last_value[i] = f[start + i];
       last_image[i] = next;
     }
@@ -60,16 +65,19 @@ FFED_VECTORIZED void Record(History &history, const double *x, const double *f, 
   }
 }
 
-FFED_VECTORIZED void Extrapolate(const History &history, const Matrix &weights, double *x) {
+FFED_VECTORIZED void Extrapolate(const History &history, const Matrix &shares, const double *weights,
+                                 Index period, double *x) {
   for (Index start = 0; start < history.length; start += kTile) {
     const Index size = std::min(kTile, history.length - start);
-    std::copy_n(history.last_image.data() + start, size, x + start);
+    std::array<double, kTile> change{};
     for (Index j = 0; j < history.columns; ++j) {
       const float *column = history.images.data() + j * history.length + start;
-      const double weight = weights(j);
+      const double share = shares(j);
 #pragma omp simd
-      for (Index i = 0; i < size; ++i) x[start + i] -= weight * column[i];
+      for (Index i = 0; i < size; ++i) change[i] += share * column[i];
     }
+    for (Index i = 0; weights && i < size; ++i) change[i] /= weights[(start + i) % period];
+    for (Index i = 0; i < size; ++i) x[start + i] = history.last_image[start + i] - change[i];
   }
 }
 
@@ -86,7 +94,10 @@ void Mix(History &history, Vec x, Vec f, double norm) {
   history.newest = (history.newest + 1) % kUsedDepth;
   history.columns = std::min(history.columns + 1, kUsedDepth);
   std::array<double, 2 * kDepth> dots{};
-  Record(history, Inputs(x)[0], Inputs(f)[0], 1 / norm, dots.data());
+  Inputs stored;
+  const double *weights = history.weights ? stored.Add(history.weights)[0] : nullptr;
+  const double scale = weights ? 1 : 1 / norm;
+  Record(history, Inputs(x)[0], Inputs(f)[0], scale, weights, stored.Length(), dots.data());
   SumOverRanks(Comm(x), dots.data(), 2 * kDepth);
   const Index columns = history.columns;
   for (Index j = 0; j < columns; ++j)
@@ -97,10 +108,9 @@ void Mix(History &history, Vec x, Vec f, double norm) {
   for (Index j = 0; j < columns; ++j) {
     gram(j, j) = gram(j, j) * (j == history.newest ? 1 + 1e-12 : 1 + 1e-9) + 1e-20;
   }
-  Matrix weights =
-      Solve(gram, Matrix::Generate(columns, 1, [&](Index j, Index) { return dots[kDepth + j]; }));
-  if (!std::isfinite(weights.Norm())) weights = Matrix(columns, 1);
-  Extrapolate(history, norm * weights, Outputs(x)[0]);
+  Matrix shares = Solve(gram, Matrix::Generate(columns, 1, [&](Index j, Index) { return dots[kDepth + j]; }));
+  if (!std::isfinite(shares.Norm())) shares = Matrix(columns, 1);
+  Extrapolate(history, 1 / scale * shares, weights, stored.Length(), Outputs(x)[0]);
 }
 
 // Halves the way back to the last iterate at which f was finite.
@@ -177,6 +187,8 @@ PetscErrorCode Create(SNES snes) {
 }
 
 }  // namespace
+
+void SetMixingWeights(SNES snes, Vec weights) { static_cast<History *>(snes->data)->weights = weights; }
 
 void RegisterMixingSnes() { FFED_CALL(SNESRegister(SNESFFEDMIXING, Create)); }
 

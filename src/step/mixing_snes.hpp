@@ -3,8 +3,14 @@
 // keeps its history in single precision, which affects the speed of convergence but not the limit.
 #pragma once
 
+#include <petscsnes.h>
+
 namespace ffed {
 
 void RegisterMixingSnes();
+
+// The least-squares fit multiplies each state of the stack f by these, unless they are null. They must
+// outlive the solve.
+void SetMixingWeights(SNES snes, Vec weights);
 
 }  // namespace ffed

@@ -47,7 +47,7 @@ bool NodalEquations::StartSums() {
   squared_error_ = 0;
   for (Index j = 0; j < r_; ++j) {
     FFED_CALL(VecZeroEntries(forcing_[j]));
-    if (!function_.Apply(Weight(j, r_), kRounding, frame_->y0, values_[j])) return false;
+    if (!z_.ApplyFunction(function_, Weight(j, r_), kRounding, frame_->y0, values_[j])) return false;
   }
   return true;
 }
@@ -56,7 +56,8 @@ Status NodalEquations::Begin(const StepFrame &frame, Vec /*guess*/) {
   frame_ = &frame;
   system_.BeginStep(frame);
   FFED_CALL(VecZeroEntries(work_[0]));
-  if (!z_.Prepare({frame.t, frame.y0, work_[0], 10 / frame.h, accuracy_.TypicalState()}, frame.h))
+  if (!z_.Prepare({frame.t, frame.y0, work_[0], 10 / frame.h, accuracy_.TypicalState()}, frame.h,
+                  accuracy_.Scaling()))
     return Status::kOutsideDomain;
   FFED_REQUIRE(!z_.GetPencil().GetMass().HasZeroRows(), Comm(frame.y0), PETSC_ERR_SUP,
                "The nodal form of EFFED needs an invertible mass matrix; use -ts_ffed_form galerkin");
@@ -71,7 +72,7 @@ Status NodalEquations::Correction(Vec d, Vec correction) {
     system_.Residual(*frame_, d, nullptr, residual_);
   }
   if (!std::isfinite(Norm(residual_))) return Status::kOutsideDomain;
-  const double step = Norm(d);
+  const double step = accuracy_.Size(d);
   const double allowed = step > 0 ? accuracy_.Allowed(step) / 4 : kInfinity;
   if (squared_error_ > 1000 * allowed * allowed && !StartSums()) return Status::kInnerFailure;
 
@@ -87,12 +88,13 @@ Status NodalEquations::Correction(Vec d, Vec correction) {
     Combine(Matrix::RowOf({-1}).Beside(unit), Inputs(forcing_[k]).Add(d, r_), Outputs(change), Mode::kAdd);
     FFED_CALL(VecAXPY(forcing_[k], 1, change));
 
-    const double size = Norm(change);
+    const double size = accuracy_.Size(change);
     const double tolerance =
         std::clamp(step > 0 && size > 0 ? allowed / size : 1e-8, kRounding, smooth_ ? 1e-6 : 1e-3);
     squared_error_ += std::pow(tolerance * size, 2);
     for (Index j = 0; j < r_; ++j) {
-      if (!function_.Apply(Weight(j, k), tolerance, change, work_[1])) return Status::kInnerFailure;
+      if (!z_.ApplyFunction(function_, Weight(j, k), tolerance, change, work_[1]))
+        return Status::kInnerFailure;
       FFED_CALL(VecAXPY(values_[j], 1, work_[1]));
     }
   }
@@ -109,12 +111,13 @@ Status NodalEquations::Estimate(Vec /*d*/, Vec error) {
 
 Status NodalEquations::Finish(Vec d, Vec correction, Vec y1) {
   FFED_CALL(VecAXPY(d, -1, correction));
-  if (!function_.Apply(Weight(r_, r_), kRounding, frame_->y0, y1)) return Status::kInnerFailure;
+  if (!z_.ApplyFunction(function_, Weight(r_, r_), kRounding, frame_->y0, y1)) return Status::kInnerFailure;
   for (Index k = 0; k < r_; ++k) {
-    const double size = Norm(forcing_[k]);
+    const double size = accuracy_.Size(forcing_[k]);
     if (size == 0) continue;
-    const double tolerance = std::clamp(accuracy_.Allowed(Norm(d)) / (4 * size), kRounding, 1e-3);
-    if (!function_.Apply(Weight(r_, k), tolerance, forcing_[k], work_[0])) return Status::kInnerFailure;
+    const double tolerance = std::clamp(accuracy_.Allowed(accuracy_.Size(d)) / (4 * size), kRounding, 1e-3);
+    if (!z_.ApplyFunction(function_, Weight(r_, k), tolerance, forcing_[k], work_[0]))
+      return Status::kInnerFailure;
     FFED_CALL(VecAXPY(y1, 1, work_[0]));
   }
   return Status::kOk;

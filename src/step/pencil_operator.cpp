@@ -31,8 +31,9 @@ PencilOperator::PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil)
       most_polynomial_stiffness_(MostPolynomialStiffness(*pencil_)),
       stencil_(model) {}
 
-bool PencilOperator::Prepare(const LinearizationPoint &point, double h) {
+bool PencilOperator::Prepare(const LinearizationPoint &point, double h, Vec scaling) {
   h_ = h;
+  scaling_ = scaling;
   return pencil_->Prepare(point);
 }
 
@@ -41,10 +42,26 @@ void PencilOperator::Forget() {
   most_polynomial_stiffness_ = MostPolynomialStiffness(*pencil_);
 }
 
+Vec PencilOperator::Unscaled(Vec v) {
+  if (scaling_) FFED_CALL(VecPointwiseDivide(Lazily(unscaled_, v), v, scaling_));
+  return scaling_ ? unscaled_.Get() : v;
+}
+
+bool PencilOperator::ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b,
+                                   Vec x) {
+  if (!scaling_) return function.Apply(f, tolerance, b, x);
+  FFED_CALL(VecPointwiseMult(Lazily(scaled_, b), scaling_, b));
+  const bool applied = function.Apply(f, tolerance, scaled_, x);
+  FFED_CALL(VecPointwiseDivide(x, x, scaling_));
+  return applied;
+}
+
 bool PencilOperator::Apply(Vec v, Vec product) {
-  pencil_->ApplyJacobian(v, product);
+  pencil_->ApplyJacobian(Unscaled(v), product);
   FFED_CALL(VecScale(product, h_));
-  return pencil_->GetMass().SolveInPlace(product);
+  if (!pencil_->GetMass().SolveInPlace(product)) return false;
+  if (scaling_) FFED_CALL(VecPointwiseMult(product, product, scaling_));
+  return true;
 }
 
 bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
@@ -53,9 +70,15 @@ bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
   return true;
 }
 
-bool PencilOperator::ApplyResolvent(Vec v, Vec result, double tolerance) {
+bool PencilOperator::SolveWithMass(Vec v, Vec x, double tolerance) {
   pencil_->GetMass().Apply(v, work_);
-  return Solve(work_, result, tolerance);
+  return Solve(work_, x, tolerance);
+}
+
+bool PencilOperator::ApplyResolvent(Vec v, Vec result, double tolerance) {
+  if (!SolveWithMass(Unscaled(v), result, tolerance)) return false;
+  if (scaling_) FFED_CALL(VecPointwiseMult(result, result, scaling_));
+  return true;
 }
 
 bool PencilOperator::HasCheapProduct() const {
@@ -68,6 +91,7 @@ bool PencilOperator::HasPreconditioner() {
 }
 
 bool PencilOperator::ApplyInnerProduct(Vec v, Vec product) {
+  if (scaling_) return false;
   if (pencil_->IsSymmetric() && !pencil_->GetMass().IsIdentity()) {
     pencil_->GetMass().Apply(v, product);
   } else if (!pencil_->IsSymmetric() && pencil_->IsAdjointInStiffness()) {
@@ -80,7 +104,7 @@ bool PencilOperator::ApplyInnerProduct(Vec v, Vec product) {
 
 StencilMatrix *PencilOperator::Stencil(bool insist) {
   const bool wanted = insist || (prefers_polynomials_ && Stiffness() <= most_polynomial_stiffness_);
-  if (!wanted || !HasCheapProduct()) return nullptr;
+  if (!wanted || scaling_ || !HasCheapProduct()) return nullptr;
   if (stencil_linearization_ != pencil_->Linearizations()) {
     const PhaseScope phase(Phase::kLinearize);
     double shift = 0;

@@ -1,6 +1,7 @@
 // Z = h M^-1 J of a pencil, as the matrix-function solvers and the preconditioners use it.
 #pragma once
 
+#include "matfun/matrix_function.hpp"
 #include "matfun/stencil_matrix.hpp"
 #include "matfun/stiff_operator.hpp"
 #include "system/pencil.hpp"
@@ -11,11 +12,17 @@ class PencilOperator : public StiffOperator {
  public:
   PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil);
 
-  bool Prepare(const LinearizationPoint &point, double h);
+  // With a scaling W, which may be null, the operator of the matrix functions is W Z W^-1.
+  bool Prepare(const LinearizationPoint &point, double h, Vec scaling);
+  Vec Scaling() const { return scaling_; }
   void Forget();
   Pencil &GetPencil() const { return *pencil_; }
   // (M + Gamma() h J)^-1 b.
   bool Solve(Vec b, Vec x, double tolerance);
+  // The same for M v.
+  bool SolveWithMass(Vec v, Vec x, double tolerance);
+  // x = f(Z) b, through the matrix function of this operator.
+  bool ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
 
   Vec Model() const override { return work_; }
   bool Apply(Vec v, Vec product) override;
@@ -25,7 +32,7 @@ class PencilOperator : public StiffOperator {
   bool IsSingular() const override { return pencil_->GetMass().HasZeroRows(); }
   bool HasCheapProduct() const override;
   bool HasPreconditioner() override;
-  bool IsSelfAdjoint() override { return pencil_->IsSymmetric(); }
+  bool IsSelfAdjoint() override { return !scaling_ && pencil_->IsSymmetric(); }
   bool ApplyInnerProduct(Vec v, Vec product) override;
   StencilMatrix *Stencil(bool insist) override;
   double Step() const override { return h_; }
@@ -34,8 +41,13 @@ class PencilOperator : public StiffOperator {
   }
 
  private:
+  Vec Unscaled(Vec v);
+
   std::unique_ptr<Pencil> pencil_;
   OwnedVec work_;
+  OwnedVec unscaled_;
+  OwnedVec scaled_;
+  Vec scaling_ = nullptr;
   double h_ = 0;
   bool prefers_polynomials_;
   double most_polynomial_stiffness_;

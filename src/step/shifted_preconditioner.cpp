@@ -56,7 +56,7 @@ bool ShiftedPreconditioner::Filter(Vec defect, Vec roughness, Vec stiff, Vec smo
   if (!z_.Solve(defect, smooth, tolerance)) return false;
   FFED_CALL(VecAXPBY(stiff, z_.Gamma() * std::sqrt(static_cast<double>(2 * r_ + 1)), 0, smooth));
   for (Index k = 0; k < r_; ++k) {
-    if (!z_.ApplyResolvent(stiff, work_[0], 1e-2)) return false;
+    if (!z_.SolveWithMass(stiff, work_[0], 1e-2)) return false;
     FFED_CALL(VecAXPY(stiff, -1, work_[0]));
   }
   if (!roughness) return true;

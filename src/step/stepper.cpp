@@ -160,6 +160,24 @@ double Stepper::ErrorNorm(NormType type) {
   return weight * error * std::max(1.0, steps);
 }
 
+double Stepper::ResolvingStep() {
+  constexpr double kTurn = 0.4;
+  const double h = current_.h;
+  if (!can_extrapolate_) return 2 * h;
+  const Index r = settings_.stages;
+  const auto weighted = [&](double of_current, double of_accepted) {
+    const auto mean = [&](const Step &step) {
+      return Matrix::Identity(r).Block(0, 0, r, 1) * step.tableau->ToLegendre(1);
+    };
+    Combine((of_current * mean(current_)).Beside(of_accepted * h / accepted_.h * mean(accepted_)),
+            Inputs(current_.d, r).Add(accepted_.d, r), Outputs(solver_.Correction(), r));
+    return accuracy_.Measure(current_.d, solver_.Correction()).weighted;
+  };
+  const double change = weighted(1, -1);
+  if (change <= 1) return 4 * h;
+  return std::max(h / 2, kTurn * (h + accepted_.h) / 2 * std::max(weighted(1, 0), weighted(0, 1)) / change);
+}
+
 bool Stepper::CandidateRaisesEnergy() {
   // With adaptive steps a rise within the solver's tolerance is cured by a shorter step.
   if (!IsAdaptive()) {

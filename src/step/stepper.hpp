@@ -25,12 +25,16 @@ class Stepper {
 
   // Drops the history of the solution, and the linearisation too if the problem may have changed.
   void Restart(bool problem_changed);
+  // A stale Jacobian can inflate the error estimate of algebraic variables at any step size.
+  void Relinearize() { equations_->Forget(); }
   // Takes a candidate step from y, which it does not change.
   Status Attempt(double t, double h, Vec y);
   Vec Candidate() const { return current_.y1; }
   // The candidate's error in units of the tolerance. It behaves as h^(2r).
   double ErrorNorm(NormType type);
   bool CandidateRaisesEnergy();
+  // The longest next step over which y' changes by a modest fraction.
+  double ResolvingStep();
   // Sets y to the candidate.
   void Accept(Vec y);
 

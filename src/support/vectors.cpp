@@ -32,7 +32,36 @@ void AddUpToFour(int terms, const double *factors, const double *const *in, doub
   }
 }
 
+// The finaliser of SplitMix64, on a counter. PetscRandom would depend on the ranks.
+FFED_VECTORIZED void Hash(std::uint64_t first, double *values, Index count) {
+  for (Index i = 0; i < count; ++i) {
+    std::uint64_t bits = (first + static_cast<std::uint64_t>(i)) * 0x9e3779b97f4a7c15U;
+    bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+    bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+    values[i] = static_cast<double>(static_cast<std::int64_t>(bits >> 11U)) * 0x1p-52 - 1;
+  }
+}
+
+FFED_VECTORIZED double LargestSize(const double *entries, Index count) {
+  double largest = 0;
+  double poison = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : poison)
+  for (Index i = 0; i < count; ++i) {
+    const double size = std::abs(entries[i]);
+    largest = size > largest ? size : largest;
+    poison += 0 * size;
+  }
+  return largest + poison;
+}
+
 }  // namespace
+
+FFED_VECTORIZED double SumOfSquares(const double *entries, Index count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(32)
+  for (Index i = 0; i < count; ++i) sum += entries[i] * entries[i];
+  return sum;
+}
 
 FFED_VECTORIZED void Combine(const Matrix &coefficients, const double *const *in, double *const *out,
                              Index length, Mode mode) {
@@ -71,20 +100,14 @@ Index GlobalSize(Vec v) {
   return size;
 }
 
+// Not VecNorm(), whose cache makes ranks disagree on whether to communicate once a program has written
+// to a vector on some of them only, and whose maximum may drop a NaN on some ranks.
 double Norm(Vec v, NormType type) {
-  double norm = 0;
-  if (type != NORM_INFINITY) {
-    FFED_CALL(VecNorm(v, type, &norm));
-    return norm;
-  }
-  // MPI's maximum may drop a NaN on some ranks only, which would send them different ways.
   const Inputs entries(v);
-  for (Index i = 0; i < entries.Length(); ++i) {
-    const double size = std::abs(entries[0][i]);
-    if (!(size <= norm)) norm = std::isnan(size) ? kInfinity : size;
-  }
-  MaxOverRanks(Comm(v), &norm, 1);
-  return norm;
+  double norm = type == NORM_INFINITY ? LargestSize(entries[0], entries.Length())
+                                      : SumOfSquares(entries[0], entries.Length());
+  (type == NORM_INFINITY ? MaxOverRanks : SumOverRanks)(Comm(v), &norm, 1);
+  return type == NORM_INFINITY ? norm : std::sqrt(norm);
 }
 
 double Dot(Vec u, Vec v) {
@@ -116,14 +139,7 @@ void FillNoise(Vec v, unsigned seed) {
   PetscInt first = 0;
   FFED_CALL(VecGetOwnershipRange(v, &first, nullptr));
   const Outputs entries(v);
-  for (Index i = 0; i < entries.Length(); ++i) {
-    // A hash of the global index (the SplitMix64 finaliser), as PetscRandom depends on the ranks.
-    std::uint64_t bits =
-        (static_cast<std::uint64_t>(first + i) + (std::uint64_t{seed} << 40U) + 1) * 0x9e3779b97f4a7c15U;
-    bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-    bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-    entries[0][i] = static_cast<double>(static_cast<std::int64_t>(bits >> 11U)) * 0x1p-52 - 1;
-  }
+  Hash(static_cast<std::uint64_t>(first) + (std::uint64_t{seed} << 40U) + 1, entries[0], entries.Length());
 }
 
 void SumOverRanks(MPI_Comm comm, double *values, Index count) {

@@ -48,7 +48,8 @@ class WithoutMatrixFree {
 
 }  // namespace
 
-HostPencil::HostPencil(System &system, Vec model) : Pencil(system, model, LinearSolver::Role::kStep) {
+HostPencil::HostPencil(System &system, Vec model)
+    : Pencil(system, model, LinearSolver::Role::kStep), work_(model) {
   mass_shell_ = MakeShell(model, [this](Vec v, Vec product) { ApplyDifferenced(1, 0, v, product); });
   FindMatrices();
 }
@@ -156,14 +157,31 @@ void HostPencil::LinearizeMass() {
   }
 }
 
+// Each field is perturbed on its own scale, since fields may differ in their units.
+void HostPencil::LinearizeByColouring() {
+  Vec scales = work_[0];
+  Vec perturbation = work_[1];
+  PetscInt fields = 1;
+  FFED_CALL(VecGetBlockSize(y_, &fields));
+  for (PetscInt field = 0; field < fields; ++field) {
+    double size = 0;
+    FFED_CALL(VecStrideNorm(y_, field, NORM_INFINITY, &size));
+    FFED_CALL(VecStrideSet(scales, field,
+                           fields == 1 ? scale_ : std::min(std::max(size, fallback_scale_), scale_)));
+  }
+  Mat shifted = shifted_.Update(GetColouring().Differentiate([&](Vec v, Vec value) {
+    FFED_CALL(VecPointwiseMult(perturbation, scales, v));
+    Difference(FrozenPoint(), BaseValue(), 1, shift_, perturbation, value);
+  }));
+  FFED_CALL(VecReciprocal(scales));
+  FFED_CALL(MatDiagonalScale(shifted, nullptr, scales));
+}
+
 void HostPencil::Linearize() {
   LinearizeMass();
   stored_shift_ = largest_shift_ = shift_;
   if (origin_ == Origin::kColoured) {
-    Mat shifted = shifted_.Update(GetColouring().Differentiate([&](Vec v, Vec value) {
-      Difference(FrozenPoint(), BaseValue(), scale_, shift_ * scale_, v, value);
-    }));
-    FFED_CALL(MatScale(shifted, 1 / scale_));
+    LinearizeByColouring();
   } else if (origin_ != Origin::kDifferenced) {
     CallJacobian(shift_);
     // Some programs compute their function from this very matrix, and PETSc then undoes its shift.

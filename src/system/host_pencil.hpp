@@ -32,10 +32,12 @@ class HostPencil : public Pencil {
   void FindMatrices();
   void CallJacobian(double shift);
   void LinearizeMass();
+  void LinearizeByColouring();
   void ApplyDifferenced(double mass_weight, double jacobian_weight, Vec v, Vec product);
   Colouring &GetColouring();
   Mat CopyOfPreconditioning();
 
+  VectorPool work_;
   Origin origin_ = Origin::kDifferenced;
   bool has_implicit_function_ = false;
   bool has_implicit_jacobian_ = false;

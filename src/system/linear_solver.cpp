@@ -263,7 +263,8 @@ bool LinearSolver::Refine(Vec b, Vec x, double tolerance) {
     FFED_CALL(MatMult(matrix_, x, residual));
     FFED_CALL(VecAYPX(residual, -1, b));
     const double size = Norm(residual);
-    if (!(size < 0.9 * previous)) return false;
+    // Nested iterations may stall a little above rounding, which is as far as they can go.
+    if (!(size < 0.9 * previous)) return size <= 1e-11 * target / tolerance;
     if (size <= target || size <= 64 * kEpsilon * matrix_norm_ * Norm(x)) return true;
     previous = size;
     RunKsp(residual, correction);

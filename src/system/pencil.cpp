@@ -64,6 +64,7 @@ void Pencil::ChooseScale(const LinearizationPoint &point) {
     scale_ = std::max(scale_, std::min(point.fallback_scale, Norm(BaseValue(), NORM_INFINITY) / shift_));
   }
   if (scale_ == 0) scale_ = point.fallback_scale;
+  fallback_scale_ = point.fallback_scale;
 }
 
 Vec Pencil::BaseValue() {
@@ -81,17 +82,26 @@ void Pencil::Difference(const LinearizationPoint &point, Vec base, double step_y
   FFED_CALL(VecAXPY(out, -1, base));
 }
 
-void Pencil::Probe(const LinearizationPoint &point, Vec base, Vec v) {
+void Pencil::Probe(const LinearizationPoint &point, Vec base, Vec v, bool careful) {
   const double step = 4 * kDifferenceStep * scale_ / TypicalSize(v);
   ApplyJacobian(v, work_[1]);
   mass_.AddProduct(shift_, v, work_[1]);
   Difference(point, base, step, step * shift_, v, work_[2]);
   FFED_CALL(VecAXPBY(work_[2], -1, 1 / step, work_[1]));
+  if (!careful) return;
+  Difference(point, base, step / 4, step * shift_ / 4, v, work_[4]);
+  FFED_CALL(VecAXPBY(work_[4], -1, 4 / step, work_[1]));
+  const Inputs finer(work_[4]);
+  const Outputs error(work_[2]);
+  for (Index i = 0; i < error.Length(); ++i) {
+    // A probe that leaves the domain says nothing either.
+    error[0][i] = std::fmax(0.0, std::abs(finer[0][i]) - 4 * std::abs(finer[0][i] - error[0][i]));
+  }
 }
 
 // The relative error of shift M + J along v, beyond what rounding in the differences explains.
-double Pencil::Mismatch(const LinearizationPoint &point, Vec base, Vec v) {
-  Probe(point, base, v);
+double Pencil::Mismatch(const LinearizationPoint &point, Vec base, Vec v, bool careful) {
+  Probe(point, base, v, careful);
   const double error = Norm(work_[2]);
   const double size = Norm(work_[1]);
   mass_.Apply(v, work_[1]);
@@ -116,14 +126,13 @@ bool Pencil::HasWrongRows() {
   FFED_CALL(VecZeroEntries(excess));
   for (unsigned seed = 0; seed < kProbes; ++seed) {
     FillNoise(work_[0], 5 + seed);
-    Probe(FrozenPoint(), BaseValue(), work_[0]);
+    Probe(FrozenPoint(), BaseValue(), work_[0], true);
     Inputs in(work_[1]);
     in.Add(work_[2]).Add(BaseValue());
     const Outputs out(excess);
     for (Index i = 0; i < out.Length(); ++i) {
       const double allowed = kWrong * std::abs(in[0][i]) + 16 * kDifferenceStep * std::abs(in[2][i]) / scale_;
-      // A probe that leaves the domain says nothing.
-      if (std::isfinite(in[1][i])) out[0][i] += std::abs(in[1][i]) - allowed;
+      out[0][i] += in[1][i] - allowed;
     }
   }
   double worst = 0;
@@ -132,9 +141,9 @@ bool Pencil::HasWrongRows() {
 }
 
 bool Pencil::IsWrong() {
-  if (HasWrongRows() || Mismatch(FrozenPoint(), BaseValue(), ydot_) > kWrong) return true;
+  if (HasWrongRows() || Mismatch(FrozenPoint(), BaseValue(), ydot_, true) > kWrong) return true;
   FFED_CALL(VecSet(work_[0], 1));
-  return Mismatch(FrozenPoint(), BaseValue(), work_[0]) > kWrong;
+  return Mismatch(FrozenPoint(), BaseValue(), work_[0], true) > kWrong;
 }
 
 bool Pencil::IsSymmetric() {

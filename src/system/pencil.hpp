@@ -79,13 +79,15 @@ class Pencil {
   OwnedVec ydot_;
   double shift_ = 0;
   double scale_ = 1;
+  double fallback_scale_ = 1;
 
  private:
   bool Relinearize(const LinearizationPoint &point, bool verify);
   void ChooseScale(const LinearizationPoint &point);
-  // Sets work_[1] to (shift M + J) v, and work_[2] to its error.
-  void Probe(const LinearizationPoint &point, Vec base, Vec v);
-  double Mismatch(const LinearizationPoint &point, Vec base, Vec v);
+  // Sets work_[1] to (shift M + J) v, and work_[2] to its error. A careful probe leaves out what the
+  // truncation error of the difference may explain.
+  void Probe(const LinearizationPoint &point, Vec base, Vec v, bool careful);
+  double Mismatch(const LinearizationPoint &point, Vec base, Vec v, bool careful = false);
   bool HasDrifted(const LinearizationPoint &point);
   bool HasWrongRows();
   bool IsWrong();

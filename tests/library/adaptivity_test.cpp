@@ -54,6 +54,20 @@ TEST(Adaptivity, StiffForcedProblemMeetsTheTolerance) {
   }
 }
 
+TEST(Adaptivity, ExponentialGrowthKeepsItsRelativeAccuracy) {
+  Experiment run(Column({1, 1}), "-ts_rtol 1e-8 -ts_atol 1e-30");
+  run.SetRhs(
+      [](double, const Matrix &y) {
+        return Column({y(0), y(1) / 3});
+      },
+      [](double, const Matrix &) {
+        return Rows({{1, 0}, {0, 1.0 / 3}});
+      });
+  const Matrix y = run.Solve(90);
+  EXPECT_NEAR(y(0) / std::exp(90), 1, 1e-6);
+  EXPECT_NEAR(y(1) / std::exp(30), 1, 1e-6);
+}
+
 TEST(Adaptivity, SmallJumpInTheForcingIsFoundWhereverItFalls) {
   for (const double jump : {0.004, 0.31, 0.5, 0.995}) {
     Experiment run(Column({0}), Tolerance(1e-8) + "-ts_dt 1 -ts_max_reject -1");

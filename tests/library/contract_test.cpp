@@ -103,6 +103,28 @@ TEST(Contract, EventsAreLocatedAndMayChangeTheState) {
   EXPECT_TRUE(Near(y, Column({0, Exact(0.5)(1), Exact(2.5)(2)}), 1e-7));
 }
 
+TEST(Contract, NoEventOfALinearOscillatorIsLeaptOver) {
+  static int crossings = 0;
+  for (const int r : {1, 3}) {
+    crossings = 0;
+    Experiment run(Column({1, 0}), Stages(r));
+    const Matrix rotation = Rows({{0, kPi}, {-kPi, 0}});
+    run.SetRhs([&](double, const Matrix &y) { return rotation * y; },
+               [&](double, const Matrix &) { return Matrix(rotation); });
+    PetscInt direction = 0;
+    PetscBool terminates = PETSC_FALSE;
+    FFED_CALL(TSSetEventHandler(
+        run.ts, 1, &direction, &terminates,
+        [](TS, double, Vec y, double *value, void *) { return Guard([&] { *value = Gather(y)(0) - 0.9; }); },
+        [](TS, PetscInt, PetscInt *, double, Vec, PetscBool, void *) -> PetscErrorCode {
+          return ++crossings, PETSC_SUCCESS;
+        },
+        nullptr));
+    run.Solve(21);
+    EXPECT_EQ(crossings, 21) << r;
+  }
+}
+
 TEST(Contract, RollBackRestoresTheStateAndTheRunGoesOn) {
   Relaxation run;
   run.Step();

@@ -77,6 +77,20 @@ TEST(Hosts, WrongJacobianIsReplacedByColouring) {
   }
 }
 
+// Differences on the scale of the large component say nothing about the small one.
+TEST(Hosts, ExactJacobianIsTrustedWhenComponentsDifferHugelyInScale) {
+  Experiment run(Column({1e12, 1}), "-ts_rtol 1e-8 -ts_atol 1e-12");
+  run.SetRhs(
+      [](double, const Matrix &y) {
+        return Column({-y(0), -std::pow(y(1), 3)});
+      },
+      [](double, const Matrix &y) {
+        return Diagonal(Column({-1, -3 * y(1) * y(1)}));
+      });
+  EXPECT_NEAR(run.Solve(4)(1), 1.0 / 3, 1e-7);
+  EXPECT_TRUE(Contains(run.View(), "from the program's matrix"));
+}
+
 TEST(Hosts, AbsentJacobianNeedsNoMatrix) {
   Experiment run(kStart, "");
   ExpectSolved(run.SetRhs(Whole), "differenced products");
