@@ -1,13 +1,12 @@
 # End-to-end tests of the example programs, against NumPy and SciPy models and a real VTK reader.
 find_program(FFED_TEST_PYTHON python3 HINTS /usr/bin DOC "A Python with NumPy, SciPy, Matplotlib and VTK")
-pkg_get_variable(petsc_prefix petsc prefix)
 
 set(environment ${FFED_TEST_ENVIRONMENT}
     PYTHONDONTWRITEBYTECODE=1
     FFED_PROGRAMS=$<TARGET_FILE_DIR:cahn_hilliard>
     FFED_LIBRARY=$<TARGET_FILE:ffed>
     FFED_HAVE_FFTW=$<BOOL:${FFED_HAVE_FFTW}>
-    FFED_PETSC_PREFIX=${petsc_prefix}
+    FFED_PETSC_PREFIX=${FFED_SLEPC_petsc_PREFIX}
     FFED_MPIEXEC=${MPIEXEC_EXECUTABLE})
 
 foreach(topic bad_input checkpoints equations finite_elements minimal output pfhub references starts
