@@ -24,3 +24,8 @@ add_library(ffed::ffed ALIAS ffed)
 target_link_libraries(ffed PUBLIC ffed::petsc PRIVATE $<BUILD_INTERFACE:ffed_objects>)
 target_include_directories(ffed PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 set_target_properties(ffed PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(ffed PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT APPLE)
+  # PETSc closes a plugin while objects that point into it may still exist, hence nodelete.
+  target_link_options(ffed PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,nodelete)
+endif()

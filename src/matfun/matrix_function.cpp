@@ -10,7 +10,7 @@
 namespace ffed {
 namespace {
 
-constexpr double kLeastTolerance = 1e-14;
+constexpr double kLeastMfnTolerance = 1e-14;
 // The stock solver evaluates f on all its cycles together, at a cost that grows as their cube.
 constexpr PetscInt kMostStockCycles = 12;
 
@@ -62,7 +62,7 @@ bool MatrixFunction::Apply(const ScalarFunction &f, double tolerance, Vec b, Vec
   if (stock && !StockSolverCanConverge()) return false;
 
   FunctionOf(mfn_->fn) = f;
-  const double chosen = std::max(stock ? tolerance / 10 : tolerance, kLeastTolerance);
+  const double chosen = std::max(stock ? tolerance / 10 : tolerance, kLeastMfnTolerance);
   const Override relative(mfn_->tol, mfn_->tol > 0 ? mfn_->tol : chosen);
   FFED_CALL(MFNSolve(mfn_, b, x));
   return mfn_->reason > 0 && (!stock || std::isfinite(Norm(x)));

@@ -20,6 +20,7 @@ struct Term {
   Index stride;
   const std::int32_t *chunk_starts;
   const std::int32_t *positions;
+  const std::int32_t *value_indices;
   const float *values;
   // older = product_weight W current + current_weight current - older; sum += mix * older.
   float product_weight;
@@ -35,10 +36,12 @@ void AddTermFor(const Term &shared) {
   const Term term = shared;  // a copy that no store can alias
   for (Index chunk = 0; chunk < term.chunks; ++chunk) {
     // Two sums a vector hide the latency of the multiply-adds.
-    Lanes even[kVectors] = {};  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes
-    Lanes odd[kVectors] = {};   // NOLINT(modernize-avoid-c-arrays)
+    Lanes even[kVectors];  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes
+    Lanes odd[kVectors];   // NOLINT(modernize-avoid-c-arrays)
+#pragma GCC unroll 8
+    for (int v = 0; v < kVectors; ++v) even[v] = odd[v] = Lanes{};
     const auto add_slot = [&](Index slot, Lanes *sums) {
-      const Lanes &values = *reinterpret_cast<const Lanes *>(term.values + slot * kChunk);
+      const Lanes &values = *reinterpret_cast<const Lanes *>(term.values + term.value_indices[slot] * kChunk);
       const float *source = term.current + term.positions[slot];
       for (int v = 0; v < kVectors; ++v)
         sums[v] += values * *reinterpret_cast<const Lanes *>(source + v * term.stride);
@@ -208,7 +211,8 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   Inputs divisors;
   if (divisor) divisors.Add(divisor);
   double scale = 0;
-  values_.assign(positions_.size() * kChunk, 0);
+  values_.resize(positions_.size() * kChunk);
+  std::fill_n(values_.data(), values_.size(), 0.0F);
   radius_ = 0;
   for (Index i = 0; i < rows_; ++i) {
     const Row row(matrix, static_cast<PetscInt>(first_row_ + i));
@@ -239,7 +243,29 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   }
   MaxOverRanks(comm_, &radius_, 1);
   unit_ = scale;
+  ShareEqualSlots();
   return std::isfinite(radius_);
+}
+
+// Constant coefficients repeat from chunk to chunk. Storing them once keeps the matrix in the cache.
+void StencilMatrix::ShareEqualSlots() {
+  constexpr size_t kRemembered = 256;
+  std::array<std::int32_t, kRemembered> recent{};
+  value_indices_.resize(positions_.size());
+  std::int32_t stored = 0;
+  for (size_t slot = 0; slot < positions_.size(); ++slot) {
+    const float *values = values_.data() + slot * kChunk;
+    std::array<std::uint64_t, kChunk / 2> words;
+    std::memcpy(words.data(), values, sizeof(words));
+    std::uint64_t hash = 0;
+    for (size_t k = 0; k < words.size(); ++k) hash += words[k] * (2 * k + 1);
+    std::int32_t &candidate = recent[(hash * 0x9e3779b97f4a7c15U) >> 56U];
+    if (stored == 0 || std::memcmp(words.data(), values_.data() + candidate * kChunk, sizeof(words)) != 0) {
+      std::memcpy(values_.data() + stored * kChunk, words.data(), sizeof(words));
+      candidate = stored++;
+    }
+    value_indices_[slot] = candidate;
+  }
 }
 
 PetscSF StencilMatrix::Halo(Index vectors) {
@@ -272,7 +298,10 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   Combine(series.terms[0], in, out, rows_);
   if (input == 0 || !std::isfinite(input)) return input == 0 ? 0 : kInfinity;
 
-  for (Buffer<float> &buffer : work_) buffer.assign(vectors * stride_, 0);
+  for (Buffer<float> &buffer : work_) {
+    if (static_cast<Index>(buffer.size()) < vectors * stride_) buffer.resize(vectors * stride_);
+    std::memset(buffer.data(), 0, vectors * stride_ * sizeof(float));
+  }
   float *current = work_[0].data();
   float *older = work_[1].data();
   for (Index v = 0; v < vectors; ++v) Narrow(in[v], 1 / input, current + v * stride_ + kChunk, rows_);
@@ -290,6 +319,7 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
               stride_,
               chunk_starts_.data(),
               positions_.data(),
+              value_indices_.data(),
               values_.data(),
               static_cast<float>(factor * h * unit_),
               static_cast<float>(-factor * centre),
@@ -301,8 +331,8 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
     [[maybe_unused]] const FlushSubnormals flush;
     AddTerm(vectors, term);
   }
-  FFED_CALL(
-      PetscLogFlops(2.0 * static_cast<double>((count - 1) * vectors) * static_cast<double>(values_.size())));
+  FFED_CALL(PetscLogFlops(2.0 * static_cast<double>((count - 1) * vectors) *
+                          static_cast<double>(positions_.size() * kChunk)));
 
   double last = 0;
   for (Index v = 0; v < vectors; ++v) {

@@ -37,6 +37,7 @@ class StencilMatrix {
  private:
   bool Analyse(Mat matrix);
   Index Position(PetscInt column) const;
+  void ShareEqualSlots();
   PetscSF Halo(Index vectors);
 
   MPI_Comm comm_;
@@ -51,6 +52,7 @@ class StencilMatrix {
   std::vector<PetscSFNode> ghost_owners_;
   std::vector<std::int32_t> chunk_starts_;
   std::vector<std::int32_t> positions_;  // of each slot's first entry in a vector
+  std::vector<std::int32_t> value_indices_;
   double unit_ = 0;
   Buffer<float> values_;  // W / unit_
   std::array<Buffer<float>, 3> work_;

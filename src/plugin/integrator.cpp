@@ -7,7 +7,6 @@
 
 #include "matfun/matrix_function.hpp"
 #include "plugin/registration.hpp"
-#include "support/tune.hpp"
 #include "system/gradient_check.hpp"
 #include "system/host_system.hpp"
 
@@ -98,7 +97,7 @@ void Integrator::SetUp() {
   Reset();
   Problem &problem = ProblemOf(ts_);
   problem.work.reset();
-  model_ = Duplicate(ts_->vec_sol);
+  model_ = OwnedVec::Share(ts_->vec_sol);
   stepper_ = std::make_unique<Stepper>(
       StepperSetup{ts_, snes_, mfn_, model_, problem.settings, problem.declaration, IsAdaptive(),
                    ts_->functiondomainerror != nullptr, std::abs(ts_->time_step)});
@@ -185,10 +184,12 @@ bool Integrator::PassesStageCheck() {
 bool Integrator::Choose(bool after_rejection, double &next_step) {
   TSAdapt adapt = ts_->adapt;
   // Growth slows as the iteration nears its own limit on the step, and after it has passed that limit.
-  static const double comfortable = Tune("COMFORT", 20);
+  constexpr double kComfortableIterations = 20;
   const double by_iterations =
       ts_->time_step *
-      std::max(0.9, std::pow(comfortable / std::max<double>(1, static_cast<double>(last_iterations_)), 2));
+      std::max(
+          0.9,
+          std::pow(kComfortableIterations / std::max<double>(1, static_cast<double>(last_iterations_)), 2));
   longest_step_ *= 1.2;
   // A linear problem is exact in steps of any length, which would leap over pairs of sign changes.
   const double by_events = ts_->event && IsAdaptive() ? stepper_->ResolvingStep() : kInfinity;

@@ -25,12 +25,12 @@ struct PackageState {
   PetscBool cited = PETSC_FALSE;
   PetscErrorCode (*create_discgrad)(TS) = nullptr;
   SetFormulation set_discgrad_formulation = nullptr;
-} state;
+} registry;
 
 PetscErrorCode Finalize() {
   PetscBool slepc_is_up = PETSC_FALSE;
   PetscCall(SlepcInitialized(&slepc_is_up));
-  if (std::exchange(state, {}).started_slepc && slepc_is_up) return SlepcFinalize();
+  if (std::exchange(registry, {}).started_slepc && slepc_is_up) return SlepcFinalize();
   return PETSC_SUCCESS;
 }
 
@@ -39,7 +39,7 @@ PetscErrorCode RecordFormulation(TS ts, Structure structure, Functional function
   return Guard([&] {
     EditProblem(ts).declaration.discgrad = {structure, functional, gradient, context};
     if (HasType(ts, TSDISCGRAD))
-      FFED_CALL(state.set_discgrad_formulation(ts, structure, functional, gradient, context));
+      FFED_CALL(registry.set_discgrad_formulation(ts, structure, functional, gradient, context));
   });
 }
 
@@ -47,9 +47,9 @@ PetscErrorCode RecordFormulation(TS ts, Structure structure, Functional function
 // formulation when -ts_type ffed replaces the type, so we listen in on discgrad too.
 PetscErrorCode CreateDiscGrad(TS ts) {
   return Guard([&] {
-    FFED_CALL(state.create_discgrad(ts));
-    FFED_CALL(
-        PetscObjectQueryFunction(Object(ts), "TSDiscGradSetFormulation_C", &state.set_discgrad_formulation));
+    FFED_CALL(registry.create_discgrad(ts));
+    FFED_CALL(PetscObjectQueryFunction(Object(ts), "TSDiscGradSetFormulation_C",
+                                       &registry.set_discgrad_formulation));
     CaptureDiscGradFormulation(ts);
   });
 }
@@ -61,10 +61,10 @@ void CaptureDiscGradFormulation(TS ts) {
 }
 
 void RegisterPackage() {
-  if (std::exchange(state.registered, true)) return;
+  if (std::exchange(registry.registered, true)) return;
   FFED_CALL(TSRegister(TSFFED, CreateFfed));
-  FFED_CALL(PetscFunctionListFind(TSList, TSDISCGRAD, &state.create_discgrad));
-  if (state.create_discgrad) FFED_CALL(TSRegister(TSDISCGRAD, CreateDiscGrad));
+  FFED_CALL(PetscFunctionListFind(TSList, TSDISCGRAD, &registry.create_discgrad));
+  if (registry.create_discgrad) FFED_CALL(TSRegister(TSDISCGRAD, CreateDiscGrad));
   RegisterMixingSnes();
   RegisterPhases();
   FFED_CALL(PetscRegisterFinalize(Finalize));
@@ -75,9 +75,9 @@ void RegisterWithSlepc() {
   FFED_CALL(SlepcInitialized(&slepc_is_up));
   if (!slepc_is_up) {
     FFED_CALL(SlepcInitializeNoArguments());
-    state.started_slepc = true;
+    registry.started_slepc = true;
   }
-  if (std::exchange(state.registered_with_slepc, true)) return;
+  if (std::exchange(registry.registered_with_slepc, true)) return;
   RegisterFnType();
   RegisterMfnTypes();
 }
@@ -94,7 +94,7 @@ void RegisterCitation() {
       "  note   = {Version " FFED_VERSION
       "}\n"
       "}\n",
-      &state.cited));
+      &registry.cited));
 }
 
 }  // namespace ffed

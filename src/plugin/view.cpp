@@ -13,17 +13,17 @@ namespace {
 // guard, frequency, rate, shift, the number of nodes, and kMostStages places for them.
 constexpr double kFormatVersion = 1;
 constexpr size_t kFirstNode = 13;
-using Record = std::array<double, kFirstNode + kMostStages>;
+using StoredSettings = std::array<double, kFirstNode + kMostStages>;
 
 const char *OnOff(bool on) { return on ? "on" : "off"; }
 
 template <typename... Values>
-Record MakeRecord(Values... values) {
+StoredSettings MakeRecord(Values... values) {
   return {static_cast<double>(values)...};
 }
 
 void ViewBinary(const Settings &s, PetscViewer viewer) {
-  Record record =
+  StoredSettings record =
       MakeRecord(kFormatVersion, s.stages, s.quadrature_points, s.method, s.form, s.space, s.dense_output,
                  s.use_fft, s.energy_guard, s.frequency, s.rate, s.shift, s.nodes.size());
   std::copy(s.nodes.begin(), s.nodes.end(), record.begin() + kFirstNode);
@@ -96,7 +96,7 @@ void View(TS ts, PetscViewer viewer) {
 }
 
 void Load(TS ts, PetscViewer viewer) {
-  Record record{};
+  StoredSettings record{};
   FFED_CALL(PetscViewerBinaryRead(viewer, record.data(), static_cast<PetscInt>(record.size()), nullptr,
                                   PETSC_REAL));
   FFED_REQUIRE(record[0] == kFormatVersion, Comm(ts), PETSC_ERR_FILE_UNEXPECTED,

@@ -1,19 +1,17 @@
 #include "step/accuracy.hpp"
 
-#include "support/tune.hpp"
-
 namespace ffed {
 namespace {
 
-const double kShareOfTolerance = Tune("TOLSHARE", 0.03);
-const double kShareOfStep = Tune("STEPSHARE", 1e-3);
+constexpr double kShareOfTolerance = 0.05;
+constexpr double kShareOfStep = 1e-3;
 
 FFED_VECTORIZED void AddSquares(const double *d, const double *update, const double *weights, Index count,
                                 double *sums) {
   double plain = 0;
   double weighted = 0;
   double step = 0;
-#pragma omp simd reduction(+ : plain, weighted, step)
+#pragma omp simd reduction(+ : plain, weighted, step) simdlen(32)
   for (Index i = 0; i < count; ++i) {
     plain += update[i] * update[i];
     weighted += (weights[i] * update[i]) * (weights[i] * update[i]);

@@ -6,7 +6,6 @@
 #include "ffed/ffed.h"
 #include "step/mixing_snes.hpp"
 #include "support/matrices.hpp"
-#include "support/tune.hpp"
 
 namespace ffed {
 namespace {

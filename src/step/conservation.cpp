@@ -7,9 +7,9 @@ constexpr PetscInt kMostFields = 16;
 
 }  // namespace
 
-Conservation::Conservation(Vec model) : probe_(Duplicate(model)), product_(Duplicate(model)) {
+Conservation::Conservation(Vec probe, Vec product) : probe_(probe), product_(product) {
   PetscInt block = 1;
-  FFED_CALL(VecGetBlockSize(model, &block));
+  FFED_CALL(VecGetBlockSize(probe, &block));
   fields_ = block <= kMostFields ? block : 1;
 }
 

@@ -12,7 +12,8 @@ namespace ffed {
 
 class Conservation {
  public:
-  explicit Conservation(Vec model);
+  // probe and product are work space, which others may use between calls.
+  Conservation(Vec probe, Vec product);
 
   // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value. All
   // but y1 are overwritten.
@@ -23,8 +24,8 @@ class Conservation {
   void Analyse(Pencil &pencil);
 
   Index fields_;
-  OwnedVec probe_;
-  OwnedVec product_;
+  Vec probe_;
+  Vec product_;
   long linearization_ = -1;
   std::vector<double> leaks_;  // the sum of J v against the norm of M v, for a random v
 };

@@ -1,7 +1,5 @@
 #include "step/convergence.hpp"
 
-#include "support/tune.hpp"
-
 namespace ffed {
 
 // A correction understates the error when the iteration contracts slowly.
@@ -35,8 +33,8 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
   if (stalls_ == 0) best_ = size.update;
   if (IsAtRounding(size)) return SNES_CONVERGED_SNORM_RELATIVE;
   // An adaptive run has a cheap way out, which is a shorter step.
-  static const int adaptive_patience = static_cast<int>(Tune("PATIENCE", 6));
-  const int patience = accuracy_.IsAdaptive() ? (newton_ ? 2 : adaptive_patience) : 15;
+
+  const int patience = accuracy_.IsAdaptive() ? (newton_ ? 2 : 6) : 15;
   if (size.update > 1e6 * best_) return SNES_DIVERGED_DTOL;
   return stalls_ >= patience ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }

@@ -1,7 +1,5 @@
 #include "step/damping.hpp"
 
-#include "support/tune.hpp"
-
 namespace ffed {
 
 void Damping::Begin(const Tableau &tableau) {
@@ -11,8 +9,8 @@ void Damping::Begin(const Tableau &tableau) {
 
 bool Damping::Update(Vec d, double loosest) {
   constexpr double kDifferenceError = 1e-8;
-  static const double loosen = Tune("DAMPTOL", 1);
-  const double allowed = loosen * accuracy_.Allowed(accuracy_.Size(d));
+
+  const double allowed = accuracy_.Allowed(accuracy_.Size(d));
   Vec applied_to = work_[1];
   Vec change = work_[2];
   Vec result = work_[3];

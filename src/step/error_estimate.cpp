@@ -1,12 +1,9 @@
 #include "step/error_estimate.hpp"
 
-#include "support/tune.hpp"
-
 namespace ffed {
 namespace {
 
 constexpr double kRoughnessWeight = 0.25;
-const double kVariationWeight = Tune("VARW", 1);
 
 FFED_VECTORIZED void CombineTile(const double *const *d, Index r, Index start, Index count,
                                  const double *smooth, double *error) {
@@ -14,11 +11,11 @@ FFED_VECTORIZED void CombineTile(const double *const *d, Index r, Index start, I
   for (Index j = 0; j < r; ++j) {
     for (Index i = 0; i < count; ++i) motion[i] += std::abs(d[j][start + i]);
   }
-  const double weight = kVariationWeight;
+
   for (Index i = 0; i < count; ++i) {
     const double defect = std::abs(smooth[i]);
     const double share = defect / (motion[i] + defect + std::numeric_limits<double>::min());
-    error[i] = std::abs(error[i]) + weight * share * defect;
+    error[i] = std::abs(error[i]) + share * defect;
   }
 }
 

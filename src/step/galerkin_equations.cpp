@@ -3,7 +3,6 @@
 #include "step/consistent_start.hpp"
 #include "step/error_estimate.hpp"
 #include "support/log.hpp"
-#include "support/tune.hpp"
 
 namespace ffed {
 
@@ -14,9 +13,10 @@ GalerkinEquations::GalerkinEquations(System &system, const Accuracy &accuracy, V
       accuracy_(accuracy),
       shifted_(z_),
       polynomial_(z_),
-      conservation_(model),
+
       residual_(MakeStack(model, r)),
-      work_(model) {
+      work_(model),
+      conservation_(work_[2], work_[3]) {
   if (damping_pencil) damping_z_.emplace(system.Ts(), model, std::move(damping_pencil));
   if (mfn) damping_.emplace(mfn, damping_z_ ? *damping_z_ : z_, accuracy);
 }
@@ -31,9 +31,9 @@ Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess) {
 
   // Any J keeps the order, and the one at the expected middle of the step serves the iteration best.
   // At fixed steps the method stays as it is defined, with J at y0.
-  static const double mid = Tune("MID", 0.5);
+
   at_midpoint_ = accuracy_.IsAdaptive() && !std::exchange(is_retry_, false);
-  const double tau = at_midpoint_ ? mid : 0;
+  const double tau = at_midpoint_ ? 0.5 : 0;
   Matrix rows = tableau.end.Above(1 / frame.h * tableau.end);
   for (Index j = 1; j <= tableau.r; ++j) rows(0, j) *= tau;
   rows(1, 0) = 0;

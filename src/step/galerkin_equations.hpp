@@ -43,9 +43,10 @@ class GalerkinEquations : public Equations {
   std::optional<Damping> damping_;
   ShiftedPreconditioner shifted_;
   PolynomialPreconditioner polynomial_;
-  Conservation conservation_;
+
   OwnedVec residual_;
   VectorPool work_;
+  Conservation conservation_;
   bool smooth_ = false;
   bool is_retry_ = false;
   bool at_midpoint_ = false;

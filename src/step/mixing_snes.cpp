@@ -2,125 +2,179 @@
 
 #include <petsc/private/snesimpl.h>
 
+#include <numeric>
+
 #include "ffed/ffed.h"
 #include "support/log.hpp"
-#include "support/tune.hpp"
 #include "support/vectors.hpp"
 
 namespace ffed {
 namespace {
 
-constexpr Index kDepth = 12;
-const Index kUsedDepth = static_cast<Index>(Tune("DEPTH", 5));
+constexpr Index kDepth = 5;
 constexpr int kMostBacktracks = 4;
 
-// Differences between successive values of f, and of the image x - f, each column scaled to order 1.
+// Differences between successive values of f, and of the image x - f. Each column is scaled to order 1.
+// Until f is known at a new iterate, the next column of images holds the step that led to it.
 struct History {
+  Index Stride() const { return (length + kTile - 1) / kTile * kTile; }
+  Index Next() const { return (newest + 1) % kDepth; }
+
   Index length = 0;
   Index columns = 0;
   Index newest = -1;
-  Buffer<double> last_value;
-  Buffer<double> last_image;
+  double scale = 1;  // of last_value and of the next column
+  Buffer<float> last_value;
   Buffer<float> values;
   Buffer<float> images;
   Matrix gram{kDepth, kDepth};
   Vec weights = nullptr;
 };
 
-// Stores the newest differences, and gives their products, then those of f, with every column.
-FFED_VECTORIZED void Record(History &history, const double *x, const double *f, double scale,
-                            const double *weights, Index period, double *dots) {
+// What each entry of a tile is multiplied by before it is stored.
+class Factors {
+ public:
+  Factors(const History &history, double scale) : scale_(scale) {
+    if (history.weights) weights_.Add(history.weights);
+    values_.fill(scale);
+    inverses_.fill(1 / scale);
+  }
+
+  void MoveTo(Index start, Index size) {
+    for (Index i = 0; weights_.Length() > 0 && i < size; ++i) {
+      values_[i] = scale_ * weights_[0][(start + i) % weights_.Length()];
+      inverses_[i] = 1 / values_[i];
+    }
+  }
+  const double *Values() const { return values_.data(); }
+  const double *Inverses() const { return inverses_.data(); }
+
+ private:
+  double scale_;
+  Inputs weights_;
+  std::array<double, kTile> values_;
+  std::array<double, kTile> inverses_;
+};
+
+// Completes the newest column, and gives its products, then those of f, with every column.
+FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f, double *dots) {
+  constexpr Index kLanes = 32;
   const Index length = history.length;
   std::array<float, kTile> scaled{};
-  std::array<double, kTile> factors{};
-  factors.fill(scale);
+  std::array<std::array<double, kLanes>, 2 * kDepth> sums{};
   for (Index start = 0; start < length; start += kTile) {
     const Index size = std::min(kTile, length - start);
-    for (Index i = 0; weights && i < size; ++i) factors[i] = scale * weights[(start + i) % period];
-    double *last_value = history.last_value.data() + start;
-    double *last_image = history.last_image.data() + start;
-    float *value = history.values.data() + history.newest * length + start;
-    float *image = history.images.data() + history.newest * length + start;
+    factors.MoveTo(start, size);
+    const double *factor = factors.Values();
+    const float *last = history.last_value.data() + start;
+    float *value = history.values.data() + history.newest * history.Stride() + start;
+    float *image = history.images.data() + history.newest * history.Stride() + start;
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
-      const double next = x[start + i] - f[start + i];
-      value[i] = static_cast<float>(factors[i] * (f[start + i] - last_value[i]));
-      image[i] = static_cast<float>(factors[i] * (next - last_image[i]));
-      scaled[i] = static_cast<float>(factors[i] * f[start + i]);
-      last_value[i] = f[start + i];
-      last_image[i] = next;
+      scaled[i] = static_cast<float>(factor[i] * f[start + i]);
+      value[i] = scaled[i] - last[i];
+      image[i] -= value[i];
     }
+    // Columns are padded with zeros to whole tiles. Sums within a tile are short enough for floats.
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.values.data() + j * length + start;
-      double with_newest = 0;
-      double with_f = 0;
-#pragma omp simd reduction(+ : with_newest, with_f)
-      for (Index i = 0; i < size; ++i) {
-        with_newest += static_cast<double>(column[i]) * static_cast<double>(value[i]);
-        with_f += static_cast<double>(column[i]) * static_cast<double>(scaled[i]);
+      const float *column = history.values.data() + j * history.Stride() + start;
+      std::array<float, kLanes> with_newest{};
+      std::array<float, kLanes> with_f{};
+      for (Index at = 0; at < kTile; at += kLanes) {
+#pragma omp simd
+        for (Index i = 0; i < kLanes; ++i) {
+          with_newest[i] += column[at + i] * value[at + i];
+          with_f[i] += column[at + i] * scaled[at + i];
+        }
       }
-      dots[j] += with_newest;
-      dots[kDepth + j] += with_f;
+      for (Index i = 0; i < kLanes; ++i) {
+        sums[j][i] += with_newest[i];
+        sums[kDepth + j][i] += with_f[i];
+      }
     }
   }
+  for (Index j = 0; j < 2 * kDepth; ++j) dots[j] = std::accumulate(sums[j].begin(), sums[j].end(), 0.0);
 }
 
-FFED_VECTORIZED void Extrapolate(const History &history, const Matrix &shares, const double *weights,
-                                 Index period, double *x) {
+// Moves x by -(f + images * shares). With x null, f becomes that correction instead.
+FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &shares, double *f, double *x) {
   for (Index start = 0; start < history.length; start += kTile) {
     const Index size = std::min(kTile, history.length - start);
-    std::array<double, kTile> change{};
+    factors.MoveTo(start, size);
+    const double *factor = factors.Values();
+    const double *inverse = factors.Inverses();
+    std::array<float, kTile> change{};
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.images.data() + j * history.length + start;
-      const double share = shares(j);
+      const float *column = history.images.data() + j * history.Stride() + start;
+      const auto share = static_cast<float>(shares(j));
 #pragma omp simd
-      for (Index i = 0; i < size; ++i) change[i] += share * column[i];
+      for (Index i = 0; i < kTile; ++i) change[i] += share * column[i];
     }
-    for (Index i = 0; weights && i < size; ++i) change[i] /= weights[(start + i) % period];
-    for (Index i = 0; i < size; ++i) x[start + i] = history.last_image[start + i] - change[i];
+    if (!x) {
+      for (Index i = 0; i < size; ++i) f[start + i] += inverse[i] * change[i];
+      continue;
+    }
+    float *last = history.last_value.data() + start;
+    float *step = history.images.data() + history.Next() * history.Stride() + start;
+#pragma omp simd
+    for (Index i = 0; i < size; ++i) {
+      x[start + i] -= f[start + i] + inverse[i] * change[i];
+      last[i] = static_cast<float>(factor[i] * f[start + i]);
+      step[i] = -last[i] - change[i];
+    }
   }
 }
 
-void StartHistory(History &history, Vec x, Vec f) {
-  history.columns = 0;
-  history.newest = -1;
-  std::copy_n(Inputs(f)[0], history.length, history.last_value.data());
-  FFED_CALL(VecAXPY(x, -1, f));
-  std::copy_n(Inputs(x)[0], history.length, history.last_image.data());
-}
-
-// norm is the larger of the last two norms of f.
-void Mix(History &history, Vec x, Vec f, double norm) {
-  history.newest = (history.newest + 1) % kUsedDepth;
-  history.columns = std::min(history.columns + 1, kUsedDepth);
+// The combination of the columns that is nearest to f, in units of history.scale.
+Matrix Fit(History &history, Vec f) {
+  history.newest = history.Next();
+  history.columns = std::min(history.columns + 1, kDepth);
   std::array<double, 2 * kDepth> dots{};
-  Inputs stored;
-  const double *weights = history.weights ? stored.Add(history.weights)[0] : nullptr;
-  const double scale = weights ? 1 : 1 / norm;
-  Record(history, Inputs(x)[0], Inputs(f)[0], scale, weights, stored.Length(), dots.data());
-  SumOverRanks(Comm(x), dots.data(), 2 * kDepth);
+  Factors factors(history, history.scale);
+  Record(history, factors, Inputs(f)[0], dots.data());
+  SumOverRanks(Comm(f), dots.data(), 2 * kDepth);
   const Index columns = history.columns;
   for (Index j = 0; j < columns; ++j)
     history.gram(j, history.newest) = history.gram(history.newest, j) = dots[j];
 
-  // A little regularisation, mostly of the older columns, copes with dependent ones.
+  // Regularisation above the rounding of the products copes with dependent columns.
   Matrix gram = history.gram.Block(0, 0, columns, columns);
-  for (Index j = 0; j < columns; ++j) {
-    gram(j, j) = gram(j, j) * (j == history.newest ? 1 + 1e-12 : 1 + 1e-9) + 1e-20;
-  }
-  Matrix shares = Solve(gram, Matrix::Generate(columns, 1, [&](Index j, Index) { return dots[kDepth + j]; }));
-  if (!std::isfinite(shares.Norm())) shares = Matrix(columns, 1);
-  Extrapolate(history, 1 / scale * shares, weights, stored.Length(), Outputs(x)[0]);
+  for (Index j = 0; j < columns; ++j)
+    gram(j, j) = gram(j, j) * (1 + (j == history.newest ? 2e-7 : 1e-6)) + 1e-30;
+  const Matrix shares =
+      Solve(gram, Matrix::Generate(columns, 1, [&](Index j, Index) { return dots[kDepth + j]; }));
+  return std::isfinite(shares.Norm()) ? shares : Matrix(columns, 1);
 }
 
-// Halves the way back to the last iterate at which f was finite.
-void Backtrack(const History &history, Vec x) {
+// After the last iterate x stays, and f becomes the best correction to it.
+void Mix(SNES snes, History &history) {
+  const PhaseScope phase(Phase::kMixing);
+  const bool is_last = snes->reason > 0;
+  if (snes->iter == 0) history.columns = 0;
+  if (snes->iter == 0) history.newest = -1;
+  if (snes->norm == 0 || (is_last && snes->iter == 0)) return;
+  const Matrix shares = snes->iter > 0 ? Fit(history, snes->vec_func) : Matrix();
+  const double scale = history.weights ? 1 : 1 / snes->norm;
+  Factors factors(history, scale);
+  Outputs arrays(snes->vec_func);
+  if (!is_last) arrays.Add(snes->vec_sol);
+  Advance(history, factors, scale / std::exchange(history.scale, scale) * shares, arrays[0],
+          is_last ? nullptr : arrays[1]);
+}
+
+// Halves the step from the last iterate, at which f was finite.
+void Backtrack(History &history, Vec x) {
   const Outputs entries(x);
-  for (Index i = 0; i < history.length; ++i)
-    entries[0][i] = (entries[0][i] + history.last_image[i] + history.last_value[i]) / 2;
+  Factors factors(history, history.scale);
+  float *step = history.images.data() + history.Next() * history.Stride();
+  for (Index i = 0; i < history.length; ++i) {
+    factors.MoveTo(i, 1);
+    step[i] /= 2;
+    entries[0][i] -= factors.Inverses()[0] * step[i];
+  }
 }
 
-double Evaluate(SNES snes) {
+double EvaluateNorm(SNES snes) {
   FFED_CALL(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
   return Norm(snes->vec_func);
 }
@@ -130,8 +184,8 @@ void Iterate(SNES snes) {
   Vec x = snes->vec_sol;
   snes->reason = SNES_CONVERGED_ITERATING;
   snes->iter = 0;
-  double previous_norm = 0;
-  snes->norm = Evaluate(snes);
+
+  snes->norm = EvaluateNorm(snes);
   while (snes->reason == SNES_CONVERGED_ITERATING) {
     if (!std::isfinite(snes->norm)) {
       snes->reason = FFED_SNES_DIVERGED_NAN;
@@ -142,46 +196,47 @@ void Iterate(SNES snes) {
     FFED_CALL(snes->ops->converged(snes, snes->iter, 0, 0, snes->norm, &snes->reason, snes->cnvP));
     if (snes->reason == SNES_CONVERGED_ITERATING && snes->iter >= snes->max_its)
       snes->reason = SNES_DIVERGED_MAX_IT;
+    if (snes->reason == SNES_CONVERGED_ITERATING || snes->reason == SNES_CONVERGED_FNORM_ABS)
+      Mix(snes, history);
     if (snes->reason != SNES_CONVERGED_ITERATING) break;
 
-    {
-      const PhaseScope phase(Phase::kMixing);
-      if (snes->iter++ == 0) {
-        StartHistory(history, x, snes->vec_func);
-      } else {
-        Mix(history, x, snes->vec_func, std::max(previous_norm, snes->norm));
-      }
-    }
-    previous_norm = std::exchange(snes->norm, Evaluate(snes));
+    ++snes->iter;
+    snes->norm = EvaluateNorm(snes);
     for (int k = 0;
          k < kMostBacktracks && !std::isfinite(snes->norm) && snes->reason == SNES_CONVERGED_ITERATING; ++k) {
       Backtrack(history, x);
-      snes->norm = Evaluate(snes);
+      snes->norm = EvaluateNorm(snes);
     }
   }
 }
 
-PetscErrorCode SetUp(SNES snes) {
+PetscErrorCode SetUpMixing(SNES snes) {
   return Guard([&] {
     History &history = *static_cast<History *>(snes->data);
     history.length = LocalSize(snes->vec_func);
     history.last_value.resize(history.length);
-    history.last_image.resize(history.length);
-    history.values.resize(kUsedDepth * history.length);
-    history.images.resize(kUsedDepth * history.length);
+
+    history.values.resize(kDepth * history.Stride());
+    history.images.resize(kDepth * history.Stride());
+    // SNESSolve() makes a vector for the update, which this type does not use.
+    FFED_CALL(VecDestroy(&snes->vec_sol_update));
+    snes->vec_sol_update = OwnedVec::Share(snes->vec_func).Release();
   });
 }
 
-PetscErrorCode Create(SNES snes) {
+PetscErrorCode CreateMixing(SNES snes) {
   return Guard([&] {
     snes->data = new History;
     snes->usesksp = PETSC_FALSE;
     snes->usesnpc = PETSC_FALSE;
-    snes->ops->setup = SetUp;
+    snes->ops->setup = SetUpMixing;
     snes->ops->solve = [](SNES self) { return Guard([&] { Iterate(self); }); };
     snes->ops->reset = [](SNES self) { return Guard([&] { *static_cast<History *>(self->data) = {}; }); };
     snes->ops->destroy = [](SNES self) {
-      return Guard([&] { delete static_cast<History *>(std::exchange(self->data, nullptr)); });
+      return Guard([&] {
+        FFED_CALL(VecDestroy(&self->vec_sol_update));
+        delete static_cast<History *>(std::exchange(self->data, nullptr));
+      });
     };
   });
 }
@@ -190,6 +245,6 @@ PetscErrorCode Create(SNES snes) {
 
 void SetMixingWeights(SNES snes, Vec weights) { static_cast<History *>(snes->data)->weights = weights; }
 
-void RegisterMixingSnes() { FFED_CALL(SNESRegister(SNESFFEDMIXING, Create)); }
+void RegisterMixingSnes() { FFED_CALL(SNESRegister(SNESFFEDMIXING, CreateMixing)); }
 
 }  // namespace ffed

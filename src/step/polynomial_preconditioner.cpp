@@ -1,12 +1,12 @@
 #include "step/polynomial_preconditioner.hpp"
 
 #include "step/error_estimate.hpp"
-#include "support/tune.hpp"
 
 namespace ffed {
 namespace {
 
-const double kContraction = Tune("PCONTRACT", 0.15);
+// In the Frobenius norm. A closer fit costs more terms than it saves iterations.
+constexpr double kContraction = 0.45;
 // More growth of the Chebyshev vectors than a few unstable modes explain.
 constexpr double kMostGrowth = 50;
 
@@ -58,8 +58,8 @@ const ChebyshevSeries &PolynomialPreconditioner::FilterSeries(const SpectralInte
       return i != j ? 0 : i == 0 ? stiff : 1 / (1 + gamma * z);
     });
   };
-  static const double floor = Tune("FILTFLOOR", 2e-3);
-  const double least = floor * std::pow(0.3, static_cast<double>(r - 3));
+  // The filter's peak, and the defects that it meets, shift with r.
+  const double least = 4e-3 * std::pow(0.3, static_cast<double>(r - 3));
   return series = ShortestSeries(filters, interval, [&](double z, const Matrix &value) {
            const Matrix exact = filters(z);
            return std::abs(value(0, 0) - exact(0, 0)) <= 0.3 * exact(0, 0) + least &&

@@ -3,7 +3,6 @@
 #include "scheme/bessel_ratio.hpp"
 #include "step/error_estimate.hpp"
 #include "support/log.hpp"
-#include "support/tune.hpp"
 
 namespace ffed {
 namespace {
@@ -150,7 +149,8 @@ SpectralEquations::SpectralEquations(GradientSystem &system, const Settings &set
   for (size_t k = 0; k < mass_.size(); ++k) mobility_[k] /= mass_[k];
 }
 
-// The middle of the range of V'' makes the iteration contract fastest.
+// The middle of the range of V'' gives the best bound on the contraction. Most of a field lies in the
+// wells, where V'' is largest, so a shift above the middle does better in practice.
 double SpectralEquations::ChooseShift() {
   if (settings_.shift >= 0) return settings_.shift;
   if (!system_.Declared().HasPotential()) return 0;
@@ -166,9 +166,8 @@ double SpectralEquations::ChooseShift() {
   }
   std::array range{highest, -lowest};
   MaxOverRanks(Comm(frame_->y0), range.data(), 2);
-  static const double share = Tune("SHIFTSHARE", 0.5);
-  const double middle = share * range[0] - (1 - share) * range[1];
-  return std::isfinite(middle) ? std::max(middle, 0.0) : 0;
+  const double shift = 0.7 * range[0] - 0.3 * range[1];
+  return std::isfinite(shift) ? std::max(shift, 0.0) : 0;
 }
 
 void SpectralEquations::ForwardOverMass(Vec v, Buffer<double> &spectrum) {

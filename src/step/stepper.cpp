@@ -3,7 +3,6 @@
 #include "step/assembly.hpp"
 #include "step/spectral_equations.hpp"
 #include "support/log.hpp"
-#include "support/tune.hpp"
 
 namespace ffed {
 
@@ -38,9 +37,9 @@ void Stepper::Restart(bool problem_changed) {
 void Stepper::Guess(const Step &source, const Tableau &tableau, double t, double h) {
   const double offset = (t - source.t) / source.h;
   const double ratio = h / source.h;
-  static const auto most = static_cast<Index>(Tune("TERMS", 2));
+
   Index terms = source.tableau->SeriesLength();
-  if (offset + ratio > 1.001) terms = std::min<Index>(terms, ratio > 3 ? 1 : most);
+  if (offset + ratio > 1.001) terms = std::min<Index>(terms, ratio > 3 ? 1 : 3);
   std::vector<double> times = tableau.rule.nodes;
   for (double &time : times) time = offset + ratio * time;
   const Matrix transfer = ratio * tableau.projection.Top(tableau.r) * LegendreValues(times, terms) *
@@ -126,8 +125,11 @@ Status Stepper::SolveWithDoubling(double t, double h, Vec y) {
 
 Status Stepper::Attempt(double t, double h, Vec y) {
   if (std::exchange(needs_consistency_, false)) {
-    FFED_CALL(VecCopy(y, Lazily(consistent_start_, y)));
-    if (!declaration_.is_gradient_system) equations_->MakeConsistent(t, h, consistent_start_);
+    consistent_start_.Reset();
+    if (!declaration_.is_gradient_system) {
+      FFED_CALL(VecCopy(y, Lazily(consistent_start_, y)));
+      equations_->MakeConsistent(t, h, consistent_start_);
+    }
   }
   if (consistent_start_) y = consistent_start_;
   FFED_CALL(VecCopy(y, current_.y0));
@@ -147,17 +149,16 @@ Status Stepper::Attempt(double t, double h, Vec y) {
 // more of those. Allowing for their number makes the global error proportional to the tolerance.
 double Stepper::ErrorNorm(NormType type) {
   double error = 0;
-  double motion = 0;
+
   double unused_absolute = 0;
   double unused_relative = 0;
   FFED_CALL(VecWAXPY(work_, 1, error_, current_.y1));
   FFED_CALL(TSErrorWeightedNorm(ts_, current_.y1, work_, type, &error, &unused_absolute, &unused_relative));
-  motion = accuracy_.Measure(current_.d, current_.d).weighted;
+  const double motion = accuracy_.Measure(current_.d, current_.d).weighted;
   if (error == 0) return 0;
-  static const double share = Tune("EPUS", 0.3);
-  static const double weight = Tune("ERRW", 1);
-  const double steps = share * std::pow(motion / error, 0.5 / static_cast<double>(settings_.stages));
-  return weight * error * std::max(1.0, steps);
+
+  const double steps = 0.3 * std::pow(motion / error, 0.5 / static_cast<double>(settings_.stages));
+  return error * std::max(1.0, steps);
 }
 
 double Stepper::ResolvingStep() {

@@ -5,30 +5,62 @@
 namespace ffed {
 namespace {
 
-// Adds kTerms inputs at a time, so that the output is loaded and stored that much less often.
-template <int kTerms, bool kKeep>
-void AddTerms(const double *factors, const double *const *in, double *__restrict out, Index length) {
-#pragma omp simd
-  for (Index k = 0; k < length; ++k) {
-    double sum = kKeep ? out[k] : 0.0;
-    for (int j = 0; j < kTerms; ++j) sum += factors[j] * in[j][k];
-    out[k] = sum;
+constexpr Index kGroup = 4;
+using Doubles = double __attribute__((vector_size(64), aligned(8), may_alias));
+
+// The inputs that a group of outputs depends on, with their coefficients.
+struct Terms {
+  Index count = 0;
+  std::array<const double *, Inputs::kCapacity> inputs;
+  std::array<double, kGroup * Inputs::kCapacity> factors;
+};
+
+// Keeps kRows outputs in registers, so that each input is loaded once for all of them.
+template <int kRows>
+void CombinePacks(const Terms &terms, double *const *out, Index at, Mode mode) {
+  Doubles low[kRows];   // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes
+  Doubles high[kRows];  // NOLINT(modernize-avoid-c-arrays)
+#pragma GCC unroll 4
+  for (int i = 0; i < kRows; ++i) {
+    const auto *target = reinterpret_cast<const Doubles *>(out[i] + at);
+    low[i] = mode == Mode::kAdd ? target[0] : Doubles{};
+    high[i] = mode == Mode::kAdd ? target[1] : Doubles{};
+  }
+  for (Index j = 0; j < terms.count; ++j) {
+    const auto *source = reinterpret_cast<const Doubles *>(terms.inputs[j] + at);
+#pragma GCC unroll 4
+    for (int i = 0; i < kRows; ++i) {
+      low[i] += terms.factors[j * kGroup + i] * source[0];
+      high[i] += terms.factors[j * kGroup + i] * source[1];
+    }
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < kRows; ++i) {
+    auto *target = reinterpret_cast<Doubles *>(out[i] + at);
+    target[0] = low[i];
+    target[1] = high[i];
   }
 }
 
-template <bool kKeep>
-void AddUpToFour(int terms, const double *factors, const double *const *in, double *out, Index length) {
-  switch (terms) {
-    case 0:
-      return AddTerms<0, kKeep>(factors, in, out, length);
-    case 1:
-      return AddTerms<1, kKeep>(factors, in, out, length);
-    case 2:
-      return AddTerms<2, kKeep>(factors, in, out, length);
-    case 3:
-      return AddTerms<3, kKeep>(factors, in, out, length);
-    default:
-      return AddTerms<4, kKeep>(factors, in, out, length);
+template <int kRows>
+void CombineGroup(const Matrix &coefficients, Index first, const double *const *in, double *const *out,
+                  Index begin, Index end, Mode mode) {
+  Terms terms;
+  for (Index j = 0; j < coefficients.Columns(); ++j) {
+    const double *column = &coefficients(first, j);
+    if (std::all_of(column, column + kRows, [](double factor) { return factor == 0; })) continue;
+    std::copy_n(column, kRows, &terms.factors[terms.count * kGroup]);
+    terms.inputs[terms.count++] = in[j];
+  }
+  constexpr Index kWidth = 2 * sizeof(Doubles) / sizeof(double);
+  Index at = begin;
+  for (; at + kWidth <= end; at += kWidth) CombinePacks<kRows>(terms, out + first, at, mode);
+  for (; at < end; ++at) {
+    for (int i = 0; i < kRows; ++i) {
+      double sum = mode == Mode::kAdd ? out[first + i][at] : 0;
+      for (Index j = 0; j < terms.count; ++j) sum += terms.factors[j * kGroup + i] * terms.inputs[j][at];
+      out[first + i][at] = sum;
+    }
   }
 }
 
@@ -45,7 +77,7 @@ FFED_VECTORIZED void Hash(std::uint64_t first, double *values, Index count) {
 FFED_VECTORIZED double LargestSize(const double *entries, Index count) {
   double largest = 0;
   double poison = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : poison)
+#pragma omp simd reduction(max : largest) reduction(+ : poison) simdlen(32)
   for (Index i = 0; i < count; ++i) {
     const double size = std::abs(entries[i]);
     largest = size > largest ? size : largest;
@@ -65,24 +97,23 @@ FFED_VECTORIZED double SumOfSquares(const double *entries, Index count) {
 
 FFED_VECTORIZED void Combine(const Matrix &coefficients, const double *const *in, double *const *out,
                              Index length, Mode mode) {
-  for (Index start = 0; start < length; start += kTile) {
-    const Index size = std::min(kTile, length - start);
-    for (Index i = 0; i < coefficients.Rows(); ++i) {
-      bool keep = mode == Mode::kAdd;
-      for (Index j = 0; j < coefficients.Columns(); keep = true) {
-        std::array<double, 4> factors{};
-        std::array<const double *, 4> sources{};
-        int terms = 0;
-        for (; j < coefficients.Columns() && terms < 4; ++j) {
-          if (coefficients(i, j) == 0) continue;
-          factors[terms] = coefficients(i, j);
-          sources[terms++] = in[j] + start;
-        }
-        if (!keep) {
-          AddUpToFour<false>(terms, factors.data(), sources.data(), out[i] + start, size);
-        } else if (terms > 0) {
-          AddUpToFour<true>(terms, factors.data(), sources.data(), out[i] + start, size);
-        }
+  constexpr Index kSpan = 4 * kTile;
+  const Index rows = coefficients.Rows();
+  for (Index begin = 0; begin < length; begin += kSpan) {
+    const Index end = std::min(begin + kSpan, length);
+    for (Index first = 0; first < rows; first += kGroup) {
+      switch (rows - first) {
+        case 1:
+          CombineGroup<1>(coefficients, first, in, out, begin, end, mode);
+          break;
+        case 2:
+          CombineGroup<2>(coefficients, first, in, out, begin, end, mode);
+          break;
+        case 3:
+          CombineGroup<3>(coefficients, first, in, out, begin, end, mode);
+          break;
+        default:
+          CombineGroup<kGroup>(coefficients, first, in, out, begin, end, mode);
       }
     }
   }

@@ -177,6 +177,28 @@ void HostPencil::LinearizeByColouring() {
   FFED_CALL(MatDiagonalScale(shifted, nullptr, scales));
 }
 
+void HostPencil::KeepGivenMatrix() {
+  borrowed_ = RevisionOf(Object(host_operator_.Get()));
+  if (borrows_ && Linearizations() == 0) {
+    // Some programs compute their function from this very matrix, and PETSc then undoes its shift.
+    system_.Implicit(t_, y_, ydot_, work_[0]);
+    borrows_ = !IsUnfitFor(shift_);
+    if (!borrows_) CallJacobian(shift_);
+  }
+  if (!borrows_) shifted_.Update(host_operator_);
+}
+
+Mat HostPencil::Shifted() const {
+  return origin_ == Origin::kGivenShell || (origin_ == Origin::kGiven && borrows_) ? host_operator_.Get()
+                                                                                   : shifted_.Get();
+}
+
+bool HostPencil::IsUnfitFor(double shift) const {
+  if (CanBeWrong() && shift < 1e-3 * largest_shift_) return true;
+  return origin_ == Origin::kGiven && borrows_ &&
+         !OnAllRanks(Comm(y_.Get()), borrowed_ == RevisionOf(Object(host_operator_.Get())));
+}
+
 void HostPencil::Linearize() {
   LinearizeMass();
   stored_shift_ = largest_shift_ = shift_;
@@ -184,8 +206,7 @@ void HostPencil::Linearize() {
     LinearizeByColouring();
   } else if (origin_ != Origin::kDifferenced) {
     CallJacobian(shift_);
-    // Some programs compute their function from this very matrix, and PETSc then undoes its shift.
-    if (origin_ == Origin::kGiven) shifted_.Update(host_operator_);
+    if (origin_ == Origin::kGiven) KeepGivenMatrix();
     if (host_operator_.Get() != host_preconditioning_.Get()) CopyOfPreconditioning();
   }
 }
@@ -197,13 +218,13 @@ Mat HostPencil::CopyOfPreconditioning() {
 
 void HostPencil::ApplyJacobian(Vec v, Vec product) {
   if (origin_ == Origin::kDifferenced) return ApplyDifferenced(0, 1, v, product);
-  FFED_CALL(MatMult(origin_ == Origin::kGivenShell ? host_operator_.Get() : shifted_.Get(), v, product));
+  FFED_CALL(MatMult(Shifted(), v, product));
   mass_.AddProduct(-stored_shift_, v, product);
 }
 
 Mat HostPencil::Entries(double &shift) {
   shift = stored_shift_;
-  return origin_ == Origin::kGiven || origin_ == Origin::kColoured ? shifted_.Get() : nullptr;
+  return origin_ == Origin::kGiven || origin_ == Origin::kColoured ? Shifted() : nullptr;
 }
 
 void HostPencil::InstallOperators() {
@@ -217,6 +238,7 @@ void HostPencil::InstallOperators() {
                                 CanRediscretise());
   }
 
+  if (origin_ == Origin::kGiven && std::exchange(borrows_, false)) shifted_.Update(host_operator_);
   const bool separate = origin_ != Origin::kColoured && host_operator_.Get() != host_preconditioning_.Get();
   if (stored_shift_ != shift_) {
     // A preconditioner of the program's own may depend on what its Jacobian callback last saw.
@@ -231,7 +253,7 @@ void HostPencil::InstallOperators() {
       Linearize();
     }
   }
-  Mat shifted = origin_ == Origin::kGivenShell ? host_operator_.Get() : shifted_.Get();
+  Mat shifted = Shifted();
   Mat preconditioning = shifted;
   if (separate)
     preconditioning =

@@ -25,7 +25,7 @@ class HostPencil : public Pencil {
   void InstallOperators() override;
   bool Distrust() override;
   bool CanBeWrong() const override { return origin_ != Origin::kDifferenced; }
-  bool IsTooCoarseFor(double shift) const override { return CanBeWrong() && shift < 1e-3 * largest_shift_; }
+  bool IsUnfitFor(double shift) const override;
 
   // PETSc keeps a right-hand-side Jacobian for the finest grid only.
   bool CanRediscretise() const { return calls_jacobian_ && !has_explicit_jacobian_; }
@@ -35,6 +35,8 @@ class HostPencil : public Pencil {
   void LinearizeByColouring();
   void ApplyDifferenced(double mass_weight, double jacobian_weight, Vec v, Vec product);
   Colouring &GetColouring();
+  void KeepGivenMatrix();
+  Mat Shifted() const;
   Mat CopyOfPreconditioning();
 
   VectorPool work_;
@@ -47,6 +49,9 @@ class HostPencil : public Pencil {
   OwnedMat host_operator_;
   OwnedMat host_preconditioning_;
   MatrixCopy shifted_;
+  // The host's matrix is used in place until something else writes to it, or we need to.
+  bool borrows_ = true;
+  Revision borrowed_{};
   MatrixCopy preconditioning_;
   MatrixCopy mass_entries_;
   OwnedMat mass_shell_;

@@ -7,7 +7,7 @@ namespace ffed {
 namespace {
 
 // Relative errors of shift M + J: beyond the first it is stale, and beyond the second wrong.
-constexpr double kDrift = 0.03;
+constexpr double kDrift = 0.05;
 constexpr double kWrong = 0.3;
 constexpr double kShiftBand = 1.2;
 constexpr long kLinearizationsPerCheck = 16;
@@ -30,8 +30,8 @@ bool Pencil::Prepare(const LinearizationPoint &point) {
   if (RefreshPolicy() == Refresh::kNever) return true;
   // A longer step shows stiffness that a Jacobian could miss unnoticed at a shorter one.
   const bool verify = shift_ < verified_shift_ / 4 || linearizations_ % kLinearizationsPerCheck == 0;
-  const bool stale = !fresh_ && (RefreshPolicy() == Refresh::kEveryStep || HasDrifted(point));
-  return stale || IsTooCoarseFor(shift_) ? Relinearize(point, verify) : true;
+  const bool stale = !fresh_ && (RefreshPolicy() == Refresh::kEveryStep || IsStale(point));
+  return stale || IsUnfitFor(shift_) ? Relinearize(point, verify) : true;
 }
 
 bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
@@ -108,6 +108,13 @@ double Pencil::Mismatch(const LinearizationPoint &point, Vec base, Vec v, bool c
   const double noise =
       kDifferenceStep * (16 * rate_ * Norm(work_[1]) + 16 * Norm(base) * TypicalSize(v) / scale_);
   return error <= noise ? 0 : (error - noise) / size;
+}
+
+// While the Jacobian goes stale at every step, most probes would be wasted.
+bool Pencil::IsStale(const LinearizationPoint &point) {
+  const bool stale = (drifts_in_a_row_ > 2 && drifts_in_a_row_ % 8 != 0) || HasDrifted(point);
+  drifts_in_a_row_ = stale ? drifts_in_a_row_ + 1 : 0;
+  return stale;
 }
 
 bool Pencil::HasDrifted(const LinearizationPoint &point) {

@@ -62,8 +62,8 @@ class Pencil {
   // Changes to a more reliable source of J, if there is one.
   virtual bool Distrust() { return false; }
   virtual bool CanBeWrong() const { return false; }
-  // Whether J would lose digits if it were used at this shift.
-  virtual bool IsTooCoarseFor(double /*shift*/) const { return false; }
+  // Whether J has been overwritten, or would lose digits if it were used at this shift.
+  virtual bool IsUnfitFor(double /*shift*/) const { return false; }
 
   // F at the frozen point.
   Vec BaseValue();
@@ -88,6 +88,7 @@ class Pencil {
   // truncation error of the difference may explain.
   void Probe(const LinearizationPoint &point, Vec base, Vec v, bool careful);
   double Mismatch(const LinearizationPoint &point, Vec base, Vec v, bool careful = false);
+  bool IsStale(const LinearizationPoint &point);
   bool HasDrifted(const LinearizationPoint &point);
   bool HasWrongRows();
   bool IsWrong();
@@ -103,6 +104,7 @@ class Pencil {
   double verified_shift_ = kInfinity;
   double rate_ = 0;
   int symmetric_ = -1;
+  int drifts_in_a_row_ = 0;
   long linearizations_ = 0;
 };
 

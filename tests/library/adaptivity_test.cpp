@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::adaptivity_test {
 namespace {
 
 void ExpectErrorFollowsTolerance(const Gradient &system, const std::string &options, double tightest = 1e-9) {
@@ -113,4 +113,4 @@ TEST(Adaptivity, VectorTolerancesApplyEntryByEntry) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::adaptivity_test

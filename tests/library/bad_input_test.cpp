@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::bad_input_test {
 namespace {
 
 std::string ErrorWith(const std::string &options, const Gradient &system = ThreeWells()) {
@@ -120,4 +120,4 @@ TEST(BadInput, GradientTestNamesTheWrongPart) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::bad_input_test

@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::contract_test {
 namespace {
 
 // y0 relaxes a million times faster than y1, and the solution is known.
@@ -301,4 +301,4 @@ TEST(Contract, SnesTolerancesLoosenFixedStepsAndTightenAdaptiveOnes) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::contract_test

@@ -1,6 +1,6 @@
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::degenerate_test {
 namespace {
 
 // Calls check with the options of each way to compute matrix functions, the transforms last.
@@ -155,4 +155,4 @@ TEST(Degenerate, PhysicalUnitsChangeNothing) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::degenerate_test

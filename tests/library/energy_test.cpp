@@ -1,6 +1,6 @@
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::energy_test {
 namespace {
 
 Gradient RandomSystem(Random &random, Index size, int kind) {
@@ -170,4 +170,4 @@ TEST(Energy, MonitorPrintsTheEnergyAndADissipationThatAccountsForItsFall) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::energy_test

@@ -1,6 +1,6 @@
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::failure_test {
 namespace {
 
 const std::string kSurvive = " -ts_error_if_step_fails 0 ";
@@ -158,4 +158,4 @@ TEST(Failure, NewtonTakesOverBeforeTheStepIsCut) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::failure_test

@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::fitting_test {
 namespace {
 
 PetscErrorCode TwoRates(PetscReal t, PetscInt /*r*/, PetscReal *values, void * /*context*/) {
@@ -121,4 +121,4 @@ TEST(Fitting, UnfitBasisIsRefusedWithTheReason) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::fitting_test

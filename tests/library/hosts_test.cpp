@@ -1,6 +1,6 @@
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::hosts_test {
 namespace {
 
 // Stiff reaction and diffusion with a little advection, so that the Jacobian is not symmetric.
@@ -338,4 +338,4 @@ TEST(Hosts, DeclaredSystemRunsUnderPetscIntegrators) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::hosts_test

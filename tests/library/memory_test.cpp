@@ -2,7 +2,7 @@
 
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::memory_test {
 namespace {
 
 double BytesInUse() {
@@ -32,4 +32,4 @@ TEST(Memory, StaysLevelOverALongRun) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::memory_test

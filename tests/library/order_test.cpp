@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::order_test {
 namespace {
 
 // Mild enough for the asymptotic order to show well above rounding.
@@ -121,4 +121,4 @@ TEST(Order, HoldsForTheDifferentialVariableFromAnInconsistentStart) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::order_test

@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::property_test {
 namespace {
 
 // Random systems, declared or not, under random options, on a random number of the ranks.
@@ -54,4 +54,4 @@ TEST(Property, AnswerMeetsTheToleranceAndTheEnergyNeverRises) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::property_test

@@ -1,7 +1,7 @@
 // Single steps against a dense implementation, which computes EFFED by variation of constants.
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::reference_test {
 namespace {
 
 struct Case {
@@ -137,4 +137,4 @@ TEST(Reference, GuardRejectsTheNodalStepThatRaisesTheEnergy) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::reference_test

@@ -6,7 +6,7 @@
 #include "scheme/splitting.hpp"
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::scheme_test {
 namespace {
 
 // From Bessel functions evaluated with 40 digits.
@@ -124,4 +124,4 @@ TEST(Scheme, DenseFunctionHandlesAJordanBlock) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::scheme_test

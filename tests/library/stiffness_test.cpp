@@ -1,6 +1,6 @@
 #include "support/problems.hpp"
 
-namespace ffed::test {
+namespace ffed::test::stiffness_test {
 namespace {
 
 // With V = 0, one step of EFFED is exp(-h M^-1 A) y0.
@@ -147,4 +147,4 @@ TEST(Stiffness, LongStepOfAdvectionIsRight) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::stiffness_test

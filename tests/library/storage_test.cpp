@@ -1,6 +1,6 @@
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::storage_test {
 namespace {
 
 using OwnedTs = Owned<TS, TSDestroy>;
@@ -70,4 +70,4 @@ TEST(Storage, FileOfVersionOneLoads) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::storage_test

@@ -1,6 +1,6 @@
 #include "support/grid.hpp"
 
-namespace ffed::test {
+namespace ffed::test::transforms_test {
 namespace {
 
 constexpr Wall kP = Wall::kPeriodic;
@@ -143,4 +143,4 @@ TEST(Transforms, ConfirmThePolynomialPathOnAnyLayout) {
 }
 
 }  // namespace
-}  // namespace ffed::test
+}  // namespace ffed::test::transforms_test

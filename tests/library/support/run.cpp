@@ -108,7 +108,7 @@ Experiment::Experiment(DM dm, const Matrix &y0, const std::string &options) {
 void Experiment::Start(const Matrix &y0, const std::string &options) {
   FFED_CALL(PetscOptionsClear(nullptr));
   FFED_CALL(PetscOptionsInsertString(nullptr, options.c_str()));
-  if (getenv("XO")) FFED_CALL(PetscOptionsInsertString(nullptr, getenv("XO")));
+
   Scatter(y0, y);
   FFED_CALL(TSCreate(Comm(y.Get()), ts.Out()));
   FFED_CALL(TSSetType(ts, TSFFED));
