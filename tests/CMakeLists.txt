@@ -1,7 +1,11 @@
+find_program(FFED_TEST_PYTHON python3 HINTS /usr/bin DOC "A Python with NumPy, SciPy, Matplotlib and VTK")
+
 add_subdirectory(library)
-if(FFED_BUILD_EXAMPLES AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/examples/CMakeLists.txt)
+add_subdirectory(hosts)
+if(FFED_BUILD_EXAMPLES)
   add_subdirectory(examples)
+  add_subdirectory(packaging)
 endif()
-if(FFED_BUILD_BENCHMARKS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/benchmarks/CMakeLists.txt)
+if(FFED_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()

@@ -1,0 +1,13 @@
+cmake_minimum_required(VERSION 3.21)
+project(consumer LANGUAGES C)
+
+if(FFED_REPOSITORY)
+  include(FetchContent)
+  FetchContent_Declare(ffed GIT_REPOSITORY ${FFED_REPOSITORY} GIT_TAG main)
+  FetchContent_MakeAvailable(ffed)
+else()
+  find_package(ffed 0.1 REQUIRED)
+endif()
+
+add_executable(consumer consumer.c)
+target_link_libraries(consumer PRIVATE ffed::ffed)
