@@ -124,8 +124,8 @@ CASES = {
             fixed(etdrk4("-shift -0.3 -grading 0.35 -fftw_measure"), 0.02),
         ),
         solvers={
-            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 4.5e-5), 4e-8),
-            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 2e-5), 5e-9),
+            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 2.3e-5), 2.5e-8),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 3e-5), 5e-8),
             "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 1.8e-6), 8e-11),
             "bdf_retuned": both(adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 1e-6), 2.5e-11),
             "etdrk4": (
@@ -172,8 +172,8 @@ CASES = {
             fixed(etdrk4("-shift -0.5"), 0.025),
         ),
         solvers={
-            "ffed_fft": both(adaptive(ffed_fft("allen_cahn"), 2.7e-5), 1.5e-8),
-            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 3.7e-5), 9e-8),
+            "ffed_fft": both(adaptive(ffed_fft("allen_cahn"), 2.5e-5), 2e-8),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 4e-5), 9e-8),
             "bdf5": both(adaptive(BDF5.plus("-ksp_type cg"), 3.5e-6), 2.1e-10),
             "bdf_retuned": (
                 adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 1e-2"), 2.9e-6),

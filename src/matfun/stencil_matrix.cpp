@@ -23,16 +23,19 @@ struct Term {
   const std::int32_t *value_indices;
   const float *values;
   // older = product_weight W current + current_weight current - older; sum += mix * older.
+  // The first term takes older to be zero, and sum to be opening * current.
+  bool is_first;
   float product_weight;
   float current_weight;
   const float *current;
   float *older;
   float *sum;
   std::array<float, kMostVectors * kMostVectors> mix;
+  std::array<float, kMostVectors * kMostVectors> opening;
 };
 
-template <int kVectors>
-void AddTermFor(const Term &shared) {
+template <int kVectors, bool kFirst>
+void Sweep(const Term &shared) {
   const Term term = shared;  // a copy that no store can alias
   for (Index chunk = 0; chunk < term.chunks; ++chunk) {
     // Two sums a vector hide the latency of the multiply-adds.
@@ -57,15 +60,24 @@ void AddTermFor(const Term &shared) {
     for (int v = 0; v < kVectors; ++v) {
       Lanes &older = *reinterpret_cast<Lanes *>(term.older + at + v * term.stride);
       const Lanes &current = *reinterpret_cast<const Lanes *>(term.current + at + v * term.stride);
-      older = even[v] = term.product_weight * (even[v] + odd[v]) + (term.current_weight * current - older);
+      even[v] = term.product_weight * (even[v] + odd[v]) + term.current_weight * current;
+      if (!kFirst) even[v] -= older;
+      older = even[v];
+      odd[v] = current;
     }
     for (int i = 0; i < kVectors; ++i) {
       Lanes &target = *reinterpret_cast<Lanes *>(term.sum + at + i * term.stride);
-      Lanes sum = target;
+      Lanes sum = kFirst ? Lanes{} : target;
+      for (int v = 0; kFirst && v < kVectors; ++v) sum += term.opening[i + v * kVectors] * odd[v];
       for (int v = 0; v < kVectors; ++v) sum += term.mix[i + v * kVectors] * even[v];
       target = sum;
     }
   }
+}
+
+template <int kVectors>
+void AddTermFor(const Term &term) {
+  term.is_first ? Sweep<kVectors, true>(term) : Sweep<kVectors, false>(term);
 }
 
 FFED_VECTORIZED void AddTerm(Index vectors, const Term &term) {
@@ -101,7 +113,7 @@ FFED_VECTORIZED void Narrow(const double *from, double factor, float *to, Index 
 }
 
 FFED_VECTORIZED void Widen(const float *from, double factor, double *to, Index count) {
-  for (Index i = 0; i < count; ++i) to[i] += factor * from[i];
+  for (Index i = 0; i < count; ++i) to[i] = factor * from[i];
 }
 
 // Far from a front the vectors underflow, and subnormal arithmetic is many times slower.
@@ -295,12 +307,13 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   for (Index v = 0; v < vectors; ++v) input += SumOfSquares(in[v], rows_);
   SumOverRanks(comm_, &input, 1);
   input = std::sqrt(input);
-  Combine(series.terms[0], in, out, rows_);
-  if (input == 0 || !std::isfinite(input)) return input == 0 ? 0 : kInfinity;
+  if (input == 0 || !std::isfinite(input)) {
+    Combine(series.terms[0], in, out, rows_);
+    return input == 0 ? 0 : kInfinity;
+  }
 
   for (Buffer<float> &buffer : work_) {
     if (static_cast<Index>(buffer.size()) < vectors * stride_) buffer.resize(vectors * stride_);
-    std::memset(buffer.data(), 0, vectors * stride_ * sizeof(float));
   }
   float *current = work_[0].data();
   float *older = work_[1].data();
@@ -321,12 +334,15 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
               positions_.data(),
               value_indices_.data(),
               values_.data(),
+              k == 1,
               static_cast<float>(factor * h * unit_),
               static_cast<float>(-factor * centre),
               current,
               older,
               work_[2].data(),
+              {},
               {}};
+    Narrow(series.terms[0].Data(), 1, term.opening.data(), vectors * vectors);
     Narrow(series.terms[k].Data(), 1, term.mix.data(), vectors * vectors);
     [[maybe_unused]] const FlushSubnormals flush;
     AddTerm(vectors, term);
@@ -341,7 +357,10 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
     last += SumOfFloatSquares(current + at, rows_) + SumOfFloatSquares(older + at, rows_);
   }
   SumOverRanks(comm_, &last, 1);
-  return std::isnan(last) ? kInfinity : std::sqrt(last / 2);
+  if (std::isfinite(last)) return std::sqrt(last / 2);
+  // The padding must be finite for the next sum.
+  for (Buffer<float> &buffer : work_) buffer.clear();
+  return kInfinity;
 }
 
 }  // namespace ffed

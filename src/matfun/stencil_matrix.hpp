@@ -29,8 +29,8 @@ class StencilMatrix {
   // Gershgorin's bound on the size of the eigenvalues.
   double Radius() const { return radius_; }
 
-  // out = series(h W) in, from the first count terms. Gives the size of the last Chebyshev vectors
-  // relative to the input, which is above 1 only where eigenvalues lie outside the interval.
+  // out = series(h W) in, from the first count terms, at least two. Gives the size of the last Chebyshev
+  // vectors relative to the input, which is above 1 only where eigenvalues lie outside the interval.
   double Apply(const ChebyshevSeries &series, Index count, double h, const double *const *in,
                double *const *out);
 

@@ -12,6 +12,15 @@ namespace ffed {
 
 enum class AxisKind { kPeriodic, kNoFlux, kDirichlet };
 
+class SingleTransform {
+ public:
+  virtual ~SingleTransform() = default;
+  // Of factor * field.
+  virtual void Forward(double factor, const double *field, float *spectrum) = 0;
+  // difference = minuend - factor * the inverse. Overwrites spectrum.
+  virtual void Subtract(const double *minuend, double factor, float *spectrum, double *difference) = 0;
+};
+
 class Transform {
  public:
   // kinds has one entry for each axis, x first. Null in a build without FFTW.
@@ -30,6 +39,9 @@ class Transform {
   virtual void Forward(const double *field, double *spectrum) = 0;
   // Overwrites spectrum.
   virtual void Inverse(double *spectrum, double *field) = 0;
+
+  // The same spectra in single precision, where that is much the faster; otherwise null.
+  virtual SingleTransform *Single() { return nullptr; }
 };
 
 }  // namespace ffed

@@ -1,4 +1,4 @@
-// Takes the place of transform_fftw.cpp in a build without FFTW.
+// Takes the place of the folder fftw/ in a build without FFTW.
 #include "matfun/transform.hpp"
 
 namespace ffed {

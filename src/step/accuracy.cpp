@@ -3,7 +3,7 @@
 namespace ffed {
 namespace {
 
-constexpr double kShareOfTolerance = 0.05;
+constexpr double kShareOfTolerance = 0.08;
 constexpr double kShareOfStep = 1e-3;
 
 FFED_VECTORIZED void AddSquares(const double *d, const double *update, const double *weights, Index count,
@@ -54,6 +54,8 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
   Vec absolutes = nullptr;
   Vec relatives = nullptr;
   FFED_CALL(TSGetTolerances(ts_, &absolute.value, &absolutes, &relative.value, &relatives));
+  const bool was_uniform = std::exchange(uniform_, !absolutes && !relatives && relative.value == 0);
+  if (weights_ && uniform_ && was_uniform && uniform_tolerance_ == absolute.value) return;
   EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
   {
     Inputs in(frame.y0);
@@ -62,6 +64,7 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
     SetWeights(in[0], absolute, relative, Outputs(weights_)[0], LocalSize(weights_));
   }
   weight_norm_ = Norm(weights_) / std::sqrt(count_);
+  uniform_tolerance_ = absolute.value;
   ChooseScaling(frame.y0);
 }
 
@@ -98,13 +101,33 @@ void Accuracy::Tolerances(Vec y, Vec tolerances) const {
   FFED_CALL(adaptive_ ? VecReciprocal(tolerances) : VecAbs(tolerances));
 }
 
+double Accuracy::ErrorNorm(Vec error, Vec y1, NormType type, Vec work) const {
+  TSAdapt adapt = nullptr;
+  double ignored_below = 0;
+  FFED_CALL(TSGetAdapt(ts_, &adapt));
+  FFED_CALL(TSAdaptGetMaxIgnore(adapt, &ignored_below));
+  // PETSc's norm divides three times an entry, which equal weights do not need.
+  if (uniform_ && type == NORM_2 && ignored_below <= 0) return weight_norm_ * Norm(error) / std::sqrt(count_);
+  std::array<double, 3> norms{};
+  FFED_CALL(VecWAXPY(work, 1, error, y1));
+  FFED_CALL(TSErrorWeightedNorm(ts_, y1, work, type, norms.data(), &norms[1], &norms[2]));
+  return norms[0];
+}
+
 UpdateSize Accuracy::Measure(Vec d, Vec update) const {
   const Inputs steps(d, stages_);
   const Inputs updates(update, stages_);
   const Inputs weights(weights_);
   std::array<double, 3> sums{};
-  for (Index i = 0; i < stages_; ++i)
-    AddSquares(steps[i], updates[i], weights[0], weights.Length(), sums.data());
+  constexpr Index kSpan = 8 * kTile;
+  for (Index at = 0; at < weights.Length(); at += kSpan) {
+    // Equal weights are read from their first span, which stays in the cache.
+    const double *span_weights = weights[0] + (uniform_ ? 0 : at);
+    for (Index i = 0; i < stages_; ++i) {
+      AddSquares(steps[i] + at, updates[i] + at, span_weights, std::min(kSpan, weights.Length() - at),
+                 sums.data());
+    }
+  }
   SumOverRanks(Comm(d), sums.data(), 3);
   return {scaled_ ? Size(update) : std::sqrt(sums[0]), std::sqrt(sums[1] / count_),
           scaled_ ? Size(d) : std::sqrt(sums[2])};

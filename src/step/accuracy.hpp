@@ -30,6 +30,8 @@ class Accuracy {
   double Size(Vec v) const;
   // In proportion to the error that each entry of y may have.
   void Tolerances(Vec y, Vec tolerances) const;
+  // The TS's weighted norm of an error in y1. work is overwritten.
+  double ErrorNorm(Vec error, Vec y1, NormType type, Vec work) const;
   UpdateSize Measure(Vec d, Vec update) const;
   // The update as a multiple of what is allowed.
   double Excess(const UpdateSize &size) const;
@@ -49,6 +51,8 @@ class Accuracy {
   OwnedVec weights_;
   OwnedVec scaling_;
   bool scaled_ = false;
+  bool uniform_ = true;
+  double uniform_tolerance_ = -1;
   double count_ = 1;
   double state_norm_ = 0;
   double weight_norm_ = 0;

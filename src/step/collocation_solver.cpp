@@ -99,7 +99,9 @@ void CollocationSolver::Bind(SNES snes) {
                        SNESConvergedReason *reason, void *context) {
     return Guard([&] {
       auto &solver = *static_cast<CollocationSolver *>(context);
-      *reason = solver.convergence_->Test(iteration, solver.accuracy_.Measure(self->vec_sol, self->vec_func));
+      *reason = solver.convergence_->Test(
+          iteration,
+          solver.measured_ ? *solver.measured_ : solver.accuracy_.Measure(self->vec_sol, self->vec_func));
     });
   };
   FFED_CALL(SNESSetFunction(snes, correction_, function, this));
@@ -185,7 +187,11 @@ Status CollocationSolver::Run(SNES snes, Vec d) {
   running_ = snes;
   convergence_.emplace(accuracy_, ReadUserTolerances(), is_newton, [this] { return MeasureNoise(); });
   equations_.SetSmooth(!is_ours);
-  if (is_ours) SetMixingWeights(snes, accuracy_.Scaling());
+  measured_.reset();
+  if (is_ours) {
+    SetMixingWeights(snes, accuracy_.Scaling());
+    SetMixingNorm(snes, [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; });
+  }
   FFED_CALL(SNESSolve(snes, nullptr, d));
   // Our own iteration ends by applying one more correction.
   iterations_ += snes->iter + (is_ours ? 1 : 0);
@@ -208,12 +214,12 @@ Status CollocationSolver::RunFrom(SNES snes, Vec d, bool from_zero) {
 
 Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   frame_ = &frame;
-  const bool had_guess = Norm(d) > 0;
+
   Status status = RunFrom(snes_, d, false);
   if (status == Status::kOk) return status;
 
   const bool improved = equations_.Improve();
-  if (status != Status::kNotConverged && (improved || (had_guess && status == Status::kOutsideDomain))) {
+  if (status != Status::kNotConverged && (improved || status == Status::kOutsideDomain)) {
     status = RunFrom(snes_, d, true);
   }
   if (status == Status::kOk || status == Status::kInnerFailure) return status;

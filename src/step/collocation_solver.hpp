@@ -51,6 +51,7 @@ class CollocationSolver {
   OwnedMat jacobian_;
   SNES running_ = nullptr;
   std::optional<Convergence> convergence_;
+  std::optional<UpdateSize> measured_;
   Status last_status_ = Status::kOk;
   PetscInt iterations_ = 0;
   PetscInt fallbacks_ = 0;

@@ -29,6 +29,7 @@ struct History {
   Buffer<float> images;
   Matrix gram{kDepth, kDepth};
   Vec weights = nullptr;
+  std::function<double(Vec, Vec)> norm;
 };
 
 // What each entry of a tile is multiplied by before it is stored.
@@ -176,7 +177,8 @@ void Backtrack(History &history, Vec x) {
 
 double EvaluateNorm(SNES snes) {
   FFED_CALL(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
-  return Norm(snes->vec_func);
+  const History &history = *static_cast<History *>(snes->data);
+  return history.norm ? history.norm(snes->vec_sol, snes->vec_func) : Norm(snes->vec_func);
 }
 
 void Iterate(SNES snes) {
@@ -244,6 +246,10 @@ PetscErrorCode CreateMixing(SNES snes) {
 }  // namespace
 
 void SetMixingWeights(SNES snes, Vec weights) { static_cast<History *>(snes->data)->weights = weights; }
+
+void SetMixingNorm(SNES snes, std::function<double(Vec x, Vec f)> norm) {
+  static_cast<History *>(snes->data)->norm = std::move(norm);
+}
 
 void RegisterMixingSnes() { FFED_CALL(SNESRegister(SNESFFEDMIXING, CreateMixing)); }
 

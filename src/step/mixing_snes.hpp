@@ -5,6 +5,8 @@
 
 #include <petscsnes.h>
 
+#include <functional>
+
 namespace ffed {
 
 void RegisterMixingSnes();
@@ -12,5 +14,8 @@ void RegisterMixingSnes();
 // The least-squares fit multiplies each state of the stack f by these, unless they are null. They must
 // outlive the solve.
 void SetMixingWeights(SNES snes, Vec weights);
+
+// Replaces the Euclidean norm of f, so that a caller who needs other norms too can take them in one pass.
+void SetMixingNorm(SNES snes, std::function<double(Vec x, Vec f)> norm);
 
 }  // namespace ffed

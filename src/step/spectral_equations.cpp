@@ -14,15 +14,16 @@ struct Modes {
   double normalisation;
   const double *quadratic;
   const double *mobility;
+  double unit = 1;  // of the gradient's spectra
 };
 
 // Thomas's algorithm on all modes at once. X is skew off the diagonal, so for z >= 0 every pivot is a
 // sum of positive terms. spectra holds the projected gradient, and then d.
-template <int kStages, bool kForced>
+template <int kStages, bool kForced, typename Real>
 void SolveModesFor(const Modes &modes, const double *damping, const double *start,
-                   const double *const *forcing, double *const *spectra) {
+                   const double *const *forcing, Real *const *spectra) {
   std::array<double, kStages> xi{};
-  std::array<double *, kStages> rows{};
+  std::array<Real *, kStages> rows{};
   std::array<const double *, kStages> sources{};
   for (int i = 0; i < kStages; ++i) {
     xi[i] = i == 0 ? 0 : 0.5 / std::sqrt(4.0 * i * i - 1);
@@ -39,7 +40,8 @@ void SolveModesFor(const Modes &modes, const double *damping, const double *star
 #pragma GCC unroll 8
     for (int i = 0; i < kStages; ++i) {
       double pivot = i == kStages - 1 ? 1 + damping[k] : 1;
-      x[i] = -gain * (i == 0 ? rows[i][k] + start[k] : rows[i][k]);
+      const double gradient = m.unit * rows[i][k];
+      x[i] = -gain * (i == 0 ? gradient + start[k] : gradient);
       if (kForced) x[i] += sources[i][k];
       if (i == 0) {
         pivot += z / 2;
@@ -54,14 +56,14 @@ void SolveModesFor(const Modes &modes, const double *damping, const double *star
     for (int i = kStages - 1; i >= 0; --i) {
       if (i + 1 < kStages) x[i] += z * xi[i + 1] * x[i + 1];
       x[i] *= inverse[i];
-      rows[i][k] = m.normalisation * x[i];
+      rows[i][k] = static_cast<Real>(m.normalisation * x[i]);
     }
   }
 }
 
-template <int kStages = 1>
+template <int kStages = 1, typename Real>
 void Dispatch(Index r, const Modes &modes, const double *damping, const double *start,
-              const double *const *forcing, double *const *spectra) {
+              const double *const *forcing, Real *const *spectra) {
   if constexpr (kStages < kMostStages) {
     if (r > kStages) return Dispatch<kStages + 1>(r, modes, damping, start, forcing, spectra);
   }
@@ -72,6 +74,23 @@ void Dispatch(Index r, const Modes &modes, const double *damping, const double *
 FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping, const double *start,
                                 const double *const *forcing, double *const *spectra) {
   Dispatch(r, modes, damping, start, forcing, spectra);
+}
+
+FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping, const double *start,
+                                const double *const *forcing, float *const *spectra) {
+  Dispatch(r, modes, damping, start, forcing, spectra);
+}
+
+// The sum of the squares of a bound on how much each mode magnifies an error in the gradient.
+FFED_VECTORIZED double SquaredGains(const Modes &modes) {
+  const Modes m = modes;
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (Index k = 0; k < m.count; ++k) {
+    const double gain = m.h * m.mobility[k];
+    sum += std::pow(gain / (1 + std::abs(gain * (m.quadratic[k] + m.shift)) / 8), 2);
+  }
+  return sum;
 }
 
 // z and s(z), for the tile of modes from first on.
@@ -147,13 +166,19 @@ SpectralEquations::SpectralEquations(GradientSystem &system, const Settings &set
   quadratic_.resize(modes_, 0);
   mobility_.resize(modes_, 1);
   for (size_t k = 0; k < mass_.size(); ++k) mobility_[k] /= mass_[k];
+  if (!forcing_.empty()) return;
+  // The mean is conserved if the mobility vanishes on every mode of a constant field.
+  FFED_CALL(VecSet(work_[0], 1));
+  transform_->Forward(Inputs(work_[0])[0], start_.data());
+  bool vanishes = true;
+  for (Index k = 0; k < modes_; ++k)
+    vanishes = vanishes && (mobility_[k] == 0 || std::abs(start_[k]) < 1e-9 * transform_->Scale());
+  conserves_mean_ = OnAllRanks(Comm(model), vanishes);
 }
 
 // The middle of the range of V'' gives the best bound on the contraction. Most of a field lies in the
 // wells, where V'' is largest, so a shift above the middle does better in practice.
 double SpectralEquations::ChooseShift() {
-  if (settings_.shift >= 0) return settings_.shift;
-  if (!system_.Declared().HasPotential()) return 0;
   system_.GetPotential().Curvature(frame_->y0, work_[0]);
   const Inputs curvature(work_[0]);
   const double *values = curvature[0];
@@ -166,6 +191,8 @@ double SpectralEquations::ChooseShift() {
   }
   std::array range{highest, -lowest};
   MaxOverRanks(Comm(frame_->y0), range.data(), 2);
+  steepest_ = std::max(range[0], range[1]);
+  if (settings_.shift >= 0) return settings_.shift;
   const double shift = 0.7 * range[0] - 0.3 * range[1];
   return std::isfinite(shift) ? std::max(shift, 0.0) : 0;
 }
@@ -175,7 +202,7 @@ void SpectralEquations::ForwardOverMass(Vec v, Buffer<double> &spectrum) {
   for (size_t k = 0; k < mass_.size(); ++k) spectrum[k] /= mass_[k];
 }
 
-Status SpectralEquations::Begin(const StepFrame &frame, Vec /*guess*/) {
+Status SpectralEquations::Begin(const StepFrame &frame, Vec guess) {
   const PhaseScope phase(Phase::kLinearize);
   frame_ = &frame;
   shift_ = ChooseShift();
@@ -187,6 +214,7 @@ Status SpectralEquations::Begin(const StepFrame &frame, Vec /*guess*/) {
   const Modes modes{modes_, frame.h,           accuracy_.IsAdaptive() ? shift_ : 0,
                     1,      quadratic_.data(), mobility_.data()};
   if (damped_) SetDamping(frame.tableau->r, modes, frame.tableau->DampingWeight(), damping_.data());
+  ChoosePrecision(guess);
   return Status::kOk;
 }
 
@@ -196,30 +224,76 @@ Matrix SpectralEquations::ShiftRows(Index first, Index rows, double shift) const
   return Matrix(rows, 1).Beside(-shift * tableau.moments.Block(first, 1, rows, tableau.r));
 }
 
+// Single precision serves when its rounding is well below what the step allows.
+void SpectralEquations::ChoosePrecision(Vec guess) {
+  gradient_unit_ = 0;
+  if (!transform_->Single() || !accuracy_.IsAdaptive() || accuracy_.Scaling()) return;
+  constexpr double kSingleRounding = 3e-7;
+  system_.GetPotential().Gradient(frame_->y0, work_[0]);
+  const double step = Norm(guess);
+  const double gradient = Norm(work_[0]) + 2 * steepest_ * step;
+  std::array sums{SquaredGains({modes_, frame_->h, shift_, 1, quadratic_.data(), mobility_.data()}),
+                  static_cast<double>(modes_)};
+  SumOverRanks(Comm(guess), sums.data(), 2);
+  if (step > 0 &&
+      kSingleRounding * (step + std::sqrt(sums[0] / sums[1]) * gradient) <= accuracy_.Allowed(step) / 4) {
+    gradient_unit_ = gradient;
+    step_unit_ = step;
+  }
+}
+
+template <typename Real>
+void SpectralEquations::SolveLinearPart(const double *const *d, double *const *values,
+                                        std::vector<Buffer<Real>> &buffers) {
+  constexpr bool kSingle = std::is_same_v<Real, float>;
+  const Index r = frame_->tableau->r;
+  std::array<Real *, kMostStages> spectra{};
+  std::array<const double *, kMostStages> forcing{};
+  for (Index i = 0; i < r; ++i) {
+    spectra[i] = buffers[i].data();
+    if (!forcing_.empty()) forcing[i] = forcing_[i].data();
+    if constexpr (kSingle) {
+      transform_->Single()->Forward(1 / gradient_unit_, values[i], spectra[i]);
+    } else {
+      transform_->Forward(values[i], spectra[i]);
+    }
+  }
+  const double normalisation = 1 / (transform_->Scale() * (kSingle ? step_unit_ : 1));
+  const Modes modes{modes_,
+                    frame_->h,
+                    shift_,
+                    normalisation,
+                    quadratic_.data(),
+                    mobility_.data(),
+                    kSingle ? gradient_unit_ : 1};
+  SolveModes(r, modes, damping_.data(), start_.data(), forcing_.empty() ? nullptr : forcing.data(),
+             spectra.data());
+  const Index length = LocalSize(frame_->y0);
+  for (Index i = 0; i < r; ++i) {
+    if constexpr (kSingle) {
+      transform_->Single()->Subtract(d[i], step_unit_, spectra[i], values[i]);
+    } else {
+      transform_->Inverse(spectra[i], values[i]);
+      std::transform(d[i], d[i] + length, values[i], values[i], std::minus<>());
+    }
+  }
+}
+
 Status SpectralEquations::Correction(Vec d, Vec correction) {
   const Index r = frame_->tableau->r;
-  std::array<double *, kMostStages> spectra{};
-  std::array<const double *, kMostStages> forcing{};
+  const Outputs out(correction, r);
   {
-    const Outputs out(correction, r);
-    {
-      const PhaseScope phase(Phase::kResidual);
-      system_.GetPotential().Project(*frame_, d, frame_->tableau->projection.Top(r), ShiftRows(0, r, shift_),
-                                     out.Data());
-    }
-    const PhaseScope phase(Phase::kPrecondition);
-    for (Index i = 0; i < r; ++i) {
-      spectra[i] = spectra_[i].data();
-      if (!forcing_.empty()) forcing[i] = forcing_[i].data();
-      transform_->Forward(out[i], spectra[i]);
-    }
-    const Modes modes{modes_,          frame_->h, shift_, 1 / transform_->Scale(), quadratic_.data(),
-                      mobility_.data()};
-    SolveModes(r, modes, damping_.data(), start_.data(), forcing_.empty() ? nullptr : forcing.data(),
-               spectra.data());
-    for (Index i = 0; i < r; ++i) transform_->Inverse(spectra[i], out[i]);
+    const PhaseScope phase(Phase::kResidual);
+    system_.GetPotential().Project(*frame_, d, frame_->tableau->projection.Top(r), ShiftRows(0, r, shift_),
+                                   out.Data());
   }
-  FFED_CALL(VecAYPX(correction, -1, d));
+  const PhaseScope phase(Phase::kPrecondition);
+  if (gradient_unit_ > 0 && !smooth_) {
+    single_spectra_.resize(r, Buffer<float>(single_spectra_.empty() ? start_.size() : 0));
+    SolveLinearPart(Inputs(d, r).Data(), out.Data(), single_spectra_);
+  } else {
+    SolveLinearPart(Inputs(d, r).Data(), out.Data(), spectra_);
+  }
   return Status::kOk;
 }
 
@@ -256,6 +330,12 @@ Status SpectralEquations::Estimate(Vec d, Vec error) {
 Status SpectralEquations::Finish(Vec d, Vec correction, Vec y1) {
   FFED_CALL(VecAXPY(d, -1, correction));
   EvaluateRow(frame_->tableau->end, *frame_, d, y1);
+  if (!conserves_mean_) return Status::kOk;
+  // Transforms and mixing in single precision leave a trace in the mean.
+  const Inputs change(d, frame_->tableau->r);
+  double drift = Sum(change[0], change.Length());
+  SumOverRanks(Comm(d), &drift, 1);
+  FFED_CALL(VecShift(y1, -drift / static_cast<double>(GlobalSize(y1))));
   return Status::kOk;
 }
 

@@ -27,10 +27,15 @@ class SpectralEquations : public Equations {
   Status Estimate(Vec d, Vec error) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
   double Dissipation(Vec d) override;
+  void SetSmooth(bool smooth) override { smooth_ = smooth; }
   void View(PetscViewer viewer) const override;
 
  private:
   double ChooseShift();
+  void ChoosePrecision(Vec guess);
+  // values holds the projected gradient, and then the correction to d.
+  template <typename Real>
+  void SolveLinearPart(const double *const *d, double *const *values, std::vector<Buffer<Real>> &buffers);
   // Transforms a state vector into spectrum, divided by M.
   void ForwardOverMass(Vec v, Buffer<double> &spectrum);
   Matrix ShiftRows(Index first, Index rows, double shift) const;
@@ -41,6 +46,12 @@ class SpectralEquations : public Equations {
   bool damped_;
   const StepFrame *frame_ = nullptr;
   double shift_ = 0;
+  double steepest_ = 0;  // the largest |V''|
+  // Sizes that bring single-precision spectra to order 1. The first is 0 in double precision.
+  double gradient_unit_ = 0;
+  double step_unit_ = 0;
+  bool smooth_ = false;
+  bool conserves_mean_ = false;
   std::unique_ptr<Transform> transform_;
   Index modes_;
   Buffer<double> quadratic_;  // A
@@ -49,6 +60,7 @@ class SpectralEquations : public Equations {
   Buffer<double> damping_;    // rho
   Buffer<double> start_;      // the spectrum of A y0
   std::vector<Buffer<double>> spectra_;
+  std::vector<Buffer<float>> single_spectra_;
   std::vector<Buffer<double>> forcing_;
   VectorPool work_;
 };

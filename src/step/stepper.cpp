@@ -44,8 +44,10 @@ void Stepper::Guess(const Step &source, const Tableau &tableau, double t, double
   for (double &time : times) time = offset + ratio * time;
   const Matrix transfer = ratio * tableau.projection.Top(tableau.r) * LegendreValues(times, terms) *
                           source.tableau->ToLegendre(terms);
-  Combine(transfer, Inputs(source.d, tableau.r), Outputs(solver_.Correction(), tableau.r));
-  FFED_CALL(VecCopy(solver_.Correction(), current_.d));
+  const bool in_place = &source == &current_;
+  if (in_place) FFED_CALL(VecCopy(source.d, solver_.Correction()));
+  Combine(transfer, Inputs(in_place ? solver_.Correction() : source.d.Get(), tableau.r),
+          Outputs(current_.d, tableau.r));
 }
 
 void Stepper::Frame(const Step &step) {
@@ -148,12 +150,7 @@ Status Stepper::Attempt(double t, double h, Vec y) {
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means
 // more of those. Allowing for their number makes the global error proportional to the tolerance.
 double Stepper::ErrorNorm(NormType type) {
-  double error = 0;
-
-  double unused_absolute = 0;
-  double unused_relative = 0;
-  FFED_CALL(VecWAXPY(work_, 1, error_, current_.y1));
-  FFED_CALL(TSErrorWeightedNorm(ts_, current_.y1, work_, type, &error, &unused_absolute, &unused_relative));
+  const double error = accuracy_.ErrorNorm(error_, current_.y1, type, work_);
   const double motion = accuracy_.Measure(current_.d, current_.d).weighted;
   if (error == 0) return 0;
 

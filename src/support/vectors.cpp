@@ -88,6 +88,13 @@ FFED_VECTORIZED double LargestSize(const double *entries, Index count) {
 
 }  // namespace
 
+FFED_VECTORIZED double Sum(const double *entries, Index count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(32)
+  for (Index i = 0; i < count; ++i) sum += entries[i];
+  return sum;
+}
+
 FFED_VECTORIZED double SumOfSquares(const double *entries, Index count) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(32)

@@ -12,6 +12,7 @@ namespace ffed {
 
 Index LocalSize(Vec v);
 Index GlobalSize(Vec v);
+double Sum(const double *entries, Index count);
 double SumOfSquares(const double *entries, Index count);
 double Norm(Vec v, NormType type = NORM_2);
 double Dot(Vec u, Vec v);

@@ -19,15 +19,7 @@ double Potential::Value(Vec y) {
   if (declaration_.pointwise) {
     Pointwise(0, y, work_[0]);
     const Inputs terms(work_[0]);
-    // Summing by tiles keeps the rounding far below that of one long sum.
-    for (Index start = 0; start < terms.Length(); start += kTile) {
-      const double *tile = terms[0] + start;
-      const Index size = std::min(kTile, terms.Length() - start);
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (Index i = 0; i < size; ++i) sum += tile[i];
-      value += sum;
-    }
+    value = Sum(terms[0], terms.Length());
     SumOverRanks(Comm(y), &value, 1);
   } else if (declaration_.potential) {
     FFED_CALL(declaration_.potential.function(ts_, y, &value, declaration_.potential.context));

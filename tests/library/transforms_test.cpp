@@ -93,6 +93,25 @@ TEST(Transforms, AdaptiveRunsMeetTheTolerance) {
   }
 }
 
+// On a periodic plane the looser tolerances take single precision.
+TEST(Transforms, AdaptiveRunsOnAPlaneMeetTheToleranceAndKeepTheMean) {
+  for (const PetscInt ranks_along_x : {0, RankCount(PETSC_COMM_WORLD)}) {
+    const Grid grid({9, 10}, {kP, kP}, ranks_along_x);
+    const Matrix start = grid.Noise(0.8);
+    const auto solve = [&](const std::string &options) {
+      Experiment run(grid.dm, start, options);
+      grid.Declare(run, 1, true);
+      return run.Solve(3);
+    };
+    const Matrix peer = solve("-ts_type rk -ts_rk_type 8vr" + Tolerance(1e-12));
+    for (const double tolerance : {1e-3, 1e-5, 1e-9}) {
+      const Matrix y = solve(Tolerance(tolerance));
+      EXPECT_TRUE(Near(y, peer, 10 * tolerance));
+      EXPECT_NEAR(Sum((y - start).Data(), y.Rows()), 0, 1e-13);
+    }
+  }
+}
+
 TEST(Transforms, AreNotUsedOnOperatorsThatTheyDoNotDiagonalise) {
   const Grid grid({6, 7}, {kP, kP});
   for (const double bump : {1.0, 1e-9}) {

@@ -1,5 +1,6 @@
 #include "run.hpp"
 
+#include <petscdm.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -19,7 +20,7 @@ Matrix Well(PetscInt derivative, double weight, const Matrix &y) {
   return Map(y, [&](double value) { return weight == 0 ? 0 : weight * WellDerivative(derivative, value); });
 }
 
-double Sum(const Matrix &values) {
+double Total(const Matrix &values) {
   return (Map(values, [](double) { return 1.0; }).Transposed() * values)(0);
 }
 
@@ -91,7 +92,7 @@ Matrix Gradient::Velocity(double t, const Matrix &y) const {
 }
 
 double Gradient::Energy(const Matrix &y) const {
-  return Sum(Well(0, well, y)) + (a.Rows() > 0 ? (y.Transposed() * a * y)(0) / 2 : 0);
+  return Total(Well(0, well, y)) + (a.Rows() > 0 ? (y.Transposed() * a * y)(0) / 2 : 0);
 }
 
 Experiment::Experiment(const Matrix &y0, const std::string &options, MPI_Comm comm) {
@@ -137,7 +138,7 @@ void Experiment::DeclarePotential(Mat a) {
     return PETSC_SUCCESS;
   };
   const auto value = [](TS, Vec at, double *result, void *self) {
-    return Guard([&] { *result = Sum(Well(0, Self(self).system_.well, Gather(at))); });
+    return Guard([&] { *result = Total(Well(0, Self(self).system_.well, Gather(at))); });
   };
   const auto gradient = [](TS, Vec at, Vec result, void *self) {
     return Guard([&] { Scatter(Well(1, Self(self).system_.well, Gather(at)), result); });

@@ -1,14 +1,12 @@
 #include <fftw3-mpi.h>
 #include <petscdmda.h>
 
-#include "matfun/transform.hpp"
+#include "matfun/fftw/plane_transform.hpp"
+#include "matfun/fftw/slabs.hpp"
 #include "support/log.hpp"
 
 namespace ffed {
 namespace {
-
-// Measuring plans costs more than most solves, and would make results differ from run to run.
-constexpr unsigned kPlanning = FFTW_ESTIMATE;
 
 using Plan = std::unique_ptr<fftw_plan_s, decltype(&fftw_destroy_plan)>;
 
@@ -43,7 +41,7 @@ class FftwTransform : public Transform {
     } else {
       PlanSerial();
     }
-    if (RankCount(comm_) > 1) PlanRedistribution(da);
+    if (RankCount(comm_) > 1) to_slabs_ = MapToSlab(da, first_slab_row_, slab_rows_, spectral_row_);
   }
 
   Index Length() const override { return length_; }
@@ -147,45 +145,6 @@ class FftwTransform : public Transform {
                  "FFTW found no plan for this grid; run with -ts_ffed_fft 0");
   }
 
-  // Links each point of our slab, whose rows FFTW pads, to its place in the DMDA's global vector.
-  void PlanRedistribution(DM da) {
-    std::array<const PetscInt *, 3> widths{};
-    std::array<PetscInt, 3> ranks{};
-    std::array<PetscInt, 3> sizes{};
-    FFED_CALL(DMDAGetOwnershipRanges(da, widths.data(), &widths[1], &widths[2]));
-    FFED_CALL(DMDAGetInfo(da, nullptr, sizes.data(), &sizes[1], &sizes[2], ranks.data(), &ranks[1], &ranks[2],
-                          nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
-    struct Place {
-      PetscInt rank, offset, width;
-    };
-    std::array<std::vector<Place>, 3> places;
-    for (size_t axis = 0; axis < 3; ++axis) {
-      if (axis >= shape_.size()) ranks[axis] = 1;
-      for (PetscInt rank = 0; rank < ranks[axis]; ++rank) {
-        const PetscInt width = axis < shape_.size() ? widths[axis][rank] : 1;
-        for (PetscInt offset = 0; offset < width; ++offset) places[axis].push_back({rank, offset, width});
-      }
-    }
-    std::vector<PetscInt> leaves;
-    std::vector<PetscSFNode> roots;
-    const auto height = static_cast<Index>(places[1].size());
-    for (Index row = 0; row < slab_rows_; ++row) {
-      const Place y = places[1][(first_slab_row_ + row) % height];
-      const Place z = places[2][(first_slab_row_ + row) / height];
-      auto leaf = static_cast<PetscInt>(row * spectral_row_);
-      for (const Place x : places[0]) {
-        leaves.push_back(leaf++);
-        roots.push_back({x.rank + ranks[0] * (y.rank + ranks[1] * z.rank),
-                         x.offset + x.width * (y.offset + y.width * z.offset)});
-      }
-    }
-    std::array<PetscInt, 3> owned{};
-    FFED_CALL(DMDAGetCorners(da, nullptr, nullptr, nullptr, owned.data(), &owned[1], &owned[2]));
-    FFED_CALL(PetscSFCreate(comm_, to_slabs_.Out()));
-    FFED_CALL(PetscSFSetGraph(to_slabs_, owned[0] * owned[1] * owned[2], static_cast<PetscInt>(leaves.size()),
-                              leaves.data(), PETSC_COPY_VALUES, roots.data(), PETSC_COPY_VALUES));
-  }
-
   MPI_Comm comm_;
   std::vector<ptrdiff_t> shape_;  // slowest axis first
   std::vector<fftw_r2r_kind> forward_kinds_;
@@ -209,6 +168,7 @@ class FftwTransform : public Transform {
 }  // namespace
 
 std::unique_ptr<Transform> Transform::Create(DM da, const std::vector<AxisKind> &kinds) {
+  if (kinds == std::vector{AxisKind::kPeriodic, AxisKind::kPeriodic}) return MakePlaneTransform(da);
   return std::make_unique<FftwTransform>(da, kinds);
 }
 
