@@ -43,14 +43,17 @@ def per_step(launcher: Launcher, command: Command, first: int, last: int) -> Cal
 
 
 def measure_ranks(launcher: Launcher) -> Table:
-    steps = 6
+    steps, repeats = 8, 3
     table = Table(
         "Two ranks against one",
         ["Path", "One rank (s)", "Two ranks (s)", "Speed-up"],
-        note=f"Cahn–Hilliard at 1024², the first {steps} steps with their set-up.",
+        note=f"Cahn–Hilliard at 1024², the first {steps} steps with their set-up; the best of {repeats}.",
     )
     for name, path in PATHS.items():
-        one, two = (take_steps(launcher, replace(path(1024), ranks=ranks), steps).seconds for ranks in (1, 2))
+        one, two = (
+            min(take_steps(launcher, replace(path(1024), ranks=ranks), steps).seconds for _ in range(repeats))
+            for ranks in (1, 2)
+        )
         table.add(name, one, two, one / two)
     return table
 
@@ -135,18 +138,20 @@ def measure_communication(launcher: Launcher) -> Table:
     first, last = 10, 30
     table = Table(
         "Communication per step",
-        ["Path", "Iterations", "Reductions", "Messages", "Transforms"],
+        ["Path", "Iterations", "Reductions", "Halo messages", "All-to-alls"],
         note=f"Cahn–Hilliard at 200² on two ranks, steps {first} to {last}, for the busier rank, from"
-        " `-log_view`. PETSc does not see the messages inside FFTW-MPI's transforms.",
+        " `-log_view`.",
     )
     for name, path in PATHS.items():
         growth = per_step(launcher, replace(path(200), ranks=2).plus("-ts_view -log_view"), first, last)
+        # Each transform is one all-to-all, which PETSc counts among its reductions.
+        transforms = growth("FFEDTransform") if name == "FFT" else 0
         table.add(
             name,
             growth(NONLINEAR_ITERATIONS),
-            growth("MPI Reductions"),
+            growth("MPI Reductions") - transforms,
             growth("MPI Msg Count"),
-            growth("FFEDTransform") if name == "FFT" else 0,
+            transforms,
         )
     return table
 

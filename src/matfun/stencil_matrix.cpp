@@ -184,18 +184,25 @@ bool StencilMatrix::Analyse(Mat matrix) {
   chunk_starts_ = {0};
   positions_.clear();
   double nonzeros = 0;
+  entry_slots_.clear();
   std::vector<std::int32_t> slots;
   for (Index start = 0; start < rows_; start += kChunk) {
-    slots = {static_cast<std::int32_t>(kChunk + start)};
+    slots.clear();
+    const auto place = [&](Index position) {
+      const auto slot = std::find(slots.begin(), slots.end(), position) - slots.begin();
+      if (slot == static_cast<Index>(slots.size())) slots.push_back(static_cast<std::int32_t>(position));
+      entry_slots_.push_back(static_cast<std::uint8_t>(slot));
+    };
     for (Index lane = 0; lane < std::min(kChunk, rows_ - start); ++lane) {
       const Row row(matrix, static_cast<PetscInt>(first_row_ + start + lane));
       nonzeros += static_cast<double>(row.count);
-      for (PetscInt k = 0; k < row.count; ++k) {
-        const auto position = static_cast<std::int32_t>(Position(row.columns[k]) - lane);
-        if (std::find(slots.begin(), slots.end(), position) == slots.end()) slots.push_back(position);
-      }
+      for (PetscInt k = 0; k < row.count; ++k) place(Position(row.columns[k]) - lane);
+      place(kChunk + start);
     }
-    std::sort(slots.begin(), slots.end());
+    if (slots.size() > std::numeric_limits<std::uint8_t>::max()) {
+      nonzeros = -kInfinity;
+      break;
+    }
     positions_.insert(positions_.end(), slots.begin(), slots.end());
     chunk_starts_.push_back(static_cast<std::int32_t>(positions_.size()));
   }
@@ -219,39 +226,35 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   if (std::exchange(pattern_, pattern) != pattern) suitable_ = Analyse(matrix);
   if (!suitable_) return false;
 
-  // Scaling by the first row that is not zero keeps any physical units within the range of a float.
+  // Scaling by the first entry that is not zero keeps any physical units within the range of a float.
   Inputs divisors;
   if (divisor) divisors.Add(divisor);
   double scale = 0;
   values_.resize(positions_.size() * kChunk);
   std::fill_n(values_.data(), values_.size(), 0.0F);
   radius_ = 0;
+  const std::uint8_t *slots = entry_slots_.data();
   for (Index i = 0; i < rows_; ++i) {
     const Row row(matrix, static_cast<PetscInt>(first_row_ + i));
     const Index lane = i % kChunk;
-    const auto begin = positions_.begin() + chunk_starts_[i / kChunk];
     const double factor = divisor ? 1 / divisors[0][i] : 1;
+    for (PetscInt k = 0; scale == 0 && k < row.count; ++k) scale = std::abs(factor * row.values[k]);
+    if (scale == 0) scale = std::abs(shift);
+    const double weight = scale == 0 ? 0 : 1 / scale;
+    float *values = values_.data() + chunk_starts_[i / kChunk] * kChunk + lane;
     double diagonal = -shift;
     double sum = 0;
     for (PetscInt k = 0; k < row.count; ++k) {
-      if (row.columns[k] == first_row_ + i) {
-        diagonal += factor * row.values[k];
-      } else {
-        sum += std::abs(factor * row.values[k]);
-      }
+      const double value = factor * row.values[k];
+      const bool on_diagonal = row.columns[k] == first_row_ + i;
+      diagonal += on_diagonal ? value : 0;
+      sum += on_diagonal ? 0 : std::abs(value);
+      values[slots[k] * kChunk] = static_cast<float>(weight * value);
     }
+    values[slots[row.count] * kChunk] = static_cast<float>(weight * diagonal);
+    slots += row.count + 1;
     sum += std::abs(diagonal);
     radius_ = std::isnan(sum) ? kInfinity : std::max(radius_, sum);
-    if (scale == 0) scale = sum;
-    if (scale == 0) continue;
-    auto slot = begin;
-    const auto store = [&](Index position, double value) {
-      if (*slot > position - lane) slot = begin;
-      while (*slot < position - lane) ++slot;
-      values_[(slot - positions_.begin()) * kChunk + lane] = static_cast<float>(value / scale);
-    };
-    for (PetscInt k = 0; k < row.count; ++k) store(Position(row.columns[k]), factor * row.values[k]);
-    store(kChunk + i, diagonal);
   }
   MaxOverRanks(comm_, &radius_, 1);
   unit_ = scale;
@@ -309,7 +312,7 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   input = std::sqrt(input);
   if (input == 0 || !std::isfinite(input)) {
     Combine(series.terms[0], in, out, rows_);
-    return input == 0 ? 0 : kInfinity;
+    return input == 0 ? 0 : kNaN;
   }
 
   for (Buffer<float> &buffer : work_) {

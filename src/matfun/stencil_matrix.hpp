@@ -30,7 +30,8 @@ class StencilMatrix {
   double Radius() const { return radius_; }
 
   // out = series(h W) in, from the first count terms, at least two. Gives the size of the last Chebyshev
-  // vectors relative to the input, which is above 1 only where eigenvalues lie outside the interval.
+  // vectors relative to the input, which is above 1 only where eigenvalues lie outside the interval,
+  // and NaN if the input is not finite.
   double Apply(const ChebyshevSeries &series, Index count, double h, const double *const *in,
                double *const *out);
 
@@ -51,7 +52,8 @@ class StencilMatrix {
   std::vector<PetscInt> ghosts_;
   std::vector<PetscSFNode> ghost_owners_;
   std::vector<std::int32_t> chunk_starts_;
-  std::vector<std::int32_t> positions_;  // of each slot's first entry in a vector
+  std::vector<std::int32_t> positions_;    // of each slot's first entry in a vector
+  std::vector<std::uint8_t> entry_slots_;  // within its chunk, for each entry of a row and then its diagonal
   std::vector<std::int32_t> value_indices_;
   double unit_ = 0;
   Buffer<float> values_;  // W / unit_

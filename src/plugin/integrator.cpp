@@ -14,10 +14,12 @@ namespace ffed {
 namespace {
 
 // PETSc's default lets no nonlinear solve fail, but steps this long find their limit by failing. Until
-// the user sets a limit, only failures of the inner solvers are counted, against one of our own.
+// the user sets a limit, a run ends only if its inner solvers keep failing at steps so short that it
+// would hardly finish.
 constexpr PetscInt kPetscFailureLimit = 1;
 constexpr PetscInt kAutomaticFailureLimit = compat::kMaxInt - 1;
 constexpr PetscInt kMostInnerFailures = 30;
+constexpr double kHopelessSteps = 1e4;
 
 // TSAdapt's default limits on the step are absolute, which would make the unit of time matter.
 constexpr double kPetscShortestStep = 1e-20;
@@ -59,8 +61,8 @@ Integrator::Signature Integrator::CurrentSignature() const {
     return matrix.Varies() ? Revision{} : RevisionOf(Object(matrix.matrix.Get()));
   };
   return {
-      {problem.revision, IsAdaptive() ? 1 : 0, ts_->functiondomainerror ? 1 : 0, LocalSize(ts_->vec_sol),
-       Address(ts_->dm), Address(ts_->snes), Address(mfn_.Get()->ops->solve),
+      {problem.revision, configured_ksp_ ? 1 : 0, IsAdaptive() ? 1 : 0, ts_->functiondomainerror ? 1 : 0,
+       LocalSize(ts_->vec_sol), Address(ts_->dm), Address(ts_->snes), Address(mfn_.Get()->ops->solve),
        Address(snes_.Get()->ops->solve), Address(callbacks->ops->ifunction),
        Address(callbacks->ops->rhsfunction), Address(callbacks->ops->ijacobian),
        Address(callbacks->ops->rhsjacobian)},
@@ -91,6 +93,7 @@ void Integrator::SetUp() {
   FFED_CALL(TSGetDM(ts_, &ts_->dm));
   FFED_CALL(TSGetSNES(ts_, &ts_->snes));
   RefuseUnsupported();
+  if (ts_->steps == 0 || ts_->steprestart || !stepper_) configured_ksp_ = UserConfiguredKsp(ts_);
   const Signature signature = CurrentSignature();
   if (OnAllRanks(Comm(ts_), stepper_ && signature == signature_)) return;
 
@@ -161,7 +164,8 @@ Integrator::Verdict Integrator::Fail(Status status) {
   ++ts_->num_snes_failures;
   if (status == Status::kInnerFailure) ++inner_failures_;
   const bool exhausted = ts_->max_snes_failures == kAutomaticFailureLimit
-                             ? inner_failures_ >= kMostInnerFailures
+                             ? inner_failures_ >= kMostInnerFailures &&
+                                   ts_->max_time - ts_->ptime > kHopelessSteps * ts_->time_step
                              : compat::FailureLimitReached(ts_->num_snes_failures, ts_->max_snes_failures);
   if (exhausted) ts_->reason = TS_DIVERGED_NONLINEAR_SOLVE;
   longest_step_ = ts_->time_step / 2;

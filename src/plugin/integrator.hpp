@@ -62,6 +62,7 @@ class Integrator {
   PetscInt guard_count_ = 0;
   PetscInt inner_failures_ = 0;
   bool has_called_pre_stage_ = false;
+  bool configured_ksp_ = false;
 };
 
 }  // namespace ffed

@@ -42,7 +42,8 @@ void Conservation::Analyse(Pencil &pencil) {
 
 void Conservation::Restore(Pencil &pencil, const Accuracy &accuracy, double h, Vec residual, Vec change,
                            Vec y1) {
-  if (linearization_ != pencil.Linearizations()) Analyse(pencil);
+  // What is conserved is a matter of structure, which seldom changes with the linearisation.
+  if (leaks_.empty() || pencil.Linearizations() >= 2 * linearization_) Analyse(pencil);
   const auto is_conserved = [&](double leak) { return h * leak <= 0.1; };
   if (std::none_of(leaks_.begin(), leaks_.end(), is_conserved)) return;
   pencil.GetMass().AddProduct(1, change, residual);

@@ -24,7 +24,6 @@ class Convergence {
       : accuracy_(accuracy), user_(user), newton_(newton), measure_noise_(std::move(measure_noise)) {}
 
   SNESConvergedReason Test(PetscInt iteration, const UpdateSize &size);
-  double BestUpdate() const { return best_; }
 
  private:
   bool IsConverged(const UpdateSize &size, double contraction) const;

@@ -58,12 +58,13 @@ Status GalerkinEquations::Residual(Vec d, Vec residual) {
 Status GalerkinEquations::Correction(Vec d, Vec correction) {
   const Status status = Residual(d, residual_);
   if (status != Status::kOk) return status;
-  if (!std::isfinite(Norm(residual_))) return Status::kOutsideDomain;
+
   const PhaseScope phase(Phase::kPrecondition);
   if (polynomial_.Apply(residual_, correction)) {
     ++polynomial_uses_;
     return Status::kOk;
   }
+  if (!std::isfinite(Norm(residual_))) return Status::kOutsideDomain;
   return shifted_.Apply(residual_, correction, smooth_) ? Status::kOk : Status::kInnerFailure;
 }
 

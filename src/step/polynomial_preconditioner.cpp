@@ -5,10 +5,13 @@
 namespace ffed {
 namespace {
 
-// In the Frobenius norm. A closer fit costs more terms than it saves iterations.
-constexpr double kContraction = 0.45;
 // More growth of the Chebyshev vectors than a few unstable modes explain.
 constexpr double kMostGrowth = 50;
+
+// In the Frobenius norm. The longer the series, the less an iteration saved repays a closer fit.
+double Contraction(const SpectralInterval &interval) {
+  return std::min(0.5, 0.05 + std::sqrt(interval.upper) / 100);
+}
 
 // The shortest interpolant of f whose error passes the test at the extrema of its remainder.
 ChebyshevSeries ShortestSeries(const std::function<Matrix(double)> &f, const SpectralInterval &interval,
@@ -39,11 +42,12 @@ const ChebyshevSeries &PolynomialPreconditioner::InverseSeries(const SpectralInt
   ChebyshevSeries &series = inverses_[interval.rung];
   if (!series.terms.empty()) return series;
   const Matrix identity = Matrix::Identity(tableau_->r);
-  return series = ShortestSeries(
-             [&](double z) { return Inverse(tableau_->LinearSystem(z, damped_)); }, interval,
-             [&](double z, const Matrix &inverse) {
-               return (identity - inverse * tableau_->LinearSystem(z, damped_)).Norm() <= kContraction;
-             });
+  return series =
+             ShortestSeries([&](double z) { return Inverse(tableau_->LinearSystem(z, damped_)); }, interval,
+                            [&](double z, const Matrix &inverse) {
+                              return (identity - inverse * tableau_->LinearSystem(z, damped_)).Norm() <=
+                                     Contraction(interval);
+                            });
 }
 
 const ChebyshevSeries &PolynomialPreconditioner::FilterSeries(const SpectralInterval &interval,
@@ -86,9 +90,9 @@ bool PolynomialPreconditioner::Sum(const ChebyshevSeries &series, const Inputs &
     }
   }
   const auto count = static_cast<Index>(series.terms.size());
-  if (Stencil()->Apply(series, count, z_.Step(), sources.data(), out.Data()) <= kMostGrowth) return true;
-  z_.RejectPolynomials();
-  return false;
+  const double growth = Stencil()->Apply(series, count, z_.Step(), sources.data(), out.Data());
+  if (growth > kMostGrowth) z_.RejectPolynomials();
+  return growth <= kMostGrowth;
 }
 
 bool PolynomialPreconditioner::Apply(Vec residual, Vec correction) {

@@ -15,7 +15,7 @@ class PolynomialPreconditioner {
   explicit PolynomialPreconditioner(PencilOperator &z) : z_(z) {}
 
   void Begin(const Tableau &tableau, bool damped);
-  // Both give false if polynomials do not suit the operator, and leave their inputs unchanged.
+  // Both give false if polynomials do not suit the operator or the input is not finite.
   bool Apply(Vec residual, Vec correction);
   // The filters of error_estimate.hpp. roughness and smooth_roughness may be null.
   bool Filter(Vec defect, Vec roughness, Vec stiff, Vec smooth, Vec smooth_roughness);

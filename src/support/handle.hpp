@@ -60,7 +60,7 @@ using OwnedMat = Owned<Mat, MatDestroy>;
 using OwnedKSP = Owned<KSP, KSPDestroy>;
 using OwnedSNES = Owned<SNES, SNESDestroy>;
 using OwnedMFN = Owned<MFN, MFNDestroy>;
-using OwnedIS = Owned<IS, ISDestroy>;
+
 using OwnedSF = Owned<PetscSF, PetscSFDestroy>;
 using OwnedViewer = Owned<PetscViewer, PetscViewerDestroy>;
 

@@ -1,6 +1,8 @@
 // What the hot loops share: run-time choice of instruction set, and aligned storage.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -21,20 +23,30 @@ using Index = std::ptrdiff_t;
 inline constexpr Index kTile = 256;
 
 template <typename T>
-struct CacheLineAllocator {
+struct AlignedAllocator {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
+  static constexpr size_t kHugePage = size_t{2} << 20U;
+  static std::align_val_t Alignment(size_t count) {
+    return std::align_val_t{count * sizeof(T) >= kHugePage ? kHugePage : 64};
+  }
 
-  CacheLineAllocator() = default;
+  AlignedAllocator() = default;
   template <typename U>
-  explicit CacheLineAllocator(const CacheLineAllocator<U> & /*other*/) {}
-  T *allocate(size_t count) { return static_cast<T *>(::operator new(count * sizeof(T), kAlignment)); }
-  void deallocate(T *pointer, size_t /*count*/) { ::operator delete(pointer, kAlignment); }
-  bool operator==(const CacheLineAllocator & /*other*/) const { return true; }
-  bool operator!=(const CacheLineAllocator & /*other*/) const { return false; }
+  explicit AlignedAllocator(const AlignedAllocator<U> & /*other*/) {}
+  T *allocate(size_t count) {
+    void *memory = ::operator new(count * sizeof(T), Alignment(count));
+#if defined(MADV_HUGEPAGE)
+    // First touches of small pages are a visible share of a short solve.
+    if (count * sizeof(T) >= kHugePage) (void)madvise(memory, count * sizeof(T), MADV_HUGEPAGE);
+#endif
+    return static_cast<T *>(memory);
+  }
+  void deallocate(T *pointer, size_t count) { ::operator delete(pointer, Alignment(count)); }
+  bool operator==(const AlignedAllocator & /*other*/) const { return true; }
+  bool operator!=(const AlignedAllocator & /*other*/) const { return false; }
 };
 
 template <typename T>
-using Buffer = std::vector<T, CacheLineAllocator<T>>;
+using Buffer = std::vector<T, AlignedAllocator<T>>;
 
 }  // namespace ffed

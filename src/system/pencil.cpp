@@ -11,6 +11,8 @@ constexpr double kDrift = 0.05;
 constexpr double kWrong = 0.3;
 constexpr double kShiftBand = 1.2;
 constexpr long kLinearizationsPerCheck = 16;
+// In a large system the fastest rate is the grid's, and changes slowly.
+constexpr Index kLeastSizeToEconomise = 2000;
 
 }  // namespace
 
@@ -45,17 +47,22 @@ bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
   do {
     Linearize();
     ++linearizations_;
-    FillNoise(work_[0], 3);
-    ApplyJacobian(work_[0], work_[1]);
-    mass_.Apply(work_[0], work_[2]);
-    const bool by_rows = mass_.IsDiagonal() && mass_.SolveInPlace(work_[1]);
-    rate_ = 1.3 * Norm(work_[1], NORM_INFINITY) / TypicalSize(by_rows ? work_[0] : work_[2]);
+    if (verify || rate_ == 0 || linearizations_ % 4 == 0 || GlobalSize(y_) < kLeastSizeToEconomise)
+      EstimateRate();
   } while (CanBeWrong() && (!std::isfinite(rate_) || (verify && IsWrong())) && Distrust());
   if (verify) verified_shift_ = shift_;
   installed_shift_ = 0;
   symmetric_ = -1;
   fresh_ = true;
   return valid_ = std::isfinite(rate_);
+}
+
+void Pencil::EstimateRate() {
+  FillNoise(work_[0], 3);
+  ApplyJacobian(work_[0], work_[1]);
+  mass_.Apply(work_[0], work_[2]);
+  const bool by_rows = mass_.IsDiagonal() && mass_.SolveInPlace(work_[1]);
+  rate_ = 1.3 * Norm(work_[1], NORM_INFINITY) / TypicalSize(by_rows ? work_[0] : work_[2]);
 }
 
 void Pencil::ChooseScale(const LinearizationPoint &point) {

@@ -83,6 +83,7 @@ class Pencil {
 
  private:
   bool Relinearize(const LinearizationPoint &point, bool verify);
+  void EstimateRate();
   void ChooseScale(const LinearizationPoint &point);
   // Sets work_[1] to (shift M + J) v, and work_[2] to its error. A careful probe leaves out what the
   // truncation error of the difference may explain.

@@ -30,3 +30,12 @@ foreach(ranks 1 2)
   ffed_add_test(hosts.slepc.ranks${ranks} RANKS ${ranks} LABELS hosts
                 COMMAND $<TARGET_FILE:slepc_host> -dll_append $<TARGET_LINKER_FILE:ffed> -ts_type ffed -malloc_dump)
 endforeach()
+
+# What PETSc's reporting options say of the plugin.
+set(options help log_view citations)
+set(reports "-ts_ffed_stages.*-ts_ffed_monitor_energy.*-ts_ffed_mfn_type" "FFEDResidual.*FFEDMatFunction" "Wang and Ting Li")
+foreach(option report IN ZIP_LISTS options reports)
+  ffed_add_test(hosts.slepc.${option} RANKS 1 LABELS hosts
+                COMMAND $<TARGET_FILE:slepc_host> -dll_append $<TARGET_LINKER_FILE:ffed> -ts_type ffed -${option})
+  set_tests_properties(hosts.slepc.${option} PROPERTIES PASS_REGULAR_EXPRESSION ${report})
+endforeach()

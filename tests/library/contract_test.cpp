@@ -252,6 +252,7 @@ TEST(Contract, SettingsMadeThroughTheSnesOfTheTsTakeEffect) {
   static PetscInt monitored = 0;
   applications = monitored = 0;
   Relaxation run;
+  FFED_CALL(TSSetUp(run.Configure().ts));
   SNES snes = nullptr;
   KSP ksp = nullptr;
   PC pc = nullptr;

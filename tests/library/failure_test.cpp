@@ -134,6 +134,16 @@ TEST(Failure, PreconditionerThatIsAlwaysSingularEndsTheSolve) {
   }
 }
 
+TEST(Failure, CrippledSolverEndsTheRunRatherThanCrawl) {
+  const Matrix a = 1e6 * Laplacian(6);
+  Experiment run(kStart, kSurvive + "-ksp_max_it 1 -pc_type none -ts_dt 1e-12");
+  run.SetRhs([&](double, const Matrix &y) { return -1.0 * a * y; },
+             [&](double, const Matrix &) { return -1.0 * a; });
+  const Matrix y = run.Solve(1);
+  EXPECT_EQ(run.Reason(), TS_DIVERGED_NONLINEAR_SOLVE);
+  EXPECT_TRUE(Near(y, Relax(a, {}, run.Time(), kStart), 1e-4));
+}
+
 TEST(Failure, UserLimitsOnFailuresAndRejectionsHold) {
   const Rhs never = [](double t, const Matrix &y) { return t > 0 ? Poisoned(y, kNaN) : y; };
   Experiment failures(kStart, kSurvive + "-ts_max_snes_failures 1");

@@ -69,6 +69,20 @@ TEST(Reference, StateDependentMetric) {
     EXPECT_TRUE(Near(StepOf(ThreeWellsWithMetric(), OptionsOf(c)), c.y1, 1e-11)) << OptionsOf(c);
 }
 
+TEST(Reference, StateDependentMetricAsAShell) {
+  for (const Case &c : kMetric) {
+    Experiment run(ThreeWellsStart(), OptionsOf(c));
+    Matrix current;
+    const OwnedMat shell =
+        MakeShell(run.y, [&](Vec v, Vec product) { Scatter(current * Gather(v), product); });
+    const auto fill = [](TS, Vec y, Mat, void *out) {
+      return Guard([&] { *static_cast<Matrix *>(out) = ThreeWellsWithMetric().metric(Gather(y)); });
+    };
+    FFED_CALL(TSFFEDSetMetric(run.Declare(ThreeWells()).ts, shell, fill, &current));
+    EXPECT_TRUE(Near(run.Steps(0.5), c.y1, 1e-11)) << OptionsOf(c);
+  }
+}
+
 TEST(Reference, NodalForm) {
   for (const std::string &type : kMfnTypes) {
     const std::string options = "-ts_ffed_form nodal -ts_ffed_stages 2 -ts_ffed_mfn_type " + type;

@@ -2,6 +2,8 @@
 
 #include <petscdmda.h>
 
+#include <cstdint>
+#include <cstring>
 #include <optional>
 
 #include "matfun/fftw/slabs.hpp"
@@ -17,12 +19,8 @@ template <>
 struct Fftw<double> {
   using Pair = fftw_complex;
   using PlanData = fftw_plan_s;
-  static constexpr auto kPlanRow = fftw_plan_dft_r2c_1d;
-  static constexpr auto kPlanRowInverse = fftw_plan_dft_c2r_1d;
-  static constexpr auto kPlanColumns = fftw_plan_many_dft;
-  static constexpr auto kRow = fftw_execute_dft_r2c;
-  static constexpr auto kRowInverse = fftw_execute_dft_c2r;
-  static constexpr auto kColumns = fftw_execute_dft;
+  static constexpr auto kPlan = fftw_plan_many_dft;
+  static constexpr auto kExecute = fftw_execute_dft;
   static constexpr auto kDestroy = fftw_destroy_plan;
 };
 
@@ -30,29 +28,58 @@ template <>
 struct Fftw<float> {
   using Pair = fftwf_complex;
   using PlanData = fftwf_plan_s;
-  static constexpr auto kPlanRow = fftwf_plan_dft_r2c_1d;
-  static constexpr auto kPlanRowInverse = fftwf_plan_dft_c2r_1d;
-  static constexpr auto kPlanColumns = fftwf_plan_many_dft;
-  static constexpr auto kRow = fftwf_execute_dft_r2c;
-  static constexpr auto kRowInverse = fftwf_execute_dft_c2r;
-  static constexpr auto kColumns = fftwf_execute_dft;
+  static constexpr auto kPlan = fftwf_plan_many_dft;
+  static constexpr auto kExecute = fftwf_execute_dft;
   static constexpr auto kDestroy = fftwf_destroy_plan;
 };
 
+// Two real rows are transformed as the two parts of one complex row, which FFTW vectorises far better.
 template <typename Real>
-void ScaleRow(double factor, const double *from, Real *to, Index count) {
-  for (Index i = 0; i < count; ++i) to[i] = static_cast<Real>(factor * from[i]);
-}
-FFED_VECTORIZED void LoadRow(double factor, const double *from, double *to, Index count) {
-  ScaleRow(factor, from, to, count);
-}
-FFED_VECTORIZED void LoadRow(double factor, const double *from, float *to, Index count) {
-  ScaleRow(factor, from, to, count);
+void Interleave(double factor, const double *first, const double *second, Real *pairs, Index count) {
+#pragma omp simd
+  for (Index i = 0; i < count; ++i) {
+    pairs[2 * i] = static_cast<Real>(factor * first[i]);
+    pairs[2 * i + 1] = static_cast<Real>(factor * second[i]);
+  }
 }
 
-FFED_VECTORIZED void SubtractRow(const double *minuend, double factor, const float *row, double *to,
-                                 Index count) {
-  for (Index i = 0; i < count; ++i) to[i] = minuend[i] - factor * row[i];
+// to[k] = from[count - 1 - k], for pairs. A loop that also did arithmetic on them would not vectorise.
+template <typename Real>
+void ReversePairs(const Real *__restrict from, Real *__restrict to, Index count) {
+  using Bits = std::conditional_t<sizeof(Real) == 4, std::uint64_t, std::array<Real, 2>>;
+  for (Index k = 0; k < count; ++k) {
+    Bits pair;
+    std::memcpy(&pair, from + 2 * (count - 1 - k), sizeof(pair));
+    std::memcpy(to + 2 * k, &pair, sizeof(pair));
+  }
+}
+
+// The half spectra of the two rows, from their joint spectrum and its mirror image.
+template <typename Real>
+void Separate(const Real *joint, Real *mirror, Index width, Real *first, Real *second) {
+  const Index count = width / 2 + 1;
+  std::copy_n(joint, 2, mirror);
+  ReversePairs(joint + 2 * (width - count + 1), mirror + 2, count - 1);
+#pragma omp simd
+  for (Index k = 0; k < count; ++k) {
+    first[2 * k] = (joint[2 * k] + mirror[2 * k]) / 2;
+    first[2 * k + 1] = (joint[2 * k + 1] - mirror[2 * k + 1]) / 2;
+    second[2 * k] = (joint[2 * k + 1] + mirror[2 * k + 1]) / 2;
+    second[2 * k + 1] = (mirror[2 * k] - joint[2 * k]) / 2;
+  }
+}
+
+template <typename Real>
+void Join(const Real *first, const Real *second, Index width, Real *mirror, Real *joint) {
+  const Index count = width / 2 + 1;
+#pragma omp simd
+  for (Index k = 0; k < count; ++k) {
+    joint[2 * k] = first[2 * k] - second[2 * k + 1];
+    joint[2 * k + 1] = first[2 * k + 1] + second[2 * k];
+    mirror[2 * k] = first[2 * k] + second[2 * k + 1];
+    mirror[2 * k + 1] = second[2 * k] - first[2 * k + 1];
+  }
+  ReversePairs(mirror + 2, joint + 2 * count, width - count);
 }
 
 // An odd number of cache lines of pairs, so that the entries of a column fall in different cache sets.
@@ -92,48 +119,76 @@ class PlaneStages {
   explicit PlaneStages(const PlaneLayout &layout)
       : layout_(layout),
         pitch_(2 * Pitch(layout.Columns(layout.rank))),
-        row_(layout.width),
-        row_spectrum_(layout.width + 2),
+        rows_(2 * layout.width + 2),
+        joint_(rows_),
+        halves_{rows_, rows_},
+        zeros_(layout.width),
         columns_(layout.height * pitch_) {
     const auto width = static_cast<int>(layout.width);
     const auto height = static_cast<int>(layout.height);
     const auto count = static_cast<int>(layout.Columns(layout.rank));
     const auto pitch = static_cast<int>(pitch_ / 2);
     Buffer<Real> spectrum(2 * layout.Columns(layout.rank) * layout.height);
-    row_plan_.reset(Api::kPlanRow(width, row_.data(), Pairs(row_spectrum_.data()), kPlanning));
-    row_inverse_.reset(Api::kPlanRowInverse(width, Pairs(row_spectrum_.data()), row_.data(), kPlanning));
+    row_plan_.reset(Api::kPlan(1, &width, 1, Pairs(rows_.data()), nullptr, 1, 0, Pairs(joint_.data()),
+                               nullptr, 1, 0, FFTW_FORWARD, kPlanning));
+    row_inverse_.reset(Api::kPlan(1, &width, 1, Pairs(joint_.data()), nullptr, 1, 0, Pairs(rows_.data()),
+                                  nullptr, 1, 0, FFTW_BACKWARD, kPlanning));
     if (count > 0) {
-      column_plan_.reset(Api::kPlanColumns(1, &height, count, Pairs(columns_.data()), nullptr, pitch, 1,
-                                           Pairs(spectrum.data()), nullptr, 1, height, FFTW_FORWARD,
-                                           kPlanning));
-      column_inverse_.reset(Api::kPlanColumns(1, &height, count, Pairs(spectrum.data()), nullptr, 1, height,
-                                              Pairs(columns_.data()), nullptr, pitch, 1, FFTW_BACKWARD,
-                                              kPlanning));
+      column_plan_.reset(Api::kPlan(1, &height, count, Pairs(columns_.data()), nullptr, pitch, 1,
+                                    Pairs(spectrum.data()), nullptr, 1, height, FFTW_FORWARD, kPlanning));
+      column_inverse_.reset(Api::kPlan(1, &height, count, Pairs(spectrum.data()), nullptr, 1, height,
+                                       Pairs(columns_.data()), nullptr, pitch, 1, FFTW_BACKWARD, kPlanning));
     }
     PlanExchange();
   }
 
-  void Forward(double factor, const double *slab, Real *spectrum) {
-    for (Index y = 0; y < layout_.Rows(layout_.rank); ++y) {
-      LoadRow(factor, slab + y * layout_.width, row_.data(), layout_.width);
-      Api::kRow(row_plan_.get(), row_.data(), Pairs(RowSpectrum(y)));
-      ForEachPiece(y,
-                   [](Real *in_row, Real *in_block, Index count) { std::copy_n(in_row, count, in_block); });
+  // An odd last row is paired with itself.
+  void ForwardRows(double factor, const double *slab) {
+    const Index width = layout_.width;
+    for (Index y = 0; y < layout_.Rows(layout_.rank); y += 2) {
+      const Index next = std::min(y + 1, layout_.Rows(layout_.rank) - 1);
+      Interleave(factor, slab + y * width, slab + next * width, rows_.data(), width);
+      Api::kExecute(row_plan_.get(), Pairs(rows_.data()), Pairs(joint_.data()));
+      Separate(joint_.data(), rows_.data(), width, HalfSpectrum(y, 0),
+               next > y ? HalfSpectrum(next, 1) : halves_[1].data());
+      for (Index row = y; row <= next; ++row) {
+        ForEachPiece(row, row - y,
+                     [](Real *in_row, Real *in_block, Index count) { std::copy_n(in_row, count, in_block); });
+      }
     }
-    Exchange(outgoing_.data(), outgoing_blocks_, columns_.data(), column_blocks_);
-    if (column_plan_) Api::kColumns(column_plan_.get(), Pairs(columns_.data()), Pairs(spectrum));
   }
 
-  // Hands each row of the result, with its offset in the slab, to store.
-  template <typename Store>
-  void Inverse(Real *spectrum, Store store) {
-    if (column_inverse_) Api::kColumns(column_inverse_.get(), Pairs(spectrum), Pairs(columns_.data()));
+  void ForwardColumns(Real *spectrum) {
+    Exchange(outgoing_.data(), outgoing_blocks_, columns_.data(), column_blocks_);
+    if (column_plan_) Api::kExecute(column_plan_.get(), Pairs(columns_.data()), Pairs(spectrum));
+  }
+
+  void InverseColumns(Real *spectrum) {
+    if (column_inverse_) Api::kExecute(column_inverse_.get(), Pairs(spectrum), Pairs(columns_.data()));
     Exchange(columns_.data(), column_blocks_, outgoing_.data(), outgoing_blocks_);
-    for (Index y = 0; y < layout_.Rows(layout_.rank); ++y) {
-      ForEachPiece(y,
-                   [](Real *in_row, Real *in_block, Index count) { std::copy_n(in_block, count, in_row); });
-      Api::kRowInverse(row_inverse_.get(), Pairs(RowSpectrum(y)), row_.data());
-      store(y * layout_.width, row_.data());
+  }
+
+  // slab = factor * the inverse, plus addend unless that is null.
+  void InverseRows(double factor, const double *addend, double *slab) {
+    const Index width = layout_.width;
+    for (Index y = 0; y < layout_.Rows(layout_.rank); y += 2) {
+      const Index next = std::min(y + 1, layout_.Rows(layout_.rank) - 1);
+      for (Index row = y; row <= next; ++row) {
+        ForEachPiece(row, row - y,
+                     [](Real *in_row, Real *in_block, Index count) { std::copy_n(in_block, count, in_row); });
+      }
+      Join(HalfSpectrum(y, 0), HalfSpectrum(next, next - y), width, rows_.data(), joint_.data());
+      Api::kExecute(row_inverse_.get(), Pairs(joint_.data()), Pairs(rows_.data()));
+      const Real *pairs = rows_.data();
+      double *first = slab + y * width;
+      double *second = slab + next * width;
+      const double *first_addend = addend ? addend + y * width : zeros_.data();
+      const double *second_addend = addend ? addend + next * width : zeros_.data();
+#pragma omp simd
+      for (Index i = 0; i < width; ++i) {
+        first[i] = first_addend[i] + factor * pairs[2 * i];
+        second[i] = second_addend[i] + factor * pairs[2 * i + 1];
+      }
     }
   }
 
@@ -147,8 +202,8 @@ class PlaneStages {
 
   static typename Api::Pair *Pairs(Real *array) { return reinterpret_cast<typename Api::Pair *>(array); }
 
-  Real *RowSpectrum(Index y) {
-    return layout_.ranks == 1 ? columns_.data() + y * pitch_ : row_spectrum_.data();
+  Real *HalfSpectrum(Index y, Index slot) {
+    return layout_.ranks == 1 ? columns_.data() + y * pitch_ : halves_[slot].data();
   }
 
   // Each block already has its receiver's pitch, and this rank's own block never moves.
@@ -165,11 +220,11 @@ class PlaneStages {
   }
 
   template <typename Copy>
-  void ForEachPiece(Index y, Copy copy) {
+  void ForEachPiece(Index y, Index slot, Copy copy) {
     for (Index k = 0; layout_.ranks > 1 && k < layout_.ranks; ++k) {
       Real *block = k == layout_.rank ? columns_.data() + column_blocks_.offsets[k]
                                       : outgoing_.data() + outgoing_blocks_.offsets[k];
-      copy(row_spectrum_.data() + 2 * layout_.column_starts[k], block + y * 2 * Pitch(layout_.Columns(k)),
+      copy(halves_[slot].data() + 2 * layout_.column_starts[k], block + y * 2 * Pitch(layout_.Columns(k)),
            2 * layout_.Columns(k));
     }
   }
@@ -183,8 +238,10 @@ class PlaneStages {
 
   const PlaneLayout &layout_;
   Index pitch_;
-  Buffer<Real> row_;
-  Buffer<Real> row_spectrum_;
+  Buffer<Real> rows_;
+  Buffer<Real> joint_;
+  std::array<Buffer<Real>, 2> halves_;
+  Buffer<double> zeros_;
   Buffer<Real> columns_;
   Buffer<Real> outgoing_;
   Blocks outgoing_blocks_;
@@ -194,6 +251,21 @@ class PlaneStages {
   OwnedPlan column_plan_{nullptr, Api::kDestroy};
   OwnedPlan column_inverse_{nullptr, Api::kDestroy};
 };
+
+FFED_VECTORIZED void ForwardRows(PlaneStages<double> &stages, double factor, const double *slab) {
+  stages.ForwardRows(factor, slab);
+}
+FFED_VECTORIZED void InverseRows(PlaneStages<double> &stages, double factor, const double *addend,
+                                 double *slab) {
+  stages.InverseRows(factor, addend, slab);
+}
+FFED_VECTORIZED void ForwardRows(PlaneStages<float> &stages, double factor, const double *slab) {
+  stages.ForwardRows(factor, slab);
+}
+FFED_VECTORIZED void InverseRows(PlaneStages<float> &stages, double factor, const double *addend,
+                                 double *slab) {
+  stages.InverseRows(factor, addend, slab);
+}
 
 class PlaneTransform : public Transform, SingleTransform {
  public:
@@ -214,34 +286,31 @@ class PlaneTransform : public Transform, SingleTransform {
 
   void Forward(const double *field, double *spectrum) override {
     const PhaseScope phase(Phase::kTransform);
-    stages_.Forward(1, Slab(field), spectrum);
+    ForwardRows(stages_, 1, Slab(field));
+    stages_.ForwardColumns(spectrum);
   }
 
   void Forward(double factor, const double *field, float *spectrum) override {
     const PhaseScope phase(Phase::kTransform);
     if (!single_stages_) single_stages_.emplace(layout_);
-    single_stages_->Forward(factor, Slab(field), spectrum);
+    ForwardRows(*single_stages_, factor, Slab(field));
+    single_stages_->ForwardColumns(spectrum);
   }
 
   void Inverse(double *spectrum, double *field) override {
     const PhaseScope phase(Phase::kTransform);
-    double *slab = to_slab_ ? slab_.data() : field;
-    stages_.Inverse(spectrum,
-                    [&](Index at, const double *row) { std::copy_n(row, layout_.width, slab + at); });
+    stages_.InverseColumns(spectrum);
+    InverseRows(stages_, 1, nullptr, to_slab_ ? slab_.data() : field);
     if (to_slab_) ReturnSlab(field);
   }
 
   void Subtract(const double *minuend, double factor, float *spectrum, double *difference) override {
     const PhaseScope phase(Phase::kTransform);
-    if (!to_slab_) {
-      return single_stages_->Inverse(spectrum, [&](Index at, const float *row) {
-        SubtractRow(minuend + at, factor, row, difference + at, layout_.width);
-      });
-    }
-    single_stages_->Inverse(
-        spectrum, [&](Index at, const float *row) { std::copy_n(row, layout_.width, slab_.data() + at); });
+    single_stages_->InverseColumns(spectrum);
+    if (!to_slab_) return InverseRows(*single_stages_, -factor, minuend, difference);
+    InverseRows(*single_stages_, -factor, nullptr, slab_.data());
     ReturnSlab(difference);
-    for (Index i = 0; i < local_size_; ++i) difference[i] = minuend[i] - factor * difference[i];
+    for (Index i = 0; i < local_size_; ++i) difference[i] += minuend[i];
   }
 
  private:
