@@ -7,7 +7,7 @@ SIAM J. Numer. Anal. 43 (2005).
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import expm  # type: ignore[import]
+from scipy.linalg import expm
 
 from harness.launcher import Array
 

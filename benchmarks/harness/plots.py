@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from matplotlib.figure import Figure  # type: ignore[import]
-from matplotlib.ticker import LogLocator, NullLocator  # type: ignore[import]
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from harness.launcher import Array
 

@@ -14,7 +14,7 @@
 namespace examples {
 namespace {
 
-constexpr const char *kOption = "-snapshots";
+constexpr const char *kSnapshotsOption = "-snapshots";
 constexpr PetscReal kDefaultIntervals = 10;
 constexpr PetscReal kMostIntervals = 1e6;
 // Times this close, relatively, differ only by rounding.
@@ -33,14 +33,14 @@ std::string EscapeXml(const std::string &text) {
 
 PetscErrorCode Snapshots::Prepare(const Space &space, PetscReal end_time,
                                   std::optional<PetscReal> restart_time) {
-  PetscCall(ReadPath(kOption, "write a ParaView time series to this .pvd file", &path_));
+  PetscCall(ReadPath(kSnapshotsOption, "write a ParaView time series to this .pvd file", &path_));
   PetscCall(ReadTimes(end_time));
   if (path_.empty()) return 0;
-  REQUIRE(std::filesystem::path(path_).extension() == ".pvd", "%s '%s' must end in .pvd", kOption,
+  REQUIRE(std::filesystem::path(path_).extension() == ".pvd", "%s '%s' must end in .pvd", kSnapshotsOption,
           path_.c_str());
-  REQUIRE(space.VtkExtension() != nullptr, "%s needs a field, and this problem has none", kOption);
+  REQUIRE(space.VtkExtension() != nullptr, "%s needs a field, and this problem has none", kSnapshotsOption);
   space_ = &space;
-  PetscCall(OnFirstRank([&] { return CheckReplaceable(kOption, path_); }));
+  PetscCall(OnFirstRank([&] { return CheckReplaceable(kSnapshotsOption, path_); }));
   if (!restart_time) return 0;
 
   PetscCall(OnFirstRank([&] { return FindSnapshotsToKeep(*restart_time); }));
@@ -62,7 +62,7 @@ PetscErrorCode Snapshots::ReadTimes(PetscReal end_time) {
                        Range::kNonNegative, &interval));
   if (path_.empty()) {
     REQUIRE(pending_.empty() && interval == 0, "-snapshot_times and -snapshot_interval need %s FILE.pvd",
-            kOption);
+            kSnapshotsOption);
     return 0;
   }
   if (pending_.empty() && interval == 0) interval = end_time > 0 ? end_time / kDefaultIntervals : 1;
@@ -84,7 +84,8 @@ std::string Snapshots::FindSnapshotsToKeep(PetscReal restart_time) {
     const size_t start = line.find(marker);
     if (start == std::string::npos) continue;
     const std::optional<double> time = ParseNumber(Split(line.substr(start + marker.size()), '"').front());
-    if (!time) return "cannot continue " + std::string(kOption) + " '" + path_ + "': it has a bad time";
+    if (!time)
+      return "cannot continue " + std::string(kSnapshotsOption) + " '" + path_ + "': it has a bad time";
     if (*time <= restart_time * (1 + kSameTime)) written_.push_back(*time);
   }
   return "";

@@ -254,7 +254,8 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
     values[slots[row.count] * kChunk] = static_cast<float>(weight * diagonal);
     slots += row.count + 1;
     sum += std::abs(diagonal);
-    radius_ = std::isnan(sum) ? kInfinity : std::max(radius_, sum);
+    radius_ = std::max(radius_, sum);
+    if (std::isnan(sum)) radius_ = kInfinity;
   }
   MaxOverRanks(comm_, &radius_, 1);
   unit_ = scale;
@@ -275,7 +276,7 @@ void StencilMatrix::ShareEqualSlots() {
     std::uint64_t hash = 0;
     for (size_t k = 0; k < words.size(); ++k) hash += words[k] * (2 * k + 1);
     std::int32_t &candidate = recent[(hash * 0x9e3779b97f4a7c15U) >> 56U];
-    if (stored == 0 || std::memcmp(words.data(), values_.data() + candidate * kChunk, sizeof(words)) != 0) {
+    if (stored == 0 || !std::equal(values, values + kChunk, values_.data() + candidate * kChunk)) {
       std::memcpy(values_.data() + stored * kChunk, words.data(), sizeof(words));
       candidate = stored++;
     }

@@ -31,7 +31,7 @@ void SolveModesFor(const Modes &modes, const double *damping, const double *star
     sources[i] = kForced ? forcing[i] : nullptr;
   }
   const Modes m = modes;
-#pragma GCC ivdep
+  FFED_INDEPENDENT_ITERATIONS
   for (Index k = 0; k < m.count; ++k) {
     const double gain = m.h * m.mobility[k];
     const double z = gain * (m.quadratic[k] + m.shift);

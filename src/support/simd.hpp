@@ -15,6 +15,12 @@
 #define FFED_VECTORIZED
 #endif
 
+#if defined(__clang__)
+#define FFED_INDEPENDENT_ITERATIONS
+#else
+#define FFED_INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
+#endif
+
 namespace ffed {
 
 using Index = std::ptrdiff_t;

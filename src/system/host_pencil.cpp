@@ -262,9 +262,9 @@ void HostPencil::InstallOperators() {
 }
 
 const char *HostPencil::Source() const {
-  constexpr std::array kNames{"the program's matrix", "the program's shell", "colouring",
-                              "differenced products"};
-  return kNames[static_cast<size_t>(origin_)];
+  constexpr std::array kOriginNames{"the program's matrix", "the program's shell", "colouring",
+                                    "differenced products"};
+  return kOriginNames[static_cast<size_t>(origin_)];
 }
 
 }  // namespace ffed

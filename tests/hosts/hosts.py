@@ -50,7 +50,8 @@ HOSTS = {
     ),
     "ex45_fem_heat": Host(
         ["ex45.c"], 1, BDF,
-        "-sol_type quadratic_trig -dm_plex_simplex 0 -dm_plex_box_faces 6,6 -temp_petscspace_degree 1 -ts_max_time 0.5 -ts_dt 1e-3",
+        "-sol_type quadratic_trig -dm_plex_simplex 0 -dm_plex_box_faces 6,6 -temp_petscspace_degree 1 "
+        "-ts_max_time 0.5 -ts_dt 1e-3",
     ),
     "adr_ex5_gray_scott": Host(
         ["advection-diffusion-reaction/ex5.c", "advection-diffusion-reaction/reaction_diffusion.c"], 2, RK,

@@ -41,9 +41,10 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder) / "host"
         sources = [Path(setup.tutorials) / source for source in host.sources]
-        subprocess.run([setup.compiler, "-O1", "-w", *sources, *shlex.split(setup.flags), "-lm", "-o", program],
-                       check=True)
-        ours = solve(setup, program, host, f"-dll_append {setup.library} -ts_type ffed -ts_rtol 1e-9 -ts_atol 1e-9")
+        flags = ["-O1", "-w", *shlex.split(setup.flags), "-lm"]
+        subprocess.run([setup.compiler, *sources, *flags, "-o", program], check=True)
+        plugin = f"-dll_append {setup.library} -ts_type ffed"
+        ours = solve(setup, program, host, plugin + " -ts_rtol 1e-9 -ts_atol 1e-9")
         reference = solve(setup, program, host, host.reference)
     error = np.linalg.norm(ours - reference) / np.linalg.norm(reference)
     print(f"relative difference {error:.2e}")

@@ -90,7 +90,7 @@ TEST(Order, HoldsForAnUndeclaredForcedProblemWithAnyJacobian) {
     return rotation * y + Column({std::cos(4 * t) * y(1) * y(1), std::sin(3 * t)});
   };
   const Matrix exact = Reference(f, Column({1, 0.5}), 0, 1);
-  for (const Rhs &jacobian : {Rhs(), Rhs([&](double, const Matrix &) { return rotation; })}) {
+  for (const Rhs &jacobian : {Rhs(), Rhs([&](double, const Matrix &) { return Matrix(rotation); })}) {
     for (int r = 1; r <= 3; ++r) {
       const auto solve = [&](int steps) {
         return Experiment(Column({1, 0.5}), Stages(r)).SetRhs(f, jacobian).Steps(1.0 / steps, steps);

@@ -40,7 +40,7 @@ TEST(Scheme, BesselRatioMatchesHighPrecisionValues) {
 
 TEST(Scheme, VectorisedBesselRatioMatchesTheScalarOne) {
   std::vector<double> z{0, -3, -45};
-  for (double value = 1e-6; value < 1e13; value *= 1.13) z.push_back(value);  // NOLINT(cert-flp30-c)
+  for (double value = 1e-6; value < 1e13; value *= 1.13) z.push_back(value);
   std::vector<double> s(z.size());
   for (Index r = 1; r <= 8; ++r) {
     BesselRatioArray(r, z.data(), s.data(), static_cast<Index>(z.size()));

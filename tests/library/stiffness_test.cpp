@@ -122,7 +122,7 @@ TEST(Stiffness, LongOscillatoryStepsAreRightEvenAtThePolesOfS) {
                 "-ts_adapt_type none -ts_dt 1 -ts_max_steps 1 -ts_error_if_step_fails 0 -ts_ffed_mfn_type " +
                 type);
         const Matrix y = run.SetRhs([&](double, const Matrix &at) { return jacobian * at; },
-                                    [&](double, const Matrix &) { return jacobian; })
+                                    [&](double, const Matrix &) { return Matrix(jacobian); })
                              .Solve(1);
         const double t = run.Time();
         EXPECT_TRUE(Near(y, std::exp(-decay * t) * Column({std::cos(omega * t), -std::sin(omega * t)}), 1e-9))
@@ -141,7 +141,7 @@ TEST(Stiffness, LongStepOfAdvectionIsRight) {
   const Rhs f = [&](double, const Matrix &y) { return jacobian * y; };
   for (const std::string type : {"auto", "arnoldi", "sinvert"}) {
     Experiment run(kRough, "-ts_adapt_type none -ts_dt 1 -ts_max_steps 1 -ts_ffed_mfn_type " + type);
-    const Matrix y = run.SetRhs(f, [&](double, const Matrix &) { return jacobian; }).Solve(1);
+    const Matrix y = run.SetRhs(f, [&](double, const Matrix &) { return Matrix(jacobian); }).Solve(1);
     EXPECT_TRUE(Near(y, Reference(f, kRough, 0, run.Time(), 300), 1e-9)) << type;
   }
 }

@@ -45,7 +45,7 @@ Matrix Map(const Matrix &values, const std::function<double(double)> &f) {
 double MaxNorm(const Matrix &values) {
   double norm = 0;
   for (Index k = 0; k < values.Rows() * values.Columns(); ++k) {
-    norm = std::isnan(values.Data()[k]) ? kInfinity : std::max(norm, std::abs(values.Data()[k]));
+    norm = std::max(norm, std::fmin(std::abs(values.Data()[k]), kInfinity));
   }
   return norm;
 }
