@@ -17,20 +17,11 @@ constexpr PetscInt kDefaultIterations = 50;
 
 constexpr PetscInt kMostIterations = 300;
 
-SNES HostSnes(TS ts) {
-  SNES snes = nullptr;
-  FFED_CALL(TSGetSNES(ts, &snes));
-  return snes;
-}
-
 // The function is already preconditioned, so the Krylov method of a Newton type needs no PC.
 void ConfigureNewtonKsp(TS ts, SNES snes) {
-  KSP ksp = nullptr;
-  PC pc = nullptr;
-  FFED_CALL(SNESGetKSP(snes, &ksp));
-  FFED_CALL(KSPGetPC(ksp, &pc));
+  KSP ksp = Fetch(SNESGetKSP, snes);
   InheritOptions(Object(ts), Object(ksp), "ts_ffed_newton_");
-  FFED_CALL(PCSetType(pc, PCNONE));
+  FFED_CALL(PCSetType(PcOf(ksp), PCNONE));
   FFED_CALL(KSPSetTolerances(ksp, 1e-2, 0, PETSC_DEFAULT, 30));
   FFED_CALL(SNESSetMaxLinearSolveFailures(snes, kMostIterations));
 }
@@ -72,10 +63,10 @@ CollocationSolver::CollocationSolver(TS ts, SNES snes, Equations &equations, con
       jacobian_(MakeShell(correction_, [this](Vec v, Vec product) { ApplyJacobian(v, product); })) {
   Bind(snes_);
   // Monitors that the program set on the SNES of the TS. Those from options are on both already.
-  if (HostSnes(ts)->numbermonitors > snes->numbermonitors) {
+  if (SnesOf(ts)->numbermonitors > snes->numbermonitors) {
     FFED_CALL(SNESMonitorCancel(snes));
     const auto forward = [](SNES /*ours*/, PetscInt iteration, PetscReal norm, void *host) {
-      return SNESMonitor(HostSnes(static_cast<TS>(host)), iteration, norm);
+      return SNESMonitor(SnesOf(static_cast<TS>(host)), iteration, norm);
     };
     FFED_CALL(SNESMonitorSet(snes, forward, ts, nullptr));
   }
@@ -167,7 +158,7 @@ double CollocationSolver::MeasureNoise() {
 
 UserTolerances CollocationSolver::ReadUserTolerances() {
   UserTolerances user;
-  for (SNES snes : {HostSnes(ts_), snes_}) {
+  for (SNES snes : {SnesOf(ts_), snes_}) {
     if (snes->abstol != kDefaultAbsolute) user.absolute = snes->abstol;
     if (snes->rtol != kDefaultRelative) user.relative = snes->rtol;
     if (snes->stol != kDefaultRelative) user.of_state = snes->stol;
@@ -179,7 +170,7 @@ Status CollocationSolver::Run(SNES snes, Vec d) {
   const bool is_ours = HasType(snes, SNESFFEDMIXING);
   const bool is_newton = snes->usesksp == PETSC_TRUE;
   // A limit that the program set for Newton's method says nothing about mixing, unless it is higher.
-  const PetscInt host_limit = HostSnes(ts_)->max_its;
+  const PetscInt host_limit = SnesOf(ts_)->max_its;
   const bool takes_host_limit = snes == snes_ && snes->max_its == kMostIterations &&
                                 host_limit != kDefaultIterations &&
                                 (is_newton || host_limit > kMostIterations);

@@ -14,20 +14,12 @@ constexpr Index kLeastPolynomialSize = 2000;
 // that the user chose is presumably a good one, so the matrix function turns to it sooner.
 double MostPolynomialStiffness(const Pencil &pencil) { return pencil.Solver().IsConfigured() ? 1e4 : 2e5; }
 
-bool IsOneDimensional(TS ts) {
-  DM dm = nullptr;
-  PetscInt dimension = 0;
-  FFED_CALL(TSGetDM(ts, &dm));
-  FFED_CALL(DMGetDimension(dm, &dimension));
-  return dimension == 1;
-}
-
 }  // namespace
 
 PencilOperator::PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil)
     : pencil_(std::move(pencil)),
       work_(Duplicate(model)),
-      prefers_polynomials_(GlobalSize(model) >= kLeastPolynomialSize && !IsOneDimensional(ts)),
+      prefers_polynomials_(GlobalSize(model) >= kLeastPolynomialSize && Fetch(DMGetDimension, DmOf(ts)) != 1),
       most_polynomial_stiffness_(MostPolynomialStiffness(*pencil_)),
       stencil_(model) {}
 

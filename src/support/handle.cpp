@@ -7,9 +7,7 @@ void InheritOptions(PetscObject parent, PetscObject child, const char *suffix) {
   const std::string prefix = Prefix(parent) + suffix;
   const char *text = prefix.empty() ? nullptr : prefix.c_str();
   if (child->classid == KSP_CLASSID) {
-    PC pc = nullptr;
-    FFED_CALL(KSPGetPC(reinterpret_cast<KSP>(child), &pc));
-    FFED_CALL(PetscObjectSetOptions(Object(pc), parent->options));
+    FFED_CALL(PetscObjectSetOptions(Object(PcOf(reinterpret_cast<KSP>(child))), parent->options));
     FFED_CALL(KSPSetOptionsPrefix(reinterpret_cast<KSP>(child), text));
   } else if (child->classid == SNES_CLASSID) {
     FFED_CALL(SNESSetOptionsPrefix(reinterpret_cast<SNES>(child), text));

@@ -88,6 +88,19 @@ std::string Prefix(T object) {
   return prefix ? prefix : "";
 }
 
+// What a PETSc getter such as TSGetDM gives.
+template <typename Owner, typename Value>
+Value Fetch(PetscErrorCode (*get)(Owner, Value *), Owner owner) {
+  Value value{};
+  FFED_CALL(get(owner, &value));
+  return value;
+}
+
+inline DM DmOf(TS ts) { return Fetch(TSGetDM, ts); }
+inline SNES SnesOf(TS ts) { return Fetch(TSGetSNES, ts); }
+inline KSP KspOf(TS ts) { return Fetch(SNESGetKSP, SnesOf(ts)); }
+inline PC PcOf(KSP ksp) { return Fetch(KSPGetPC, ksp); }
+
 // Makes child read the options database of parent, under the parent's prefix and then suffix.
 void InheritOptions(PetscObject parent, PetscObject child, const char *suffix);
 

@@ -11,18 +11,6 @@ namespace {
 // A shift this much larger leaves M, to rounding, as the difference of two Jacobians.
 constexpr double kMassShiftFactor = 0x1p40;
 
-SNES SnesOf(TS ts) {
-  SNES snes = nullptr;
-  FFED_CALL(TSGetSNES(ts, &snes));
-  return snes;
-}
-
-DM DmOf(TS ts) {
-  DM dm = nullptr;
-  FFED_CALL(TSGetDM(ts, &dm));
-  return dm;
-}
-
 // Other DMs may answer DMCreateMatrix() with a dense matrix, or not at all.
 bool KnowsSparsity(DM dm) { return HasAnyType(dm, DMDA, DMPLEX, DMSTAG, DMNETWORK, DMCOMPOSITE); }
 

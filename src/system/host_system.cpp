@@ -6,10 +6,8 @@ namespace ffed {
 namespace {
 
 bool HasImplicitFunction(TS ts) {
-  DM dm = nullptr;
   PetscErrorCode (*function)(TS, PetscReal, Vec, Vec, Vec, void *) = nullptr;
-  FFED_CALL(TSGetDM(ts, &dm));
-  FFED_CALL(DMTSGetIFunction(dm, &function, nullptr));
+  FFED_CALL(DMTSGetIFunction(DmOf(ts), &function, nullptr));
   return function != nullptr;
 }
 
@@ -18,8 +16,7 @@ bool HasImplicitFunction(TS ts) {
 HostSystem::HostSystem(TS ts, Vec model) : System(ts, model), explicit_form_(!HasImplicitFunction(ts)) {}
 
 void HostSystem::Evaluate(double t, Vec y, Vec ydot, Vec f) {
-  SNES snes = nullptr;
-  FFED_CALL(TSGetSNES(ts_, &snes));
+  SNES snes = SnesOf(ts_);
   const Override<PetscBool> domain_error(snes->FFED_SNES_DOMAIN_ERROR, PETSC_FALSE);
   if (announces_times_) FFED_CALL(TSPreStage(ts_, t));
   if (ydot) {

@@ -26,20 +26,6 @@ constexpr const char *kSerialPivoting = MATSOLVERUMFPACK;
 constexpr const char *kSerialPivoting = kParallelPivoting;
 #endif
 
-KSP KspOf(TS ts) {
-  SNES snes = nullptr;
-  KSP ksp = nullptr;
-  FFED_CALL(TSGetSNES(ts, &snes));
-  FFED_CALL(SNESGetKSP(snes, &ksp));
-  return ksp;
-}
-
-PC PcOf(KSP ksp) {
-  PC pc = nullptr;
-  FFED_CALL(KSPGetPC(ksp, &pc));
-  return pc;
-}
-
 bool HasSolverOptions(TS ts, const std::string &prefix) {
   char *all = nullptr;
   FFED_CALL(PetscOptionsGetAll(Object(ts)->options, &all));
@@ -109,10 +95,8 @@ void LinearSolver::SetOperators(Mat matrix, Mat preconditioning, bool rediscreti
   } else if (!same_kind && role_ == Role::kStep && (usable || UsesShell())) {
     ksp_ = OwnedKSP::Share(KspOf(ts_));
   } else if (!same_kind) {
-    DM dm = nullptr;
-    FFED_CALL(TSGetDM(ts_, &dm));
     CreateKsp();
-    FFED_CALL(compat::KSPSetPassiveDM(ksp_, dm));
+    FFED_CALL(compat::KSPSetPassiveDM(ksp_, DmOf(ts_)));
     FFED_CALL(KSPSetFromOptions(ksp_));
     if (!usable) FFED_CALL(PCSetType(PcOf(ksp_), PCNONE));
   }
@@ -127,11 +111,9 @@ void LinearSolver::ChooseLadder() {
     return;
   }
   PetscInt size = 0;
-  PetscInt dimension = 0;
-  DM dm = nullptr;
+  const PetscInt dimension = Fetch(DMGetDimension, DmOf(ts_));
   FFED_CALL(MatGetSize(matrix_, &size, nullptr));
-  FFED_CALL(TSGetDM(ts_, &dm));
-  FFED_CALL(DMGetDimension(dm, &dimension));
+
   const bool parallel = RankCount(Comm(ts_)) > 1;
   const bool can_pivot = (parallel ? kParallelPivoting : kSerialPivoting) &&
                          HasAnyType(preconditioning_.Get(), MATSEQAIJ, MATMPIAIJ);

@@ -253,12 +253,8 @@ TEST(Contract, SettingsMadeThroughTheSnesOfTheTsTakeEffect) {
   applications = monitored = 0;
   Relaxation run;
   FFED_CALL(TSSetUp(run.Configure().ts));
-  SNES snes = nullptr;
-  KSP ksp = nullptr;
-  PC pc = nullptr;
-  FFED_CALL(TSGetSNES(run.ts, &snes));
-  FFED_CALL(SNESGetKSP(snes, &ksp));
-  FFED_CALL(KSPGetPC(ksp, &pc));
+  SNES snes = SnesOf(run.ts);
+  PC pc = PcOf(KspOf(run.ts));
   FFED_CALL(PCSetType(pc, PCSHELL));
   FFED_CALL(PCShellSetApply(pc, [](PC, Vec x, Vec y) { return ++applications, VecCopy(x, y); }));
   FFED_CALL(SNESMonitorSet(
@@ -273,10 +269,7 @@ TEST(Contract, LinearIterationsAreThoseOfTheKsp) {
   static PetscInt counted = 0;
   counted = 0;
   Relaxation run("-pc_type none");
-  SNES snes = nullptr;
-  KSP ksp = nullptr;
-  FFED_CALL(TSGetSNES(run.ts, &snes));
-  FFED_CALL(SNESGetKSP(snes, &ksp));
+  KSP ksp = KspOf(run.ts);
   FFED_CALL(KSPMonitorSet(
       ksp,
       [](KSP, PetscInt k, double, void *) -> PetscErrorCode {

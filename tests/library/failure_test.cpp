@@ -118,12 +118,7 @@ TEST(Failure, SingularShiftedMatrixCutsTheStep) {
 TEST(Failure, PreconditionerThatIsAlwaysSingularEndsTheSolve) {
   for (const std::string type : {"gmres", "preonly", "bcgs"}) {
     Experiment run(kStart, kSurvive + "-ksp_type " + type);
-    SNES snes = nullptr;
-    KSP ksp = nullptr;
-    PC pc = nullptr;
-    FFED_CALL(TSGetSNES(run.ts, &snes));
-    FFED_CALL(SNESGetKSP(snes, &ksp));
-    FFED_CALL(KSPGetPC(ksp, &pc));
+    PC pc = PcOf(KspOf(run.ts));
     FFED_CALL(PCSetType(pc, PCSHELL));
     FFED_CALL(PCShellSetApply(
         pc, [](PC, Vec x, Vec y) { return Guard([&] { Scatter(Poisoned(Gather(x), 0), y); }); }));

@@ -11,26 +11,19 @@ const std::string kOptions =
     "-ts_ffed_space exponential -ts_ffed_rate -1.5 -ts_ffed_fft 0 -ts_ffed_shift 0.5 -ts_ffed_energy_guard 0 "
     "-ts_ffed_dense_output stage -ts_adapt_type none";
 
-template <typename Value>
-Value Read(PetscErrorCode (*get)(TS, Value *), TS ts) {
-  Value value{};
-  FFED_CALL(get(ts, &value));
-  return value;
-}
-
 void ExpectSettings(TS ts) {
   EXPECT_TRUE(HasType(ts, TSFFED));
-  EXPECT_EQ(Read(TSFFEDGetStages, ts), 2);
-  EXPECT_EQ(Read(TSFFEDGetQuadraturePoints, ts), 7);
-  EXPECT_EQ(Read(TSFFEDGetMethod, ts), TS_FFED_METHOD_FFED);
-  EXPECT_EQ(Read(TSFFEDGetForm, ts), TS_FFED_FORM_NODAL);
-  EXPECT_EQ(Read(TSFFEDGetSpace, ts), TS_FFED_SPACE_EXPONENTIAL);
-  EXPECT_EQ(Read(TSFFEDGetRate, ts), -1.5);
-  EXPECT_EQ(Read(TSFFEDGetShift, ts), 0.5);
-  EXPECT_EQ(Read(TSFFEDGetDenseOutput, ts), TS_FFED_DENSE_OUTPUT_STAGE);
-  EXPECT_FALSE(Read(TSFFEDGetUseFFT, ts));
-  EXPECT_FALSE(Read(TSFFEDGetEnergyGuard, ts));
-  EXPECT_TRUE(HasType(Read(TSGetAdapt, ts), TSADAPTNONE));
+  EXPECT_EQ(Fetch(TSFFEDGetStages, ts), 2);
+  EXPECT_EQ(Fetch(TSFFEDGetQuadraturePoints, ts), 7);
+  EXPECT_EQ(Fetch(TSFFEDGetMethod, ts), TS_FFED_METHOD_FFED);
+  EXPECT_EQ(Fetch(TSFFEDGetForm, ts), TS_FFED_FORM_NODAL);
+  EXPECT_EQ(Fetch(TSFFEDGetSpace, ts), TS_FFED_SPACE_EXPONENTIAL);
+  EXPECT_EQ(Fetch(TSFFEDGetRate, ts), -1.5);
+  EXPECT_EQ(Fetch(TSFFEDGetShift, ts), 0.5);
+  EXPECT_EQ(Fetch(TSFFEDGetDenseOutput, ts), TS_FFED_DENSE_OUTPUT_STAGE);
+  EXPECT_FALSE(Fetch(TSFFEDGetUseFFT, ts));
+  EXPECT_FALSE(Fetch(TSFFEDGetEnergyGuard, ts));
+  EXPECT_TRUE(HasType(Fetch(TSGetAdapt, ts), TSADAPTNONE));
   PetscInt count = 0;
   const double *nodes = nullptr;
   FFED_CALL(TSFFEDGetNodes(ts, &count, &nodes));
@@ -39,14 +32,15 @@ void ExpectSettings(TS ts) {
 
 void ExpectLoads(const std::string &path) {
   OwnedViewer viewer;
-  OwnedTs ts;
+  OwnedTs owned;
   FFED_CALL(PetscViewerBinaryOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_READ, viewer.Out()));
-  FFED_CALL(TSCreate(PETSC_COMM_WORLD, ts.Out()));
+  FFED_CALL(TSCreate(PETSC_COMM_WORLD, owned.Out()));
+  TS ts = owned;
   FFED_CALL(TSLoad(ts, viewer));
   // TSLoad() keeps one reference too many to the DM that it makes.
-  FFED_CALL(PetscObjectDereference(Object(Read(TSGetDM, ts))));
+  FFED_CALL(PetscObjectDereference(Object(Fetch(TSGetDM, ts))));
   ExpectSettings(ts);
-  EXPECT_TRUE(Near(Gather(Read(TSGetSolution, ts)), Column({1, 2, 3, 4, 5, 6}), 0));
+  EXPECT_TRUE(Near(Gather(Fetch(TSGetSolution, ts)), Column({1, 2, 3, 4, 5, 6}), 0));
 }
 
 TEST(Storage, GettersReturnWhatTheOptionsSet) {

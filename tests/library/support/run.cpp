@@ -257,17 +257,9 @@ double Experiment::Time() const {
   return t;
 }
 
-namespace {
-PetscInt Counter(PetscErrorCode (*get)(TS, PetscInt *), TS ts) {
-  PetscInt count = 0;
-  FFED_CALL(get(ts, &count));
-  return count;
-}
-}  // namespace
-
-PetscInt Experiment::StepCount() const { return Counter(TSGetStepNumber, ts); }
-PetscInt Experiment::Rejections() const { return Counter(TSGetStepRejections, ts); }
-PetscInt Experiment::NonlinearIterations() const { return Counter(TSGetSNESIterations, ts); }
+PetscInt Experiment::StepCount() const { return Fetch(TSGetStepNumber, ts.Get()); }
+PetscInt Experiment::Rejections() const { return Fetch(TSGetStepRejections, ts.Get()); }
+PetscInt Experiment::NonlinearIterations() const { return Fetch(TSGetSNESIterations, ts.Get()); }
 
 TSConvergedReason Experiment::Reason() const {
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
