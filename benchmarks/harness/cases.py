@@ -124,8 +124,8 @@ CASES = {
             fixed(etdrk4("-shift -0.3 -grading 0.35 -fftw_measure"), 0.02),
         ),
         solvers={
-            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 2.3e-5), 2.5e-8),
-            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 3e-5), 5e-8),
+            "ffed_fft": both(adaptive(ffed_fft("cahn_hilliard"), 2.1e-5), 2.3e-8),
+            "ffed_assembled": both(adaptive(FFED_ASSEMBLED, 3.5e-5), 1.2e-7),
             "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 1.8e-6), 8e-11),
             "bdf_retuned": both(adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 1e-6), 2.5e-11),
             "etdrk4": (

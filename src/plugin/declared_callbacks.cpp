@@ -122,6 +122,7 @@ void InstallFunctions(TS ts) {
   callbacks->ops->rhsjacobian = nullptr;
   if (IsExplicit(ts)) callbacks->ops->ifunction = nullptr;
   if (!ProblemOf(ts).declaration.mass.matrix) return;
+  if (!IsExplicit(ts)) callbacks->ops->rhsfunction = nullptr;
   FFED_CALL(TSSetEquationType(ts, IsExplicit(ts) ? TS_EQ_UNSPECIFIED : TS_EQ_ODE_IMPLICIT));
   if (HasType(ts, TSARKIMEX)) FFED_CALL(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
 }

@@ -66,7 +66,11 @@ CollocationSolver::CollocationSolver(TS ts, SNES snes, Equations &equations, con
   if (SnesOf(ts)->numbermonitors > snes->numbermonitors) {
     FFED_CALL(SNESMonitorCancel(snes));
     const auto forward = [](SNES /*ours*/, PetscInt iteration, PetscReal norm, void *host) {
-      return SNESMonitor(SnesOf(static_cast<TS>(host)), iteration, norm);
+      return Guard([&] {
+        TS owner = static_cast<TS>(host);
+        const Override solution(SnesOf(owner)->vec_sol, Fetch(TSGetSolution, owner));
+        FFED_CALL(SNESMonitor(SnesOf(owner), iteration, norm));
+      });
     };
     FFED_CALL(SNESMonitorSet(snes, forward, ts, nullptr));
   }

@@ -20,7 +20,7 @@ foreach(name IN LISTS names)
   add_test(NAME hosts.${name}
            COMMAND ${FFED_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_tutorial.py ${name}
                    --tutorials=${FFED_PETSC_TUTORIALS} --library=$<TARGET_LINKER_FILE:ffed> --mpiexec=${MPIEXEC_EXECUTABLE}
-                   --compiler=${CMAKE_C_COMPILER} --flags=${flags})
+                   --compiler=${CMAKE_C_COMPILER} --flags=${flags} --release=${petsc_release})
   set_tests_properties(hosts.${name} PROPERTIES ENVIRONMENT "${FFED_TEST_ENVIRONMENT}" LABELS hosts TIMEOUT 600)
 endforeach()
 

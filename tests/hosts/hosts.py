@@ -90,3 +90,9 @@ HOSTS = {
         "-da_grid_x 50 -initial 1 -xmin -2 -xmax 5 -limit mc -ts_max_time 0.2",
     ),
 }
+
+# In PETSc 3.25 the fully implicit ARKIMEX stalls on the first, and trips a debug check in the second.
+REFERENCES_FROM_3_25 = {
+    "biharmonic2_cahn_hilliard": BDF4 + " -ts_adapt_dt_min 1e-10",
+    "ex15_dirichlet": BDF4,
+}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hosts import COMMON, HOSTS
+from hosts import COMMON, HOSTS, REFERENCES_FROM_3_25
 
 VEC_CLASS_ID = 1211214
 
@@ -25,18 +25,20 @@ def solve(setup, program, host, options):
     result.unlink(missing_ok=True)
     arguments = shlex.split(f"{COMMON} {host.arguments} {options} -ts_view_solution binary:{result}")
     run = subprocess.run([setup.mpiexec, "-n", str(host.ranks), program, *arguments], cwd=program.parent,
-                         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+                         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=300)
     assert run.returncode == 0, run.stdout[-3000:]
     return read_vector(result)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    for option in ("tutorials", "library", "mpiexec", "compiler", "flags"):
+    for option in ("tutorials", "library", "mpiexec", "compiler", "flags", "release"):
         parser.add_argument("--" + option, required=True)
     parser.add_argument("name", choices=HOSTS)
     setup = parser.parse_args()
     host = HOSTS[setup.name]
+    if [int(part) for part in setup.release.split(".")] >= [3, 25]:
+        host = host._replace(reference=REFERENCES_FROM_3_25.get(setup.name, host.reference))
 
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder) / "host"

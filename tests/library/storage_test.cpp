@@ -48,6 +48,9 @@ TEST(Storage, GettersReturnWhatTheOptionsSet) {
 }
 
 TEST(Storage, BinaryViewLoadsAgain) {
+  if (PetscDefined(USE_DEBUG) && RankCount(PETSC_COMM_WORLD) > 1) {
+    GTEST_SKIP() << "TSView() writes on one rank only, which PETSc's own debug checks refuse for any type";
+  }
   const TemporaryFile file;
   const Grid grid({6}, {Wall::kNoFlux});
   Experiment run(grid.dm, Column({1, 2, 3, 4, 5, 6}), kOptions);
@@ -59,7 +62,9 @@ TEST(Storage, BinaryViewLoadsAgain) {
 }
 
 TEST(Storage, FileOfVersionOneLoads) {
-  if (sizeof(PetscInt) != 4) GTEST_SKIP() << "PETSc's own records depend on the width of its integers";
+  if (sizeof(PetscInt) != 4 || sizeof(PetscBool) != 4) {
+    GTEST_SKIP() << "PETSc's own part of the file depends on the width of its integers and booleans";
+  }
   ExpectLoads(FFED_FIXTURES "/ts_version1.bin");
 }
 
