@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 if(FFED_HAVE_FFTW)
   list(FILTER sources EXCLUDE REGEX transform_absent)
 else()
-  list(FILTER sources EXCLUDE REGEX matfun/fftw/)
+  list(FILTER sources EXCLUDE REGEX linear/transform/fftw/)
 endif()
 
 # The objects are a target of their own so that unit tests can reach what the library hides.

@@ -5,10 +5,10 @@
 #include <petscdm.h>
 #include <slepc/private/mfnimpl.h>
 
-#include "matfun/matrix_function.hpp"
+#include "linear/krylov/matrix_function.hpp"
 #include "plugin/registration.hpp"
-#include "system/gradient_check.hpp"
-#include "system/host_system.hpp"
+#include "system/declared/gradient_check.hpp"
+#include "system/host/host_system.hpp"
 
 namespace ffed {
 namespace {

@@ -4,11 +4,11 @@
 
 #include <memory>
 
-#include "step/energy.hpp"
-#include "step/settings.hpp"
-#include "system/gradient_jacobian.hpp"
-#include "system/gradient_system.hpp"
+#include "control/energy.hpp"
+#include "system/declared/gradient_jacobian.hpp"
+#include "system/declared/gradient_system.hpp"
 #include "system/mass.hpp"
+#include "system/settings.hpp"
 
 namespace ffed {
 

@@ -2,8 +2,8 @@
 
 #include <petsc/private/tsimpl.h>
 
-#include "matfun/fn_type.hpp"
-#include "matfun/mfn_types.hpp"
+#include "linear/krylov/fn_type.hpp"
+#include "linear/krylov/mfn_types.hpp"
 #include "plugin/problem.hpp"
 #include "plugin/ts_type.hpp"
 #include "step/mixing_snes.hpp"

@@ -1,13 +1,13 @@
 #include "step/assembly.hpp"
 
+#include "linear/transform/exact_model.hpp"
 #include "step/galerkin_equations.hpp"
-#include "step/nodal_equations.hpp"
-#include "step/nodal_metric_equations.hpp"
-#include "step/spectral_equations.hpp"
-#include "system/discgrad_system.hpp"
-#include "system/gradient_pencil.hpp"
-#include "system/host_pencil.hpp"
-#include "system/host_system.hpp"
+#include "step/nodal/nodal_equations.hpp"
+#include "step/nodal/nodal_metric_equations.hpp"
+#include "system/declared/gradient_pencil.hpp"
+#include "system/host/discgrad_system.hpp"
+#include "system/host/host_pencil.hpp"
+#include "system/host/host_system.hpp"
 
 namespace ffed {
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "step/accuracy.hpp"
+#include "system/accuracy.hpp"
 
 namespace ffed {
 

@@ -2,7 +2,7 @@
 // approximates d minus the solution. Its size is therefore the error, in the units of the state.
 #pragma once
 
-#include "step/accuracy.hpp"
+#include "system/accuracy.hpp"
 #include "system/pencil.hpp"
 
 namespace ffed {

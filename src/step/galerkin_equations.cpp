@@ -1,7 +1,7 @@
 #include "step/galerkin_equations.hpp"
 
-#include "step/consistent_start.hpp"
-#include "step/error_estimate.hpp"
+#include "control/error_estimate.hpp"
+#include "linear/consistent_start.hpp"
 #include "support/log.hpp"
 
 namespace ffed {

@@ -3,11 +3,11 @@
 
 #include <optional>
 
-#include "step/conservation.hpp"
-#include "step/damping.hpp"
+#include "linear/conservation.hpp"
+#include "linear/krylov/damping.hpp"
+#include "linear/krylov/krylov_model.hpp"
+#include "linear/polynomial/polynomial_model.hpp"
 #include "step/equations.hpp"
-#include "step/polynomial_preconditioner.hpp"
-#include "step/shifted_preconditioner.hpp"
 
 namespace ffed {
 

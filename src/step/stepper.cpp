@@ -1,7 +1,7 @@
 #include "step/stepper.hpp"
 
+#include "linear/transform/exact_model.hpp"
 #include "step/assembly.hpp"
-#include "step/spectral_equations.hpp"
 #include "support/log.hpp"
 
 namespace ffed {

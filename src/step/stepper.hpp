@@ -1,8 +1,8 @@
 // Takes steps of one problem with one set of settings, and remembers the last that was accepted.
 #pragma once
 
+#include "control/energy.hpp"
 #include "step/collocation_solver.hpp"
-#include "step/energy.hpp"
 #include "step/tableau_source.hpp"
 
 namespace ffed {

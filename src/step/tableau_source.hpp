@@ -5,7 +5,7 @@
 
 #include "scheme/space.hpp"
 #include "scheme/tableau.hpp"
-#include "step/settings.hpp"
+#include "system/settings.hpp"
 
 namespace ffed {
 

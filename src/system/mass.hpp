@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include "linear/krylov/linear_solver.hpp"
 #include "support/matrices.hpp"
-#include "system/linear_solver.hpp"
 
 namespace ffed {
 

@@ -1,7 +1,7 @@
 #include "system/pencil.hpp"
 
 #include "support/log.hpp"
-#include "system/potential.hpp"
+#include "system/declared/potential.hpp"
 
 namespace ffed {
 namespace {

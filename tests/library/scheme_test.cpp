@@ -1,6 +1,6 @@
 #include <map>
 
-#include "matfun/dense_function.hpp"
+#include "linear/krylov/dense_function.hpp"
 #include "scheme/bessel_ratio.hpp"
 #include "scheme/space.hpp"
 #include "scheme/splitting.hpp"

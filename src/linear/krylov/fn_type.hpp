@@ -1,0 +1,15 @@
+// The SLEPc FN type "ffed", which wraps a ScalarFunction.
+#pragma once
+
+#include "linear/krylov/stiff_operator.hpp"
+
+namespace ffed {
+
+inline constexpr const char *kFnType = "ffed";
+
+void RegisterFnType();
+
+// The function that fn evaluates. fn must be of our type.
+ScalarFunction &FunctionOf(FN fn);
+
+}  // namespace ffed

@@ -1,0 +1,154 @@
+#include "linear/krylov/mfn_types.hpp"
+
+#include <slepc/private/mfnimpl.h>
+
+#include "ffed/ffed.h"
+#include "linear/krylov/fn_type.hpp"
+#include "linear/polynomial/chebyshev.hpp"
+#include "support/matrices.hpp"
+
+namespace ffed {
+namespace {
+
+constexpr const char *kOperatorKey = "ffed_stiff_operator";
+constexpr PetscInt kDefaultMostProducts = 20000;
+constexpr PetscInt kMostPolynomialVectors = 400;
+constexpr PetscInt kMostShiftInvertVectors = 80;
+
+enum class Choice { kAuto, kLanczos, kArnoldi, kShiftInvert, kChebyshev };
+constexpr std::array kNames{MFNFFEDAUTO, MFNFFEDLANCZOS, MFNFFEDARNOLDI, MFNFFEDSINVERT, MFNFFEDCHEBYSHEV};
+
+struct Solver {
+  Choice choice;
+  ChebyshevSolver chebyshev;
+  std::array<long, kNames.size()> solves{};
+  std::array<long, kNames.size()> products{};
+};
+
+Solver &SolverOf(MFN mfn) { return *static_cast<Solver *>(mfn->data); }
+
+StiffOperator &OperatorOf(MFN mfn) {
+  StiffOperator *const *z = Attached<StiffOperator *>(Object(mfn->A), kOperatorKey);
+  FFED_REQUIRE(z, Comm(mfn), PETSC_ERR_SUP, "The MFN type %s works only within the TS type ffed",
+               Object(mfn)->type_name);
+  return **z;
+}
+
+MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Vec b, Vec x) {
+  Solver &solver = SolverOf(mfn);
+  const ScalarFunction &f = FunctionOf(mfn->fn);
+  MatrixFunctionResult result;
+  if (choice == Choice::kChebyshev) {
+    result = solver.chebyshev.Solve(OperatorOf(mfn), f, mfn->max_it, mfn->tol, solver.choice == choice, b, x);
+  } else {
+    PetscInt columns = 0;
+    if (mfn->V) FFED_CALL(BVGetSizes(mfn->V, nullptr, nullptr, &columns));
+    if (columns == 0) {
+      const Override<PetscInt> few(mfn->ncv, 4);
+      FFED_CALL(MFNAllocateSolution(mfn, 1));
+    }
+    const KrylovMethod method = choice == Choice::kLanczos   ? KrylovMethod::kLanczos
+                                : choice == Choice::kArnoldi ? KrylovMethod::kArnoldi
+                                                             : KrylovMethod::kShiftInvert;
+    if (mfn->ncv > 0 && (mfn->ncv < GlobalSize(b) || method != KrylovMethod::kLanczos))
+      most_vectors = mfn->ncv;
+    result =
+        KrylovSolve(method, OperatorOf(mfn), f, mfn->V, std::min(most_vectors, mfn->max_it), mfn->tol, b, x);
+  }
+  solver.solves[static_cast<size_t>(choice)] += result.products > 0 ? 1 : 0;
+  solver.products[static_cast<size_t>(choice)] += result.products;
+  mfn->its += result.products;
+  return result;
+}
+
+// Polynomials while their degree, which grows as the root of the stiffness, stays modest.
+MatrixFunctionResult SolveAutomatically(MFN mfn, Vec b, Vec x) {
+  StiffOperator &z = OperatorOf(mfn);
+  MatrixFunctionResult result = SolveWith(Choice::kChebyshev, mfn, 0, b, x);
+  if (!result.converged && z.HasCheapProduct()) {
+    const PetscInt affordable = z.HasPreconditioner() ? 24 : 150;
+    const double degree =
+        std::min(static_cast<double>(GlobalSize(b)), -std::log(mfn->tol) * std::sqrt(z.Stiffness()) / 4);
+    if (degree <= static_cast<double>(affordable) && kEpsilon * z.Stiffness() < std::max(mfn->tol, 1e-12)) {
+      const bool three_terms = GlobalSize(b) > affordable && z.IsSelfAdjoint();
+      result = SolveWith(three_terms ? Choice::kLanczos : Choice::kArnoldi, mfn, affordable + affordable / 3,
+                         b, x);
+    }
+  }
+  if (!result.converged) result = SolveWith(Choice::kShiftInvert, mfn, kMostShiftInvertVectors, b, x);
+  return result;
+}
+
+PetscErrorCode SolveMfn(MFN mfn, Vec b, Vec x) {
+  return Guard([&] {
+    FFED_REQUIRE(b != x && !mfn->transpose_solve, Comm(mfn), PETSC_ERR_SUP,
+                 "No transposed or in-place solves");
+    const Choice choice = SolverOf(mfn).choice;
+    const PetscInt most_vectors =
+        choice == Choice::kShiftInvert ? kMostShiftInvertVectors : kMostPolynomialVectors;
+    const MatrixFunctionResult result =
+        choice == Choice::kAuto ? SolveAutomatically(mfn, b, x) : SolveWith(choice, mfn, most_vectors, b, x);
+    mfn->errest = result.error;
+    mfn->reason = result.converged ? MFN_CONVERGED_TOL : MFN_DIVERGED_ITS;
+    FFED_CALL(MFNMonitor(mfn, mfn->its, result.error));
+  });
+}
+
+PetscErrorCode SetUp(MFN mfn) {
+  if (mfn->max_it <= 0) mfn->max_it = kDefaultMostProducts;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode View(MFN mfn, PetscViewer viewer) {
+  return Guard([&] {
+    const Solver &solver = SolverOf(mfn);
+    for (size_t k = 0; HasType(viewer, PETSCVIEWERASCII) && k < kNames.size(); ++k) {
+      if (solver.solves[k] == 0) continue;
+      FFED_CALL(PetscViewerASCIIPrintf(viewer, "%s: %ld solves, %ld products\n", kNames[k], solver.solves[k],
+                                       solver.products[k]));
+    }
+  });
+}
+
+PetscErrorCode Reset(MFN mfn) {
+  return Guard([&] { SolverOf(mfn).chebyshev = {}; });
+}
+
+PetscErrorCode Destroy(MFN mfn) {
+  delete static_cast<Solver *>(std::exchange(mfn->data, nullptr));
+  return PETSC_SUCCESS;
+}
+
+template <Choice kChoice>
+PetscErrorCode Create(MFN mfn) {
+  return Guard([&] {
+    mfn->data = new Solver{kChoice, {}};
+    mfn->ops->solve = SolveMfn;
+    mfn->ops->setup = SetUp;
+    mfn->ops->view = View;
+    mfn->ops->reset = Reset;
+    mfn->ops->destroy = Destroy;
+  });
+}
+
+}  // namespace
+
+void RegisterMfnTypes() {
+  FFED_CALL(MFNRegister(MFNFFEDAUTO, Create<Choice::kAuto>));
+  FFED_CALL(MFNRegister(MFNFFEDLANCZOS, Create<Choice::kLanczos>));
+  FFED_CALL(MFNRegister(MFNFFEDARNOLDI, Create<Choice::kArnoldi>));
+  FFED_CALL(MFNRegister(MFNFFEDSINVERT, Create<Choice::kShiftInvert>));
+  FFED_CALL(MFNRegister(MFNFFEDCHEBYSHEV, Create<Choice::kChebyshev>));
+}
+
+bool IsOurMfnType(MFN mfn) { return mfn->ops->solve == SolveMfn; }
+
+OwnedMat MakeOperatorMatrix(StiffOperator &z) {
+  OwnedMat matrix = MakeShell(z.Model(), [&z](Vec v, Vec product) {
+    if (!z.Apply(v, product)) std::fill_n(Outputs(product)[0], LocalSize(product), kNaN);
+  });
+  Attach<StiffOperator *>(Object(matrix.Get()), kOperatorKey, &z);
+  return matrix;
+}
+
+}  // namespace ffed

@@ -1,0 +1,14 @@
+// Our SLEPc MFN types: auto, lanczos, arnoldi, sinvert and chebyshev.
+#pragma once
+
+#include "linear/krylov/stiff_operator.hpp"
+
+namespace ffed {
+
+void RegisterMfnTypes();
+bool IsOurMfnType(MFN mfn);
+
+// Z as a shell matrix, from which our types recover the operator itself.
+OwnedMat MakeOperatorMatrix(StiffOperator &z);
+
+}  // namespace ffed

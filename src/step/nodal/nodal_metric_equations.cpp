@@ -1,0 +1,76 @@
+#include "step/nodal/nodal_metric_equations.hpp"
+
+#include "support/log.hpp"
+
+namespace ffed {
+
+NodalMetricEquations::NodalMetricEquations(GradientSystem &system, const Accuracy &accuracy, Vec model,
+                                           std::vector<double> nodes, std::unique_ptr<Pencil> pencil)
+    : GalerkinEquations(system, accuracy, model, static_cast<Index>(nodes.size()), nullptr, std::move(pencil),
+                        nullptr),
+      gradient_system_(system),
+      nodes_(std::move(nodes)),
+      metric_(system.Ts(), model),
+      integrals_(model),
+      scratch_(model) {}
+
+Status NodalMetricEquations::Integrate(Vec d, double c, Vec integral) {
+  const Tableau &tableau = *frame_->tableau;
+  Declaration &declared = gradient_system_.Declared();
+  TS ts = gradient_system_.Ts();
+  Vec stage = scratch_[0];
+  Vec velocity = scratch_[2];
+  FFED_CALL(VecZeroEntries(integral));
+  for (Index k = 0; k < tableau.q; ++k) {
+    const double tau = c * tableau.rule.nodes[k];
+    EvaluateRow(tableau.StagesAt({tau}), *frame_, d, stage);
+    gradient_system_.ChemicalPotentialAt(-1.0 * tableau.SlopesAt({tau}), scratch_[1]);
+    declared.mobility.Apply(ts, stage, scratch_[1], velocity);
+    if (declared.forcing) {
+      FFED_CALL(
+          declared.forcing.function(ts, frame_->t + tau * frame_->h, scratch_[1], declared.forcing.context));
+      FFED_CALL(VecAXPY(velocity, 1, scratch_[1]));
+    }
+    if (!std::isfinite(Norm(velocity))) return Status::kOutsideDomain;
+    if (declared.mass.Varies()) metric_.Set(declared.mass.At(ts, stage));
+    if (!(declared.mass.Varies() ? metric_ : z_.GetPencil().GetMass()).SolveInPlace(velocity))
+      return Status::kInnerFailure;
+    FFED_CALL(VecAXPY(integral, frame_->h * c * tableau.rule.weights[k], velocity));
+  }
+  return Status::kOk;
+}
+
+// Scaled by M, so that the Galerkin form's preconditioner fits it.
+Status NodalMetricEquations::Residual(Vec d, Vec residual) {
+  const PhaseScope phase(Phase::kResidual);
+  const Index r = frame_->tableau->r;
+  gradient_system_.ProjectChemicalPotential(*frame_, d, nullptr, r);
+  for (Index j = 0; j < r; ++j) {
+    const Status status = Integrate(d, nodes_[j], integrals_[j]);
+    if (status != Status::kOk) return status;
+  }
+  const Matrix mismatch =
+      Matrix::Identity(r).Beside(-1.0 * Inverse(frame_->tableau->StagesAt(nodes_).Block(0, 1, r, r)));
+  for (Index i = 0; i < r; ++i) {
+    Combine(mismatch.Row(i), Inputs(d, r).Add(integrals_, r), Outputs(scratch_[0]));
+    z_.GetPencil().GetMass().Apply(scratch_[0], scratch_[1]);
+    std::copy_n(Inputs(scratch_[1])[0], LocalSize(scratch_[1]), Outputs(residual, r)[i]);
+  }
+  return Status::kOk;
+}
+
+// y1 is p(1) plus the interpolation error there. Taking the integral itself would multiply the
+// solver's error by the stiffness.
+Status NodalMetricEquations::Finish(Vec d, Vec correction, Vec y1) {
+  const Tableau &tableau = *frame_->tableau;
+  const Index r = tableau.r;
+  const Status status = Integrate(d, 1, y1);
+  const Matrix means = tableau.end.Block(0, 1, 1, r);
+  const Matrix extrapolation = means * Inverse(tableau.StagesAt(nodes_).Block(0, 1, r, r));
+  FFED_CALL(VecAXPY(d, -1, correction));
+  Combine(tableau.end.Beside(-1.0 * extrapolation), Inputs(frame_->y0).Add(d, r).Add(integrals_, r),
+          Outputs(y1), Mode::kAdd);
+  return status;
+}
+
+}  // namespace ffed

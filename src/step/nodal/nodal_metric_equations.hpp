@@ -1,0 +1,33 @@
+// The paper's practical FFED for a state-dependent G: the stage function interpolates, at the nodes c,
+//
+//   y0 - h int_0^c G(p)^-1 P grad U(p),
+//
+// and y1 is the same integral to 1. For a constant G this is the Galerkin form.
+#pragma once
+
+#include "step/galerkin_equations.hpp"
+#include "system/declared/gradient_system.hpp"
+
+namespace ffed {
+
+class NodalMetricEquations : public GalerkinEquations {
+ public:
+  NodalMetricEquations(GradientSystem &system, const Accuracy &accuracy, Vec model, std::vector<double> nodes,
+                       std::unique_ptr<Pencil> pencil);
+
+  Status Finish(Vec d, Vec correction, Vec y1) override;
+  double Dissipation(Vec /*d*/) override { return kNaN; }
+
+ private:
+  Status Residual(Vec d, Vec residual) override;
+  // The integral of h y' from 0 to c.
+  Status Integrate(Vec d, double c, Vec integral);
+
+  GradientSystem &gradient_system_;
+  std::vector<double> nodes_;
+  Mass metric_;
+  VectorPool integrals_;
+  VectorPool scratch_;
+};
+
+}  // namespace ffed

@@ -1,0 +1,159 @@
+#include "system/accuracy.hpp"
+
+namespace ffed {
+namespace {
+
+constexpr double kShareOfTolerance = 0.08;
+constexpr double kShareOfStep = 1e-3;
+
+FFED_VECTORIZED void AddSquares(const double *d, const double *update, const double *weights, Index count,
+                                double *sums) {
+  double plain = 0;
+  double weighted = 0;
+  double step = 0;
+#pragma omp simd reduction(+ : plain, weighted, step) simdlen(32)
+  for (Index i = 0; i < count; ++i) {
+    plain += update[i] * update[i];
+    weighted += (weights[i] * update[i]) * (weights[i] * update[i]);
+    step += d[i] * d[i];
+  }
+  sums[0] += plain;
+  sums[1] += weighted;
+  sums[2] += step;
+}
+
+// A tolerance is one number, or an array if the pointer is not null.
+struct Tolerance {
+  double At(Index i) const { return entries ? entries[i] : value; }
+
+  double value;
+  const double *entries;
+};
+
+FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance relative, double *weights,
+                                Index count) {
+  for (Index i = 0; i < count; ++i) {
+    const double tolerance =
+        absolute.At(i) + relative.At(i) * std::max(std::abs(y0[i]), std::abs(weights[i]));
+    weights[i] = tolerance > 0 ? 1 / tolerance : 0;
+  }
+}
+
+}  // namespace
+
+void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
+  stages_ = frame.tableau->r;
+  count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
+  state_norm_ = Norm(frame.y0);
+  if (!adaptive_) {
+    if (!weights_) FFED_CALL(VecZeroEntries(Lazily(weights_, frame.y0)));
+    return;
+  }
+  Tolerance absolute{};
+  Tolerance relative{};
+  Vec absolutes = nullptr;
+  Vec relatives = nullptr;
+  FFED_CALL(TSGetTolerances(ts_, &absolute.value, &absolutes, &relative.value, &relatives));
+  const bool was_uniform = std::exchange(uniform_, !absolutes && !relatives && relative.value == 0);
+  if (weights_ && uniform_ && was_uniform && uniform_tolerance_ == absolute.value) return;
+  EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
+  {
+    Inputs in(frame.y0);
+    if (absolutes) absolute.entries = in.Add(absolutes)[1];
+    if (relatives) relative.entries = in.Add(relatives)[absolutes ? 2 : 1];
+    SetWeights(in[0], absolute, relative, Outputs(weights_)[0], LocalSize(weights_));
+  }
+  weight_norm_ = Norm(weights_) / std::sqrt(count_);
+  uniform_tolerance_ = absolute.value;
+  ChooseScaling(frame.y0);
+}
+
+void Accuracy::ChooseScaling(Vec y0) {
+  scaled_ = false;
+  if (1e-12 * state_norm_ / std::sqrt(count_) * weight_norm_ < kShareOfTolerance) return;
+  const Inputs weights(weights_);
+  double largest_tolerance = 0;
+  for (Index i = 0; i < weights.Length(); ++i) {
+    if (weights[0][i] > 0) largest_tolerance = std::max(largest_tolerance, 1 / weights[0][i]);
+  }
+  MaxOverRanks(Comm(y0), &largest_tolerance, 1);
+  scaled_ = largest_tolerance * weight_norm_ > 1e3;
+  if (!scaled_) return;
+  std::transform(weights[0], weights[0] + weights.Length(), Outputs(Lazily(scaling_, y0))[0],
+                 [&](double weight) { return std::max(weight, 1 / largest_tolerance); });
+  weight_norm_ = 1;
+  state_norm_ = Size(y0);
+}
+
+double Accuracy::Size(Vec v) const {
+  if (!scaled_) return Norm(v);
+  const Inputs entries(v);
+  const Inputs scaling(scaling_);
+  double sum = 0;
+  for (Index i = 0; i < entries.Length(); ++i)
+    sum += std::pow(entries[0][i] * scaling[0][i % scaling.Length()], 2);
+  SumOverRanks(Comm(v), &sum, 1);
+  return std::sqrt(sum);
+}
+
+void Accuracy::Tolerances(Vec y, Vec tolerances) const {
+  FFED_CALL(VecCopy(adaptive_ ? weights_.Get() : y, tolerances));
+  FFED_CALL(adaptive_ ? VecReciprocal(tolerances) : VecAbs(tolerances));
+}
+
+double Accuracy::ErrorNorm(Vec error, Vec y1, NormType type, Vec work) const {
+  TSAdapt adapt = nullptr;
+  double ignored_below = 0;
+  FFED_CALL(TSGetAdapt(ts_, &adapt));
+  FFED_CALL(TSAdaptGetMaxIgnore(adapt, &ignored_below));
+  // PETSc's norm divides three times an entry, which equal weights do not need.
+  if (uniform_ && type == NORM_2 && ignored_below <= 0) return weight_norm_ * Norm(error) / std::sqrt(count_);
+  std::array<double, 3> norms{};
+  FFED_CALL(VecWAXPY(work, 1, error, y1));
+  FFED_CALL(TSErrorWeightedNorm(ts_, y1, work, type, norms.data(), &norms[1], &norms[2]));
+  return norms[0];
+}
+
+UpdateSize Accuracy::Measure(Vec d, Vec update) const {
+  const Inputs steps(d, stages_);
+  const Inputs updates(update, stages_);
+  const Inputs weights(weights_);
+  std::array<double, 3> sums{};
+  constexpr Index kSpan = 8 * kTile;
+  for (Index at = 0; at < weights.Length(); at += kSpan) {
+    // Equal weights are read from their first span, which stays in the cache.
+    const double *span_weights = weights[0] + (uniform_ ? 0 : at);
+    for (Index i = 0; i < stages_; ++i) {
+      AddSquares(steps[i] + at, updates[i] + at, span_weights, std::min(kSpan, weights.Length() - at),
+                 sums.data());
+    }
+  }
+  SumOverRanks(Comm(d), sums.data(), 3);
+  return {scaled_ ? Size(update) : std::sqrt(sums[0]), std::sqrt(sums[1] / count_),
+          scaled_ ? Size(d) : std::sqrt(sums[2])};
+}
+
+double Accuracy::Rounding(double step_norm) const { return 2 * kEpsilon * state_norm_ + 1e-13 * step_norm; }
+
+double Accuracy::Excess(const UpdateSize &size) const {
+  if (size.update == 0) return 0;
+  const double of_rounding = size.update / Rounding(size.step);
+  if (!adaptive_) return of_rounding;
+  const double of_step = std::min(of_rounding, size.update / (kShareOfStep * size.step));
+  return std::max(of_step, std::min(size.weighted / kShareOfTolerance, std::max(of_rounding, size.weighted)));
+}
+
+double Accuracy::Allowed(double step_norm) const {
+  if (!adaptive_) return Rounding(step_norm);
+  const double of_tolerance = kShareOfTolerance * std::sqrt(count_) / weight_norm_;
+  return std::max(Rounding(step_norm), std::min(of_tolerance, kShareOfStep * step_norm));
+}
+
+double Accuracy::TypicalState() const {
+  double absolute = 0;
+  double relative = 0;
+  FFED_CALL(TSGetTolerances(ts_, &absolute, nullptr, &relative, nullptr));
+  return absolute > 0 ? absolute / std::max(relative, 1e-4) : 1;
+}
+
+}  // namespace ffed

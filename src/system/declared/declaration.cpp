@@ -1,0 +1,53 @@
+#include "system/declared/declaration.hpp"
+
+#include "support/vectors.hpp"
+
+namespace ffed {
+namespace {
+
+void CheckSize(const char *name, Mat matrix, Vec state) {
+  if (!matrix) return;
+  PetscInt rows = 0;
+  PetscInt columns = 0;
+  FFED_CALL(MatGetSize(matrix, &rows, &columns));
+  const auto size = static_cast<PetscInt>(GlobalSize(state));
+  FFED_REQUIRE(rows == size && columns == size, Comm(state), PETSC_ERR_ARG_SIZ,
+               "The %s is %" PetscInt_FMT " x %" PetscInt_FMT ", but the state has %" PetscInt_FMT " entries",
+               name, rows, columns, size);
+  FFED_CALL(MatGetLocalSize(matrix, &rows, &columns));
+  const bool matches = rows == LocalSize(state) && columns == LocalSize(state);
+  FFED_REQUIRE(OnAllRanks(Comm(state), matches), Comm(state), PETSC_ERR_ARG_SIZ,
+               "The %s and the state are split over the ranks differently; this rank has %" PetscInt_FMT
+               " x %" PetscInt_FMT " and %td",
+               name, rows, columns, LocalSize(state));
+}
+
+}  // namespace
+
+Mat StateMatrix::At(TS ts, Vec y) {
+  // Ranks may count the states of a Vec differently, and fill is collective.
+  if (fill && !OnAllRanks(Comm(y), filled_for == RevisionOf(Object(y)))) {
+    FFED_CALL(fill(ts, y, matrix, context));
+    filled_for = RevisionOf(Object(y));
+  }
+  return matrix;
+}
+
+void StateMatrix::Apply(TS ts, Vec y, Vec v, Vec product) {
+  if (action) {
+    FFED_CALL(action(ts, y, v, product, context));
+  } else if (matrix) {
+    FFED_CALL(MatMult(At(ts, y), v, product));
+  } else {
+    FFED_CALL(VecCopy(v, product));
+  }
+}
+
+void Declaration::CheckSizes(Vec state) const {
+  CheckSize("matrix A", quadratic, state);
+  CheckSize("Hessian", hessian.matrix, state);
+  CheckSize(mass.Varies() ? "metric" : "mass matrix", mass.matrix, state);
+  CheckSize("mobility", mobility.matrix, state);
+}
+
+}  // namespace ffed

@@ -1,0 +1,31 @@
+#include "system/host/colouring.hpp"
+
+namespace ffed {
+
+Colouring::Colouring(Mat pattern, Vec model) : origin_(Duplicate(model)) {
+  FFED_CALL(VecZeroEntries(origin_));
+  MatrixSum with_diagonal;
+  matrix_ = OwnedMat::Share(with_diagonal.Update({{0, pattern}}, 0, model));
+
+  // From the matrix and not the DM, whose colouring refuses most periodic grids.
+  Owned<MatColoring, MatColoringDestroy> algorithm;
+  Owned<ISColoring, ISColoringDestroy> colours;
+  FFED_CALL(MatColoringCreate(matrix_, algorithm.Out()));
+  FFED_CALL(MatColoringSetDistance(algorithm, 2));
+  FFED_CALL(MatColoringSetType(algorithm, MATCOLORINGSL));
+  FFED_CALL(MatColoringApply(algorithm, colours.Out()));
+  FFED_CALL(MatFDColoringCreate(matrix_, colours, differences_.Out()));
+  FFED_CALL(MatFDColoringSetType(differences_, MATMFFD_WP));
+  FFED_CALL(MatFDColoringSetUp(matrix_, colours, differences_));
+}
+
+Mat Colouring::Differentiate(const LinearMap &map) {
+  const auto evaluate = [](void * /*caller*/, Vec x, Vec value, void *context) {
+    return Guard([&] { (*static_cast<const LinearMap *>(context))(x, value); });
+  };
+  FFED_CALL(compat::MatFDColoringSet(differences_, evaluate, const_cast<LinearMap *>(&map)));
+  FFED_CALL(MatFDColoringApply(matrix_, differences_, origin_, nullptr));
+  return matrix_;
+}
+
+}  // namespace ffed

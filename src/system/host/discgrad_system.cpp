@@ -1,0 +1,55 @@
+#include "system/host/discgrad_system.hpp"
+
+namespace ffed {
+
+DiscGradSystem::DiscGradSystem(TS ts, Vec model, const DiscGradFormulation &formulation)
+    : System(ts, model), formulation_(formulation), work_(model) {
+  const auto size = static_cast<PetscInt>(LocalSize(model));
+  FFED_CALL(MatCreate(Comm(ts), structure_.Out()));
+  FFED_CALL(MatSetSizes(structure_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
+  FFED_CALL(MatSetType(structure_, MATAIJ));
+  FFED_CALL(MatSetUp(structure_));
+  FFED_CALL(MatSetOption(structure_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+}
+
+void DiscGradSystem::ApplyStructure(double t, Vec y, Vec v, Vec product) {
+  PetscBool assembled = PETSC_FALSE;
+  FFED_CALL(MatAssembled(structure_, &assembled));
+  if (assembled) FFED_CALL(MatZeroEntries(structure_));
+  FFED_CALL(formulation_.structure(ts_, t, y, structure_, formulation_.context));
+  FFED_CALL(MatAssemblyBegin(structure_, MAT_FINAL_ASSEMBLY));
+  FFED_CALL(MatAssemblyEnd(structure_, MAT_FINAL_ASSEMBLY));
+  FFED_CALL(MatMult(structure_, v, product));
+}
+
+void DiscGradSystem::Implicit(double t, Vec y, Vec ydot, Vec f) {
+  FFED_CALL(formulation_.gradient(ts_, t, y, work_[0], formulation_.context));
+  ApplyStructure(t, y, work_[0], f);
+  FFED_CALL(VecAYPX(f, -1, ydot));
+}
+
+void DiscGradSystem::Residual(const StepFrame &frame, Vec d, Vec /*force*/, Vec residual) {
+  const Tableau &tableau = *frame.tableau;
+  const auto time = [&](Index k) { return frame.t + tableau.rule.nodes[k] * frame.h; };
+  for (Index k = 0; k < tableau.q; ++k) {
+    EvaluateRow(tableau.stages.Row(k), frame, d, work_[0]);
+    FFED_CALL(formulation_.gradient(ts_, time(k), work_[0], stages_[k], formulation_.context));
+  }
+  const Matrix projection = tableau.projection.Top(tableau.r);
+  const Matrix projector = tableau.values.Block(0, 0, tableau.q, tableau.r) * projection;
+  FFED_CALL(VecCopy(d, residual));
+  for (Index k = 0; k < tableau.q; ++k) {
+    EvaluateRow(tableau.stages.Row(k), frame, d, work_[0]);
+    Combine(projector.Row(k), Inputs().Add(stages_, tableau.q), Outputs(work_[1]));
+    ApplyStructure(time(k), work_[0], work_[1], work_[2]);
+    Combine(-frame.h * projection.Block(0, k, tableau.r, 1), Inputs(work_[2]), Outputs(residual, tableau.r),
+            Mode::kAdd);
+  }
+}
+
+void DiscGradSystem::Defect(const StepFrame &frame, Vec d, Vec defect) {
+  FFED_CALL(VecZeroEntries(defect));
+  AddNodeValues(frame, d, frame.tableau->projection.Row(frame.tableau->r), defect);
+}
+
+}  // namespace ffed

@@ -1,0 +1,64 @@
+// The linearisation of an undeclared problem. It starts from the program's own Jacobian, and if that
+// is absent or proves wrong it moves on to colouring, and then to differenced products.
+#pragma once
+
+#include "system/host/colouring.hpp"
+#include "system/pencil.hpp"
+
+namespace ffed {
+
+class HostPencil : public Pencil {
+ public:
+  HostPencil(System &system, Vec model);
+
+  void ApplyJacobian(Vec v, Vec product) override;
+  Mat Entries(double &shift) override;
+  const char *Source() const override;
+
+ private:
+  enum class Origin { kGiven, kGivenShell, kColoured, kDifferenced };
+
+  Refresh RefreshPolicy() const override {
+    return origin_ == Origin::kDifferenced ? Refresh::kEveryStep : Refresh::kOnDrift;
+  }
+  void Linearize() override;
+  void InstallOperators() override;
+  bool Distrust() override;
+  bool CanBeWrong() const override { return origin_ != Origin::kDifferenced; }
+  bool IsUnfitFor(double shift) const override;
+
+  // PETSc keeps a right-hand-side Jacobian for the finest grid only.
+  bool CanRediscretise() const { return calls_jacobian_ && !has_explicit_jacobian_; }
+  void FindMatrices();
+  void CallJacobian(double shift);
+  void LinearizeMass();
+  void LinearizeByColouring();
+  void ApplyDifferenced(double mass_weight, double jacobian_weight, Vec v, Vec product);
+  Colouring &GetColouring();
+  void KeepGivenMatrix();
+  Mat Shifted() const;
+  Mat CopyOfPreconditioning();
+
+  VectorPool work_;
+  Origin origin_ = Origin::kDifferenced;
+  bool has_implicit_function_ = false;
+  bool has_implicit_jacobian_ = false;
+  bool has_explicit_jacobian_ = false;
+  // Whether the program's Jacobian callback is called, for the operator or only to precondition.
+  bool calls_jacobian_ = false;
+  OwnedMat host_operator_;
+  OwnedMat host_preconditioning_;
+  MatrixCopy shifted_;
+  // The host's matrix is used in place until something else writes to it, or we need to.
+  bool borrows_ = true;
+  Revision borrowed_{};
+  MatrixCopy preconditioning_;
+  MatrixCopy mass_entries_;
+  OwnedMat mass_shell_;
+  OwnedMat shifted_shell_;
+  std::unique_ptr<Colouring> colouring_;
+  double stored_shift_ = 0;
+  double largest_shift_ = 0;
+};
+
+}  // namespace ffed

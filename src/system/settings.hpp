@@ -1,0 +1,30 @@
+// The user's choices of method.
+#pragma once
+
+#include <vector>
+
+#include "system/declared/declaration.hpp"
+
+namespace ffed {
+
+inline constexpr PetscInt kMostStages = 8;
+inline constexpr PetscInt kMostQuadraturePoints = 128;
+
+struct Settings {
+  PetscInt stages = 3;
+  PetscInt quadrature_points = PETSC_DECIDE;
+  TSFFEDMethod method = TS_FFED_METHOD_EFFED;
+  TSFFEDForm form = TS_FFED_FORM_GALERKIN;
+  std::vector<double> nodes;
+  TSFFEDSpace space = TS_FFED_SPACE_POLYNOMIAL;
+  double frequency = 0;
+  double rate = 0;
+  Callback<TSFFEDBasisFn> basis;
+  TSFFEDDenseOutput dense_output = TS_FFED_DENSE_OUTPUT_STEP;
+  bool use_fft = true;
+  double shift = PETSC_DECIDE;
+  bool energy_guard = true;
+  bool test_gradient = false;
+};
+
+}  // namespace ffed
