@@ -7,7 +7,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 option(FFED_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(FFED_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
-option(FFED_WITH_FFTW "Build the FFT path if FFTW and FFTW-MPI are found" ON)
+option(FFED_WITH_FFTW "Build the FFT path if FFTW is found" ON)
 option(FFED_WERROR "Treat warnings as errors" OFF)
 option(FFED_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 

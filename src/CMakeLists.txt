@@ -10,7 +10,8 @@ add_library(ffed_objects OBJECT ${sources})
 set_target_properties(ffed_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
                       CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(ffed_objects PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(ffed_objects PRIVATE FFED_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(ffed_objects PRIVATE FFED_VERSION="${PROJECT_VERSION}"
+                           FFED_HAVE_FFTW=$<BOOL:${FFED_HAVE_FFTW}>)
 # The hot loops need these to vectorise; none of them reorders arithmetic unasked.
 target_compile_options(ffed_objects PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math
                        $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast -Wno-psabi>)

@@ -46,6 +46,14 @@ typedef enum {
 /* How TSInterpolate() works: by a shorter step of the method, or from the stage function. */
 typedef enum { TS_FFED_DENSE_OUTPUT_STEP, TS_FFED_DENSE_OUTPUT_STAGE } TSFFEDDenseOutput;
 
+/* What stands for the Jacobian in a step. It decides the cost of a run, and not its accuracy. */
+typedef enum {
+  TS_FFED_LINEAR_MODEL_AUTO,       /* whichever is cheapest, as the run goes */
+  TS_FFED_LINEAR_MODEL_TRANSFORM,  /* constant coefficients, by fast transforms on a DMDA */
+  TS_FFED_LINEAR_MODEL_POLYNOMIAL, /* the assembled Jacobian, by Chebyshev series */
+  TS_FFED_LINEAR_MODEL_KRYLOV      /* any Jacobian, by a KSP and the MFN */
+} TSFFEDLinearModel;
+
 /* A real function of the state, summed over all ranks. Collective. */
 typedef PetscErrorCode TSFFEDEnergyFn(TS ts, Vec y, PetscReal *value, void *ctx);
 /* The gradient of the potential V. Collective. */
@@ -115,15 +123,19 @@ FFED_EXTERN PetscErrorCode TSFFEDGetDenseOutput(TS ts, TSFFEDDenseOutput *kind);
 
 /* ---- Solvers ---- */
 
-/* -ts_ffed_fft: use transforms when the TS has a DMDA and they diagonalise the declared operators.
-   Default true. */
+/* -ts_ffed_linear_model auto|transform|polynomial|krylov. Default auto. Steps that the chosen model
+   cannot take fall to krylov. */
+FFED_EXTERN PetscErrorCode TSFFEDSetLinearModel(TS ts, TSFFEDLinearModel model);
+FFED_EXTERN PetscErrorCode TSFFEDGetLinearModel(TS ts, TSFFEDLinearModel *model);
+
+/* -ts_ffed_fft: allow transforms, for a problem on a DMDA. Default true. */
 FFED_EXTERN PetscErrorCode TSFFEDSetUseFFT(TS ts, PetscBool use);
 FFED_EXTERN PetscErrorCode TSFFEDGetUseFFT(TS ts, PetscBool *use);
 /* Whether the last step did use transforms. */
 FFED_EXTERN PetscErrorCode TSFFEDGetFFTActive(TS ts, PetscBool *active);
 
-/* -ts_ffed_shift: the multiple of the identity, at least 0, that stands for the Hessian of V on the
-   FFT path. The default, PETSC_DECIDE, follows the solution. */
+/* -ts_ffed_shift: the multiple of the identity, at least 0, that stands for the Hessian of V where
+   transforms diagonalise the declared operators. The default, PETSC_DECIDE, follows the solution. */
 FFED_EXTERN PetscErrorCode TSFFEDSetShift(TS ts, PetscReal shift);
 FFED_EXTERN PetscErrorCode TSFFEDGetShift(TS ts, PetscReal *shift);
 

@@ -3,6 +3,19 @@
 #include "support/log.hpp"
 
 namespace ffed {
+namespace {
+
+// Rounding in the energy is measured by so many perturbations, each enough to change the rounding of
+// every entry. A rise is real only beyond this multiple of the largest change that they cause.
+constexpr unsigned kNoiseProbes = 6;
+constexpr double kProbeSize = 4 * kEpsilon;
+constexpr double kNoiseMargin = 8;
+// The solver's error may be a few times its last correction.
+constexpr double kSolverMargin = 4;
+// A relative change of the function with time that rounding does not explain.
+constexpr double kTimeDependence = 1e-12;
+
+}  // namespace
 
 bool Energy::IsKnown(const Declaration &declaration) {
   return declaration.energy || declaration.is_gradient_system || declaration.discgrad.functional;
@@ -44,42 +57,51 @@ void Energy::NoteCopy(Vec original, Vec copy) {
 }
 
 // Measured, because the terms of an energy may be far larger than their sum.
-double Energy::Noise(Vec y, double energy) {
+double Energy::Noise(Workspace &workspace, Vec y, double energy) {
+  const Scratch perturbed(workspace);
   double noise = kEpsilon * std::abs(energy);
-  for (unsigned probe = 0; probe < 6; ++probe) {
-    FillNoise(work_[0], 18 + probe);
-    FFED_CALL(VecPointwiseMult(work_[0], work_[0], y));
-    FFED_CALL(VecAYPX(work_[0], 4 * kEpsilon, y));
-    const double change = std::abs(Compute(work_[0]) - energy);
+  for (unsigned probe = 0; probe < kNoiseProbes; ++probe) {
+    FillNoise(perturbed, 18 + probe);
+    FFED_CALL(VecPointwiseMult(perturbed, perturbed, y));
+    FFED_CALL(VecAYPX(perturbed, kProbeSize, y));
+    const double change = std::abs(Compute(perturbed) - energy);
     if (std::isfinite(change)) noise = std::max(noise, change);
   }
   return noise;
 }
 
 bool Energy::IsForced(System &system, const StepFrame &frame) {
-  FFED_CALL(VecZeroEntries(work_[0]));
-  system.Implicit(frame.t, frame.y0, work_[0], work_[1]);
+  const Scratch ydot(system.Work());
+  const Scratch at_start(system.Work());
+  const Scratch change(system.Work());
+  FFED_CALL(VecZeroEntries(ydot));
+  system.Implicit(frame.t, frame.y0, ydot, at_start);
   for (const double tau : frame.tableau->rule.nodes) {
-    system.Implicit(frame.t + tau * frame.h, frame.y0, work_[0], work_[2]);
-    FFED_CALL(VecAXPY(work_[2], -1, work_[1]));
-    if (Norm(work_[2]) > 1e-12 * Norm(work_[1])) return true;
+    system.Implicit(frame.t + tau * frame.h, frame.y0, ydot, change);
+    FFED_CALL(VecAXPY(change, -1, at_start));
+    if (Norm(change) > kTimeDependence * Norm(at_start)) return true;
   }
   return false;
 }
 
+// The structure matrix of discgrad may conserve or raise its functional by design.
+bool Energy::HasLaw() const {
+  return !declaration_.forcing && (declaration_.energy || declaration_.is_gradient_system);
+}
+
 bool Energy::Rises(System &system, const StepFrame &frame, Vec y1, Vec solver_error) {
-  // The structure matrix of discgrad may conserve or raise its functional by design.
-  if (declaration_.forcing || !(declaration_.energy || declaration_.is_gradient_system)) return false;
   const double after = At(y1);
   if (after <= At(frame.y0)) return false;
   if (!std::isfinite(after)) return true;
 
   // Afresh, in case the program has changed a parameter between steps.
   const double before = Compute(frame.y0);
-  double slack = 8 * std::max(Noise(frame.y0, before), Noise(y1, after));
+  double slack =
+      kNoiseMargin * std::max(Noise(system.Work(), frame.y0, before), Noise(system.Work(), y1, after));
   if (solver_error) {
-    FFED_CALL(VecWAXPY(work_[0], 1, solver_error, y1));
-    slack += 4 * std::abs(Compute(work_[0]) - after);
+    const Scratch uncorrected(system.Work());
+    FFED_CALL(VecWAXPY(uncorrected, 1, solver_error, y1));
+    slack += kSolverMargin * std::abs(Compute(uncorrected) - after);
   }
   return after > before + slack && (declaration_.is_gradient_system || !IsForced(system, frame));
 }

@@ -8,7 +8,7 @@ namespace ffed {
 class Energy {
  public:
   Energy(TS ts, Vec model, Declaration &declaration)
-      : ts_(ts), declaration_(declaration), potential_(ts, model, declaration), work_(model) {}
+      : ts_(ts), declaration_(declaration), potential_(ts, model, declaration) {}
 
   static bool IsKnown(const Declaration &declaration);
   // Scaled.
@@ -17,6 +17,8 @@ class Energy {
   void NoteCopy(Vec original, Vec copy);
   void Forget() { memory_ = {}; }
 
+  // Whether the energy is known and meant to fall.
+  bool HasLaw() const;
   // Whether the step raises the energy by more than rounding and the solver's error explain.
   // solver_error, which may be null, is the last change that the solver made to y1.
   bool Rises(System &system, const StepFrame &frame, Vec y1, Vec solver_error);
@@ -24,13 +26,12 @@ class Energy {
  private:
   // As Compute(), but the last few values are remembered.
   double At(Vec y);
-  double Noise(Vec y, double energy);
-  bool IsForced(System &system, const StepFrame &frame);
+  double Noise(Workspace &workspace, Vec y, double energy);
+  static bool IsForced(System &system, const StepFrame &frame);
 
   TS ts_;
   Declaration &declaration_;
   Potential potential_;
-  VectorPool work_;
   std::array<std::pair<Revision, double>, 4> memory_{};
   size_t next_ = 0;
 };

@@ -1,17 +1,25 @@
 #include "control/error_estimate.hpp"
 
+#include "support/log.hpp"
+
 namespace ffed {
 namespace {
 
+// A jump of F anywhere in the step makes an error of about this share of the divided difference.
 constexpr double kRoughnessWeight = 0.25;
+// Steps that a feature takes, for each root of its size over the error. It is fitted so that the global
+// error comes out near the tolerance.
+constexpr double kStepsPerFeature = 0.3;
+// The filters divide by the model's stiffness, which hides error where the problem is softer. Up to this
+// understatement the estimate is pessimistic enough to cover that.
+constexpr double kCoveredUnderstatement = 3;
 
-FFED_VECTORIZED void CombineTile(const double *const *d, Index r, Index start, Index count,
-                                 const double *smooth, double *error) {
+FFED_VECTORIZED void AddVariation(const double *const *d, Index r, Index start, Index count,
+                                  const double *smooth, double *error) {
   std::array<double, kTile> motion{};
   for (Index j = 0; j < r; ++j) {
     for (Index i = 0; i < count; ++i) motion[i] += std::abs(d[j][start + i]);
   }
-
   for (Index i = 0; i < count; ++i) {
     const double defect = std::abs(smooth[i]);
     const double share = defect / (motion[i] + defect + std::numeric_limits<double>::min());
@@ -19,25 +27,70 @@ FFED_VECTORIZED void CombineTile(const double *const *d, Index r, Index start, I
   }
 }
 
-}  // namespace
-
-double FilterGamma(Index r) {
-  double product = 1;
-  for (Index k = r + 1; k <= 2 * r; ++k) product /= static_cast<double>(k);
-  return std::pow(product / static_cast<double>(2 * r + 1), 1 / static_cast<double>(r + 1));
+// Leaves a bound on each entry's error in filtered.stiff.
+void CombineErrors(const StepRecord &step, const FilteredDefect &filtered) {
+  const Index r = step.tableau->r;
+  const Inputs steps(step.d, r);
+  const Inputs smooth(filtered.smooth);
+  const Outputs errors(filtered.stiff);
+  for (Index start = 0; start < errors.Length(); start += kTile)
+    AddVariation(steps.Data(), r, start, std::min(kTile, errors.Length() - start), smooth[0] + start,
+                 errors[0] + start);
+  if (!filtered.roughness) return;
+  const Inputs jumps(filtered.roughness);
+  for (Index i = 0; i < errors.Length(); ++i) errors[0][i] += kRoughnessWeight * std::abs(jumps[0][i]);
 }
 
-void CombineErrors(Vec d, Index r, Vec smooth, Vec roughness, Vec error) {
-  const Inputs steps(d, r);
-  const Inputs smoothed(smooth);
-  const Outputs errors(error);
-  for (Index start = 0; start < errors.Length(); start += kTile) {
-    CombineTile(steps.Data(), r, start, std::min(kTile, errors.Length() - start), smoothed[0] + start,
-                errors[0] + start);
+}  // namespace
+
+Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
+  Status status = stepper_.Solve(t, h, y0);
+  if (status != Status::kOk) return status;
+  {
+    const PhaseScope phase(Phase::kEstimate);
+    const Scratch smooth(stepper_.GetSystem().Work());
+    const Scratch roughness(stepper_.GetSystem().Work());
+    FilteredDefect filtered{error_, smooth, roughness};
+    status = stepper_.FilterDefect(filtered);
+    if (status != Status::kOk) return status;
+    CombineErrors(stepper_.Candidate(), filtered);
   }
-  if (!roughness) return;
-  const Inputs jumps(roughness);
-  for (Index i = 0; i < errors.Length(); ++i) errors[0][i] += kRoughnessWeight * std::abs(jumps[0][i]);
+  const double hidden = stepper_.Solver().Understatement() / kCoveredUnderstatement;
+  if (hidden > 1 && stepper_.Models().Current().IsApproximate()) FFED_CALL(VecScale(error_, hidden));
+  return std::isfinite(ffed::Norm(error_)) ? stepper_.Finish() : Status::kOutsideDomain;
+}
+
+Status ErrorEstimate::TakeWithDoubling(double t, double h, Vec y0) {
+  Status status = stepper_.Take(t, h, y0, 2);
+  if (status != Status::kOk) return status;
+  FFED_CALL(VecCopy(stepper_.Candidate().y1, error_));
+  status = stepper_.Take(t, h, y0);
+  FFED_CALL(VecAXPY(error_, -1, stepper_.Candidate().y1));
+  return status;
+}
+
+Status ErrorEstimate::TakeStep(double t, double h, Vec y0) {
+  const std::shared_ptr<const Tableau> tableau = stepper_.TableauFor(h);
+  if (!tableau) return Status::kNotConverged;
+  Lazily(error_, y0);
+  norm_.reset();
+  const bool by_defect = !always_doubles_ && stepper_.GetEquations().HasDefect(*tableau);
+  return by_defect ? TakeWithDefect(t, h, y0) : TakeWithDoubling(t, h, y0);
+}
+
+// Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means
+// more of those. Allowing for their number makes the global error proportional to the tolerance.
+double ErrorEstimate::Norm(NormType type) {
+  if (norm_ && norm_->first == type) return norm_->second;
+  const StepRecord &step = stepper_.Candidate();
+  const Accuracy &accuracy = stepper_.GetAccuracy();
+  double error = accuracy.ErrorNorm(error_, step.y1, type);
+  if (error > 0) {
+    const double order = 2 * static_cast<double>(step.tableau->r);
+    error *= std::max(1.0, kStepsPerFeature * std::pow(accuracy.Weighted(step.d) / error, 1 / order));
+  }
+  norm_ = {type, error};
+  return error;
 }
 
 }  // namespace ffed

@@ -1,21 +1,36 @@
-// The local error, from the defect: the first Legendre coefficient of the residual that the step did
-// not cancel. It reaches y1 through the same coefficient of the propagator, which has two parts.
+// The local error of a step.
 //
-// The frozen part is a known function of Z. The rest comes from the variation of the Jacobian, and is
-// judged from the solution, which obeys the same variational equation: it is about as large, relative
-// to 1, as the defect is relative to the step. That part remains when Z = 0.
+// It comes from the defect: the first Legendre coefficient of the residual that the step did not cancel.
+// That reaches y1 through the same coefficient of the propagator, which has two parts. The frozen part
+// is a known function of Z. The rest comes from the variation of the Jacobian, and is judged from the
+// solution, which obeys the same variational equation: it is about as large, relative to 1, as the
+// defect is relative to the step. That part remains when Z = 0.
+//
+// Where the equations have no defect to offer, the step is compared with two of half its length.
 #pragma once
 
-#include "support/vectors.hpp"
+#include "step/stepper.hpp"
 
 namespace ffed {
 
-// The stiff and smooth filters of the defect, at z >= 0, are
-//   sqrt(2r + 1) gamma (gamma z)^r / (1 + gamma z)^(r + 1)   and   1 / (1 + gamma z).
-// This gamma makes the first match the propagator's coefficient for small z, as it does for large.
-double FilterGamma(Index r);
+class ErrorEstimate {
+ public:
+  // The order of the nodal form depends on its nodes, which the defect knows nothing of.
+  ErrorEstimate(Stepper &stepper, bool always_doubles) : stepper_(stepper), always_doubles_(always_doubles) {}
 
-// error enters as the stiff filter of the defect. roughness, already smoothed, may be null.
-void CombineErrors(Vec d, Index r, Vec smooth, Vec roughness, Vec error);
+  // Makes the stepper's candidate, and estimates its error.
+  Status TakeStep(double t, double h, Vec y0);
+  // In units of the tolerance. It behaves as h^(2r).
+  double Norm(NormType type);
+
+ private:
+  Status TakeWithDefect(double t, double h, Vec y0);
+  Status TakeWithDoubling(double t, double h, Vec y0);
+
+  Stepper &stepper_;
+  bool always_doubles_;
+  OwnedVec error_;
+  std::optional<std::pair<NormType, double>> norm_;
+};
 
 }  // namespace ffed

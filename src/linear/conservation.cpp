@@ -3,13 +3,18 @@
 namespace ffed {
 namespace {
 
+// A larger block is more likely a matter of storage than a set of fields.
 constexpr PetscInt kMostFields = 16;
+// A total that leaks less than this in a step is corrected almost exactly as if it were conserved.
+constexpr double kMostLeak = 0.1;
+// A total whose terms cancel below this share of their norm cannot be corrected by a small change.
+constexpr double kLeastTotal = 0.5;
 
 }  // namespace
 
-Conservation::Conservation(Vec probe, Vec product) : probe_(probe), product_(product) {
-  PetscInt block = 1;
-  FFED_CALL(VecGetBlockSize(probe, &block));
+Conservation::Conservation(Workspace &workspace, const Accuracy &accuracy)
+    : workspace_(workspace), accuracy_(accuracy) {
+  const PetscInt block = Fetch(VecGetBlockSize, workspace.Model());
   fields_ = block <= kMostFields ? block : 1;
 }
 
@@ -28,36 +33,38 @@ std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
   return sums;
 }
 
-void Conservation::Analyse(Pencil &pencil) {
-  linearization_ = pencil.Linearizations();
-  FillNoise(probe_, 16);
-  FFED_CALL(VecShift(probe_, 1));
-  pencil.ApplyJacobian(probe_, product_);
-  leaks_ = FieldSums(product_, false);
-  pencil.GetMass().Apply(probe_, product_);
-  const std::vector<double> masses = FieldSums(product_, true);
+void Conservation::Analyse(Linearization &jacobian) {
+  analysed_ = &jacobian;
+  linearization_ = jacobian.Linearizations();
+  const Scratch probe(workspace_);
+  const Scratch product(workspace_);
+  FillNoise(probe, 16);
+  FFED_CALL(VecShift(probe, 1));
+  jacobian.ApplyJacobian(probe, product);
+  leaks_ = FieldSums(product, false);
+  jacobian.GetMass().Apply(probe, product);
+  const std::vector<double> masses = FieldSums(product, true);
   for (Index field = 0; field < fields_; ++field)
     leaks_[field] = std::abs(leaks_[field]) / std::sqrt(masses[field]);
 }
 
-void Conservation::Restore(Pencil &pencil, const Accuracy &accuracy, double h, Vec residual, Vec change,
-                           Vec y1) {
+void Conservation::Restore(Linearization &jacobian, double h, Vec residual, Vec change, Vec y1) {
   // What is conserved is a matter of structure, which seldom changes with the linearisation.
-  if (leaks_.empty() || pencil.Linearizations() >= 2 * linearization_) Analyse(pencil);
-  const auto is_conserved = [&](double leak) { return h * leak <= 0.1; };
+  if (analysed_ != &jacobian || jacobian.Linearizations() >= 2 * linearization_) Analyse(jacobian);
+  const auto is_conserved = [&](double leak) { return h * leak <= kMostLeak; };
   if (std::none_of(leaks_.begin(), leaks_.end(), is_conserved)) return;
-  pencil.GetMass().AddProduct(1, change, residual);
+  jacobian.GetMass().AddProduct(1, change, residual);
   const std::vector<double> errors = FieldSums(residual, false);
-  Vec spread = change;
-  accuracy.Tolerances(y1, spread);
-  pencil.GetMass().Apply(spread, product_);
-  const std::vector<double> totals = FieldSums(product_, false);
-  const std::vector<double> squares = FieldSums(product_, true);
+  const Scratch spread(workspace_);
+  const Scratch product(workspace_);
+  accuracy_.Tolerances(y1, spread);
+  jacobian.GetMass().Apply(spread, product);
+  const std::vector<double> totals = FieldSums(product, false);
+  const std::vector<double> squares = FieldSums(product, true);
   const Inputs shares(spread);
   const Outputs entries(y1);
   for (Index field = 0; field < fields_; ++field) {
-    // A total whose terms cancel cannot be corrected by a small change.
-    if (!is_conserved(leaks_[field]) || !(std::abs(totals[field]) > 0.5 * std::sqrt(squares[field])))
+    if (!is_conserved(leaks_[field]) || !(std::abs(totals[field]) > kLeastTotal * std::sqrt(squares[field])))
       continue;
     const double factor = errors[field] / totals[field];
     for (Index i = field; i < entries.Length(); i += fields_) entries[0][i] -= factor * shares[0][i];

@@ -6,27 +6,27 @@
 #pragma once
 
 #include "system/accuracy.hpp"
-#include "system/pencil.hpp"
+#include "system/linearization.hpp"
 
 namespace ffed {
 
 class Conservation {
  public:
-  // probe and product are work space, which others may use between calls.
-  Conservation(Vec probe, Vec product);
+  Conservation(Workspace &workspace, const Accuracy &accuracy);
 
-  // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value. All
-  // but y1 are overwritten.
-  void Restore(Pencil &pencil, const Accuracy &accuracy, double h, Vec residual, Vec change, Vec y1);
+  // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value.
+  // residual is overwritten.
+  void Restore(Linearization &jacobian, double h, Vec residual, Vec change, Vec y1);
 
  private:
   std::vector<double> FieldSums(Vec v, bool squares) const;
-  void Analyse(Pencil &pencil);
+  void Analyse(Linearization &jacobian);
 
+  Workspace &workspace_;
+  const Accuracy &accuracy_;
   Index fields_;
-  Vec probe_;
-  Vec product_;
-  long linearization_ = -1;
+  const Linearization *analysed_ = nullptr;
+  long linearization_ = 0;
   std::vector<double> leaks_;  // the sum of J v against the norm of M v, for a random v
 };
 

@@ -1,39 +1,57 @@
 #include "linear/consistent_start.hpp"
 
 namespace ffed {
+namespace {
 
-void MakeConsistentStart(System &system, Pencil &pencil, LinearizationPoint point, Vec y) {
-  if (!pencil.Prepare(point) || !pencil.GetMass().HasZeroRows()) return;
-  VectorPool work(y);
-  Vec iterate = work[0];
-  Vec value = work[1];
-  Vec update = work[2];
-  FFED_CALL(VecCopy(y, iterate));
+// On a step this much shorter, the differential variables move by less than their rounding.
+constexpr double kVanishingShift = 0x1p50;
+constexpr int kMostRepairs = 20;
+// Newton's method may wander at first, but not for longer than this.
+constexpr int kFreeRepairs = 6;
+// Relative sizes, a little above what the solves and rounding leave.
+constexpr double kRepaired = 1e-10;
+constexpr double kUnmoved = 1e-11;
+
+bool MovesDifferentialVariables(Workspace &workspace, Mass &mass, Vec from, Vec to) {
+  const Scratch change(workspace);
+  const Scratch product(workspace);
+  FFED_CALL(VecWAXPY(change, -1, from, to));
+  mass.Apply(change, product);
+  const double moved = Norm(product);
+  FFED_CALL(VecSet(change, Norm(to, NORM_INFINITY)));
+  mass.Apply(change, product);
+  return !(moved <= kUnmoved * Norm(product));
+}
+
+}  // namespace
+
+bool MakeConsistentStart(System &system, Resolvent &resolvent, LinearizationPoint point) {
+  if (!resolvent.Linearize(point)) return false;
+  if (!resolvent.GetMass().HasZeroRows()) return true;
+  Vec start = point.y;
+  const Scratch iterate(system.Work());
+  const Scratch value(system.Work());
+  const Scratch update(system.Work());
+  FFED_CALL(VecCopy(start, iterate));
   point.y = iterate;
-  point.shift *= 0x1p50;
+  point.shift *= kVanishingShift;
   double previous = kInfinity;
-  bool converged = false;
-  for (int iteration = 0; iteration < 20 && !converged; ++iteration) {
+  for (int iteration = 0; iteration < kMostRepairs; ++iteration) {
     system.Implicit(point.t, iterate, point.ydot, value);
-    // The first Jacobian serves to confirm a linear solve.
-    if (iteration != 1) pencil.Invalidate();
-    if (iteration != 1 && !pencil.Prepare(point)) break;
-    if (!pencil.Solve(value, update, 1e-8)) break;
+    // The second iteration keeps the first Jacobian, which is enough to confirm a linear solve.
+    if (iteration != 1 && !resolvent.Linearize(point)) return false;
+    if (!resolvent.Resolve(value, update)) return false;
     FFED_CALL(VecAXPY(iterate, -1, update));
     const double size = Norm(update);
-    converged = size <= 1e-10 * Norm(iterate);
-    if (iteration > 5 && size > previous) break;
+    if (size <= kRepaired * Norm(iterate)) {
+      if (!MovesDifferentialVariables(system.Work(), resolvent.GetMass(), start, iterate))
+        FFED_CALL(VecCopy(iterate, start));
+      return true;
+    }
+    if (iteration >= kFreeRepairs && size > previous) return false;
     previous = size;
   }
-  if (converged) {
-    FFED_CALL(VecWAXPY(update, -1, y, iterate));
-    pencil.GetMass().Apply(update, value);
-    const double moved = Norm(value);
-    FFED_CALL(VecSet(update, Norm(iterate, NORM_INFINITY)));
-    pencil.GetMass().Apply(update, value);
-    if (moved <= 1e-11 * Norm(value)) FFED_CALL(VecCopy(iterate, y));
-  }
-  pencil.Invalidate();
+  return false;
 }
 
 }  // namespace ffed

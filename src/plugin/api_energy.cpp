@@ -8,10 +8,6 @@ using ffed::ProblemOf;
 
 namespace {
 
-ffed::Stepper *StepperOf(TS ts) {
-  return ffed::HasType(ts, TSFFED) ? ffed::Integrator::Of(ts).GetStepper() : nullptr;
-}
-
 double EnergyOf(TS ts, Vec y) {
   ffed::Problem &problem = ProblemOf(ts);
   FFED_REQUIRE(ffed::Energy::IsKnown(problem.declaration), Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
@@ -24,12 +20,13 @@ PetscErrorCode MonitorEnergy(TS ts, PetscInt step, PetscReal t, Vec y, void * /*
   return Guard([&] {
     PetscViewer viewer = ProblemOf(ts).energy_viewer;
     if (!viewer) return;
-    ffed::Stepper *stepper = StepperOf(ts);
+    ffed::Controller *controller = ffed::Integrator::ControllerOf(ts);
     const double energy = EnergyOf(ts, y);
     double dissipation = 0;
-    if (stepper && stepper->HasAccepted() && step != 0) {
-      dissipation = step > 0 ? stepper->Dissipation() : ffed::kNaN;
-      if (std::isnan(dissipation)) dissipation = EnergyOf(ts, stepper->AcceptedStart()) - energy;
+    if (controller && controller->GetStepper().HasAccepted() && step != 0) {
+      dissipation = step > 0 ? controller->Dissipation() : ffed::kNaN;
+      if (std::isnan(dissipation))
+        dissipation = EnergyOf(ts, controller->GetStepper().Accepted().y0) - energy;
     }
     FFED_CALL(PetscViewerASCIIPrintf(viewer, "%" PetscInt_FMT " TS time %.9e energy %.15e dissipation %.9e\n",
                                      step, t, energy, dissipation));
@@ -61,8 +58,8 @@ PetscErrorCode TSFFEDComputeEnergy(TS ts, Vec y, PetscReal *energy) {
 
 PetscErrorCode TSFFEDGetDissipation(TS ts, PetscReal *dissipation) {
   return Guard([&] {
-    ffed::Stepper *stepper = ffed::Integrator::Of(ts).GetStepper();
-    *dissipation = stepper && stepper->HasAccepted() ? stepper->Dissipation() : 0;
+    ffed::Controller *controller = ffed::Integrator::Of(ts).GetController();
+    *dissipation = controller && controller->GetStepper().HasAccepted() ? controller->Dissipation() : 0;
   });
 }
 

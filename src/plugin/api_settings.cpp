@@ -131,14 +131,20 @@ PetscErrorCode TSFFEDGetDenseOutput(TS ts, TSFFEDDenseOutput *kind) {
   return Get(ts, &Settings::dense_output, kind);
 }
 
+PetscErrorCode TSFFEDSetLinearModel(TS ts, TSFFEDLinearModel model) {
+  return SetChoice(ts, &Settings::linear_model, model, "-ts_ffed_linear_model", ffed::kLinearModelNames);
+}
+PetscErrorCode TSFFEDGetLinearModel(TS ts, TSFFEDLinearModel *model) {
+  return Get(ts, &Settings::linear_model, model);
+}
+
 PetscErrorCode TSFFEDSetUseFFT(TS ts, PetscBool use) { return SetFlag(ts, &Settings::use_fft, use); }
 PetscErrorCode TSFFEDGetUseFFT(TS ts, PetscBool *use) { return Get(ts, &Settings::use_fft, use); }
 
 PetscErrorCode TSFFEDGetFFTActive(TS ts, PetscBool *active) {
   return Guard([&] {
-    const ffed::Stepper *stepper =
-        ffed::HasType(ts, TSFFED) ? ffed::Integrator::Of(ts).GetStepper() : nullptr;
-    *active = stepper && stepper->UsesTransforms() ? PETSC_TRUE : PETSC_FALSE;
+    ffed::Controller *controller = ffed::Integrator::ControllerOf(ts);
+    *active = controller && controller->GetStepper().Models().UsesTransforms() ? PETSC_TRUE : PETSC_FALSE;
   });
 }
 

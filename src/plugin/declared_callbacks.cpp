@@ -38,7 +38,10 @@ PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, 
 PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context) {
   return Guard([&] {
     TS ts = Owner(caller, context);
-    if (!IsExplicit(ts) && !IsImex(ts)) return FFED_CALL(VecZeroEntries(f));
+    if (!IsExplicit(ts) && !IsImex(ts)) {
+      FFED_CALL(VecZeroEntries(f));
+      return;
+    }
     DeclaredWork &work = WorkOf(ts, y);
     const unsigned terms =
         IsExplicit(ts) ? GradientSystem::kLinear | GradientSystem::kNonlinear : GradientSystem::kNonlinear;
@@ -47,7 +50,7 @@ PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context
     StateMatrix &mass = ProblemOf(ts).declaration.mass;
     if (!IsExplicit(ts) || !mass.matrix) return;
     if (mass.Varies() || work.mass.IsIdentity()) work.mass.Set(mass.At(ts, y));
-    FFED_REQUIRE(work.mass.SolveInPlace(f), Comm(ts), PETSC_ERR_NOT_CONVERGED,
+    FFED_REQUIRE(work.mass_solver.SolveInPlace(f), Comm(ts), PETSC_ERR_NOT_CONVERGED,
                  "The solve with the mass matrix failed");
   });
 }
@@ -58,7 +61,10 @@ void Overwrite(Mat target, Mat source) {
   Revision current = RevisionOf(Object(source));
   FFED_CALL(MatGetNonzeroState(source, &current.second));
 
-  if (pattern && *pattern == current) return FFED_CALL(MatCopy(source, target, SAME_NONZERO_PATTERN));
+  if (pattern && *pattern == current) {
+    FFED_CALL(MatCopy(source, target, SAME_NONZERO_PATTERN));
+    return;
+  }
   Mat copy = nullptr;
   FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, &copy));
   FFED_CALL(MatHeaderReplace(target, &copy));
@@ -95,7 +101,10 @@ void InstallJacobian(TS ts) {
   const Declaration &declaration = ProblemOf(ts).declaration;
   const OwnedVec layout = FindLayout(ts, declaration);
   // Without a layout PETSc makes the matrix, and the first call replaces it.
-  if (!layout) return FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, ts));
+  if (!layout) {
+    FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, ts));
+    return;
+  }
 
   const OwnedMat shell = MakeShell(layout, [ts](Vec v, Vec product) {
     DeclaredWork &work = WorkOf(ts, v);
@@ -132,7 +141,8 @@ void InstallFunctions(TS ts) {
 void InstallDeclaredCallbacks(TS ts) {
   InstallFunctions(ts);
   InstallJacobian(ts);
-  if (std::exchange(ProblemOf(ts).has_options_handler, true)) return;
+  if (ProblemOf(ts).has_options_handler) return;
+  ProblemOf(ts).has_options_handler = true;
   // It runs at the end of TSSetFromOptions(), when the type is known.
   const auto handler = [](PetscObject object, compat::OptionItems, void *) {
     return Guard([&] {

@@ -1,68 +1,64 @@
-// The state of a TS of type ffed, and its step: attempts until one is accepted or the TS gives up.
+// The state of a TS of type ffed. It keeps a controller that fits the TS as the program changes it.
 #pragma once
 
+#include "control/controller.hpp"
 #include "plugin/problem.hpp"
-#include "step/stepper.hpp"
+#include "plugin/ts_protocol.hpp"
 
 namespace ffed {
 
 class Integrator {
  public:
   explicit Integrator(TS ts);
-  Integrator(const Integrator &) = delete;
-  Integrator &operator=(const Integrator &) = delete;
-  ~Integrator();
 
   // Stops with an error unless the type is ffed.
   static Integrator &Of(TS ts);
+  // Null unless the type is ffed and it is set up.
+  static Controller *ControllerOf(TS ts);
 
   void SetUp();
   void Reset();
   void Step();
+  void InterpolateTo(double t, Vec y);
 
   SNES Snes() const { return snes_; }
   MFN Mfn() const { return mfn_; }
   // Null before set-up.
-  Stepper *GetStepper() const { return stepper_.get(); }
-  PetscInt GuardCount() const { return guard_count_; }
-  void InterpolateTo(double t, Vec y);
+  Controller *GetController() const { return controller_.get(); }
+  PetscInt GuardCount() const { return counts_.guard_rejections; }
 
  private:
-  enum class Verdict { kAccepted, kTooInaccurate, kRefused, kSolveFailed };
-
-  // All that a Stepper takes to be fixed.
+  // All that a Controller takes to be fixed.
   struct Signature {
     bool operator==(const Signature &other) const { return flags == other.flags && objects == other.objects; }
 
-    std::vector<long> flags;
-    std::vector<Revision> objects;
+    std::array<long, 13> flags{};
+    std::array<Revision, 3> objects{};
   };
+  // What the program has done since the last step, on any rank.
+  enum class Change { kNone, kState, kSetUp };
+
   Signature CurrentSignature() const;
+  Change FindChange();
+  void Rebuild();
   bool IsAdaptive() const;
-  void RefuseUnsupported() const;
-  void CallPreStage();
-  Verdict Attempt(bool after_rejection, double &next_step);
-  Verdict Fail(Status status);
-  bool PassesStageCheck();
-  bool Choose(bool after_rejection, double &next_step);
+  // The name of one that the program has asked for, or null.
+  const char *UnsupportedFeature() const;
+  // Adds the iterations of work to the TS's counts.
   template <typename Work>
   void Counted(Work work);
 
   TS ts_;
+  TsProtocol protocol_;
   OwnedSNES snes_;
   OwnedMFN mfn_;
-  OwnedVec model_;
-  std::unique_ptr<Stepper> stepper_;
-  std::optional<VectorPool> hook_work_;
+  RunCounts counts_;
+  std::unique_ptr<Controller> controller_;
   Signature signature_;
+  bool configured_ksp_ = false;
+  // Where the last step ended.
   Revision solution_{};
   double end_time_ = 0;
-  double longest_step_ = kInfinity;
-  PetscInt last_iterations_ = 0;
-  PetscInt guard_count_ = 0;
-  PetscInt inner_failures_ = 0;
-  bool has_called_pre_stage_ = false;
-  bool configured_ksp_ = false;
 };
 
 }  // namespace ffed

@@ -1,6 +1,7 @@
 #include "plugin/options.hpp"
 
 #include "plugin/integrator.hpp"
+#include "step/collocation_snes.hpp"
 
 namespace ffed {
 namespace {
@@ -94,6 +95,8 @@ void SetFromOptions(TS ts, compat::OptionItems items) {
   read.Real("-ts_ffed_rate", "Of the exponential space", "TSFFEDSetRate", settings.rate, TSFFEDSetRate);
   read.Choice("-ts_ffed_dense_output", "How to interpolate", "TSFFEDSetDenseOutput", kDenseOutputNames,
               settings.dense_output, TSFFEDSetDenseOutput);
+  read.Choice("-ts_ffed_linear_model", "What solves the stiff part; auto chooses by cost",
+              "TSFFEDSetLinearModel", kLinearModelNames, settings.linear_model, TSFFEDSetLinearModel);
   read.Flag("-ts_ffed_fft", "Use transforms where they apply", "TSFFEDSetUseFFT", settings.use_fft,
             TSFFEDSetUseFFT);
   read.Real("-ts_ffed_shift", "Stabilising shift of the FFT path; -1 chooses", "TSFFEDSetShift",

@@ -9,7 +9,8 @@ DeclaredWork::DeclaredWork(TS ts, Vec state, Declaration &declaration)
       system(ts, model, declaration),
       jacobian(ts, model, declaration),
       energy(ts, model, declaration),
-      mass(ts, model) {}
+      mass(system.Work()),
+      mass_solver(system, mass) {}
 
 DeclaredWork &Problem::Work(TS ts, Vec state) {
   if (!work || GlobalSize(work->model) != GlobalSize(state))

@@ -5,9 +5,9 @@
 #include <memory>
 
 #include "control/energy.hpp"
+#include "linear/krylov/mass_solver.hpp"
 #include "system/declared/gradient_jacobian.hpp"
 #include "system/declared/gradient_system.hpp"
-#include "system/mass.hpp"
 #include "system/settings.hpp"
 
 namespace ffed {
@@ -21,6 +21,7 @@ struct DeclaredWork {
   GradientJacobian jacobian;
   Energy energy;
   Mass mass;
+  MassSolver mass_solver;
   OwnedVec frozen_state;
   double shift = 0;
 };

@@ -30,7 +30,9 @@ struct PackageState {
 PetscErrorCode Finalize() {
   PetscBool slepc_is_up = PETSC_FALSE;
   PetscCall(SlepcInitialized(&slepc_is_up));
-  if (std::exchange(registry, {}).started_slepc && slepc_is_up) return SlepcFinalize();
+  const bool ours_to_finalize = registry.started_slepc && slepc_is_up;
+  registry = {};
+  if (ours_to_finalize) return SlepcFinalize();
   return PETSC_SUCCESS;
 }
 
@@ -61,7 +63,8 @@ void CaptureDiscGradFormulation(TS ts) {
 }
 
 void RegisterPackage() {
-  if (std::exchange(registry.registered, true)) return;
+  if (registry.registered) return;
+  registry.registered = true;
   FFED_CALL(TSRegister(TSFFED, CreateFfed));
   FFED_CALL(PetscFunctionListFind(TSList, TSDISCGRAD, &registry.create_discgrad));
   if (registry.create_discgrad) FFED_CALL(TSRegister(TSDISCGRAD, CreateDiscGrad));
@@ -77,7 +80,8 @@ void RegisterWithSlepc() {
     FFED_CALL(SlepcInitializeNoArguments());
     registry.started_slepc = true;
   }
-  if (std::exchange(registry.registered_with_slepc, true)) return;
+  if (registry.registered_with_slepc) return;
+  registry.registered_with_slepc = true;
   RegisterFnType();
   RegisterMfnTypes();
 }

@@ -12,23 +12,24 @@ namespace {
 
 Integrator &Data(TS ts) { return *static_cast<Integrator *>(ts->data); }
 
-Stepper &StepperOf(TS ts) {
-  FFED_REQUIRE(Data(ts).GetStepper(), Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "ffed has not taken a step yet");
-  return *Data(ts).GetStepper();
+Controller &StartedController(TS ts) {
+  Controller *controller = Integrator::ControllerOf(ts);
+  FFED_REQUIRE(controller, Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "ffed has not taken a step yet");
+  return *controller;
 }
 
 PetscErrorCode EvaluateError(TS ts, NormType type, PetscInt *order, PetscReal *error) {
   return Guard([&] {
     if (order) *order = 2 * ProblemOf(ts).settings.stages;
-    *error = StepperOf(ts).IsAdaptive() ? StepperOf(ts).ErrorNorm(type) : -1;
+    *error = StartedController(ts).ErrorNorm(type);
   });
 }
 
 PetscErrorCode RollBack(TS ts) {
   return Guard([&] {
-    FFED_REQUIRE(StepperOf(ts).HasAccepted(), Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
-                 "There is no step to roll back");
-    FFED_CALL(VecCopy(StepperOf(ts).AcceptedStart(), ts->vec_sol));
+    const Stepper &stepper = StartedController(ts).GetStepper();
+    FFED_REQUIRE(stepper.HasAccepted(), Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "There is no step to roll back");
+    FFED_CALL(VecCopy(stepper.Accepted().y0, ts->vec_sol));
   });
 }
 
@@ -39,12 +40,12 @@ PetscErrorCode OnLevelOf(SNES snes, TS ts, Vec y, Evaluate evaluate) {
   return Guard([&] {
     DM level = nullptr;
     FFED_CALL(SNESGetDM(snes, &level));
-    const Pencil *pencil = StepperOf(ts).GetEquations().GetPencil();
-    FFED_REQUIRE(pencil, Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
+    const Pencil &pencil = StartedController(ts).GetStepper().Models().Jacobian().Operator().GetPencil();
+    FFED_REQUIRE(pencil.Linearizations() > 0, Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
                  "ffed does not use the SNES of the TS on this path");
     const Override dm(ts->dm, level);
     const OwnedVec ydot = Duplicate(y);
-    evaluate(pencil->Time(), pencil->Shift(), ydot.Get());
+    evaluate(pencil.Point().t, pencil.Shift(), ydot.Get());
   });
 }
 

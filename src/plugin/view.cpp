@@ -54,6 +54,7 @@ void ViewSettings(const Problem &problem, PetscViewer viewer) {
   if (s.space == TS_FFED_SPACE_TRIGONOMETRIC) Print(viewer, "frequency: %g\n", s.frequency);
   if (s.space == TS_FFED_SPACE_EXPONENTIAL) Print(viewer, "rate: %g\n", s.rate);
   Print(viewer, "dense output: %s\n", kDenseOutputNames[s.dense_output]);
+  Print(viewer, "linear model: %s\n", kLinearModelNames[s.linear_model]);
   Print(viewer, "FFT where it applies: %s, with shift %s\n", OnOff(s.use_fft),
         s.shift < 0 ? "automatic" : std::to_string(s.shift).c_str());
   Print(viewer, "gradient test: %s, energy monitor: %s\n", OnOff(s.test_gradient),
@@ -64,7 +65,7 @@ void ViewText(TS ts, PetscViewer viewer) {
   const Problem &problem = ProblemOf(ts);
   const Declaration &declared = problem.declaration;
   const Integrator &integrator = Integrator::Of(ts);
-  const Stepper *stepper = integrator.GetStepper();
+  const Stepper *stepper = integrator.GetController() ? &integrator.GetController()->GetStepper() : nullptr;
   ViewSettings(problem, viewer);
   const char *guard = OnOff(problem.settings.energy_guard);
   if (declared.forcing) guard = "off (the problem is forced)";
@@ -77,8 +78,8 @@ void ViewText(TS ts, PetscViewer viewer) {
     Print(viewer, "total number of Newton-Krylov fallbacks=%" PetscInt_FMT "\n",
           stepper->Solver().Fallbacks());
   FFED_CALL(SNESView(integrator.Snes(), viewer));
-  if (stepper) stepper->GetEquations().View(viewer);
-  if (problem.settings.method == TS_FFED_METHOD_EFFED && !(stepper && stepper->UsesTransforms())) {
+  if (stepper) stepper->Models().View(viewer);
+  if (problem.settings.method == TS_FFED_METHOD_EFFED && (!stepper || stepper->Models().HasUsedMfn())) {
     FFED_CALL(MFNView(integrator.Mfn(), viewer));
   }
 }

@@ -1,11 +1,31 @@
-// Chooses the system and the equations that fit a problem and its settings.
+// Builds the system, the linear models and the equations that fit a problem and its settings.
 #pragma once
 
-#include "step/stepper.hpp"
+#include "linear/chooser.hpp"
+#include "step/equations.hpp"
 
 namespace ffed {
 
-std::unique_ptr<System> MakeSystem(const StepperSetup &setup);
-std::unique_ptr<Equations> MakeEquations(const StepperSetup &setup, System &system, const Accuracy &accuracy);
+struct StepperSetup {
+  TS ts;
+  SNES snes;
+  MFN mfn;
+  Vec model;
+  const Settings &settings;
+  Declaration &declaration;
+  bool adaptive;
+  bool checks_domain;
+  double typical_step;
+};
+
+// Each part refers to those before it.
+struct Assembly {
+  explicit Assembly(const StepperSetup &setup);
+
+  std::unique_ptr<System> system;
+  std::unique_ptr<Accuracy> accuracy;
+  std::unique_ptr<Chooser> models;
+  std::unique_ptr<Equations> equations;
+};
 
 }  // namespace ffed

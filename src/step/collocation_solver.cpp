@@ -4,89 +4,50 @@
 #include <petscdmshell.h>
 
 #include "ffed/ffed.h"
+#include "step/collocation_snes.hpp"
 #include "step/mixing_snes.hpp"
-#include "support/matrices.hpp"
 
 namespace ffed {
 namespace {
 
-// PETSc's defaults, by which we tell what the user has left alone.
-constexpr double kDefaultAbsolute = 1e-50;
-constexpr double kDefaultRelative = 1e-8;
-constexpr PetscInt kDefaultIterations = 50;
+// A difference of corrections must stand above the inner solvers' errors, which are a fraction of the
+// correction, and above the rounding of the state.
+constexpr double kDifferenceOfCorrection = 1e-4;
+constexpr double kDifferenceOfState = 1e-8;
+// The perturbation that shows the noise in a correction: enough to change the rounding of every entry.
+constexpr double kNoisePerturbation = 8 * kEpsilon;
+// A secant over a move less than this many roundings is mostly noise.
+constexpr double kLeastSecant = 1e3;
+// Newton's method goes on from an iterate whose correction is below this share of it.
+constexpr double kNearSolution = 0.01;
 
-constexpr PetscInt kMostIterations = 300;
-
-// The function is already preconditioned, so the Krylov method of a Newton type needs no PC.
-void ConfigureNewtonKsp(TS ts, SNES snes) {
-  KSP ksp = Fetch(SNESGetKSP, snes);
-  InheritOptions(Object(ts), Object(ksp), "ts_ffed_newton_");
-  FFED_CALL(PCSetType(PcOf(ksp), PCNONE));
-  FFED_CALL(KSPSetTolerances(ksp, 1e-2, 0, PETSC_DEFAULT, 30));
-  FFED_CALL(SNESSetMaxLinearSolveFailures(snes, kMostIterations));
-}
-
-OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
-  OwnedSNES snes;
-  FFED_CALL(SNESCreate(Comm(ts), snes.Out()));
-  FFED_CALL(PetscObjectIncrementTabLevel(Object(snes.Get()), Object(ts), 1));
-  InheritOptions(Object(ts), Object(snes.Get()), suffix);
-  FFED_CALL(SNESSetType(snes, type));
-  FFED_CALL(SNESSetTolerances(snes, kDefaultAbsolute, kDefaultRelative, kDefaultRelative, kMostIterations,
-                              100 * kMostIterations));
-  ConfigureNewtonKsp(ts, snes);
-  return snes;
-}
+// These end a SNES at once, as no other iterate would fare better.
+bool IsFatal(Status status) { return status == Status::kInnerFailure || BlamesModel(status); }
 
 }  // namespace
 
-OwnedSNES CreateCollocationSnes(TS ts) { return CreateSnes(ts, "", SNESFFEDMIXING); }
-
-void SetCollocationSnesFromOptions(TS ts, SNES snes) {
-  InheritOptions(Object(ts), Object(snes), "");
-  ConfigureNewtonKsp(ts, snes);
-  FFED_CALL(SNESSetFromOptions(snes));
-  // These options describe the state-sized Jacobian, not the stacked one.
-  snes->mf = snes->mf_operator = PETSC_FALSE;
-  FFED_REQUIRE(!HasAnyType(snes, SNESVINEWTONRSLS, SNESVINEWTONSSLS), Comm(ts), PETSC_ERR_SUP,
-               "ffed does not support variable bounds, and so not -snes_type %s", Object(snes)->type_name);
-}
-
-CollocationSolver::CollocationSolver(TS ts, SNES snes, Equations &equations, const Accuracy &accuracy,
-                                     Vec model, Index r, bool checks_domain)
-    : ts_(ts),
-      snes_(snes),
+CollocationSolver::CollocationSolver(SNES snes, System &system, Equations &equations,
+                                     const Accuracy &accuracy, Index r)
+    : snes_(snes),
+      system_(system),
       equations_(equations),
       accuracy_(accuracy),
-      checks_domain_(checks_domain),
-      correction_(MakeStack(model, r)),
+      correction_(MakeStack(system.Work().Model(), r)),
       jacobian_(MakeShell(correction_, [this](Vec v, Vec product) { ApplyJacobian(v, product); })) {
   Bind(snes_);
-  // Monitors that the program set on the SNES of the TS. Those from options are on both already.
-  if (SnesOf(ts)->numbermonitors > snes->numbermonitors) {
-    FFED_CALL(SNESMonitorCancel(snes));
-    const auto forward = [](SNES /*ours*/, PetscInt iteration, PetscReal norm, void *host) {
-      return Guard([&] {
-        TS owner = static_cast<TS>(host);
-        const Override solution(SnesOf(owner)->vec_sol, Fetch(TSGetSolution, owner));
-        FFED_CALL(SNESMonitor(SnesOf(owner), iteration, norm));
-      });
-    };
-    FFED_CALL(SNESMonitorSet(snes, forward, ts, nullptr));
-  }
+  ForwardMonitors(system.Ts(), snes_);
 }
 
 CollocationSolver::~CollocationSolver() { (void)SNESReset(snes_); }
 
 void CollocationSolver::Bind(SNES snes) {
   Owned<DM, DMDestroy> dm;
-  FFED_CALL(DMShellCreate(Comm(ts_), dm.Out()));
+  FFED_CALL(DMShellCreate(Comm(snes), dm.Out()));
   FFED_CALL(SNESSetDM(snes, dm));
   const auto function = [](SNES self, Vec d, Vec correction, void *context) {
     return Guard([&] {
-      if (static_cast<CollocationSolver *>(context)->Evaluate(d, correction) == Status::kInnerFailure) {
+      if (IsFatal(static_cast<CollocationSolver *>(context)->Evaluate(d, correction)))
         self->reason = SNES_DIVERGED_LINEAR_SOLVE;
-      }
     });
   };
   const auto jacobian = [](SNES, Vec, Mat, Mat, void *) -> PetscErrorCode { return PETSC_SUCCESS; };
@@ -94,9 +55,9 @@ void CollocationSolver::Bind(SNES snes) {
                        SNESConvergedReason *reason, void *context) {
     return Guard([&] {
       auto &solver = *static_cast<CollocationSolver *>(context);
-      *reason = solver.convergence_->Test(
-          iteration,
-          solver.measured_ ? *solver.measured_ : solver.accuracy_.Measure(self->vec_sol, self->vec_func));
+      const UpdateSize size =
+          solver.measured_ ? *solver.measured_ : solver.accuracy_.Measure(self->vec_sol, self->vec_func);
+      *reason = solver.convergence_->Test(iteration, size, solver.understatement_);
     });
   };
   FFED_CALL(SNESSetFunction(snes, correction_, function, this));
@@ -105,35 +66,42 @@ void CollocationSolver::Bind(SNES snes) {
 }
 
 bool CollocationSolver::StagesAreInDomain(Vec d) {
+  if (!system_.ChecksDomain()) return true;
   const Tableau &tableau = *frame_->tableau;
-  bool inside = true;
+  const Scratch stage(system_.Work());
   for (Index k = 0; k < tableau.q; ++k) {
-    PetscBool accepted = PETSC_TRUE;
-    EvaluateRow(tableau.stages.Row(k), *frame_, d, Lazily(stage_, frame_->y0));
-    FFED_CALL(TSFunctionDomainError(ts_, frame_->t + tableau.rule.nodes[k] * frame_->h, stage_, &accepted));
-    inside = inside && accepted == PETSC_TRUE;
+    EvaluateRow(tableau.stages.Row(k), *frame_, d, stage);
+    if (!system_.Admits(frame_->t + tableau.rule.nodes[k] * frame_->h, stage)) return false;
   }
-  return OnAllRanks(Comm(d), inside);
+  return true;
 }
 
 Status CollocationSolver::Evaluate(Vec d, Vec correction) {
   last_status_ =
-      checks_domain_ && !StagesAreInDomain(d) ? Status::kOutsideDomain : equations_.Correction(d, correction);
+      StagesAreInDomain(d) ? equations_.Correction(d, finesse_, correction) : Status::kOutsideDomain;
   if (last_status_ != Status::kOk) std::fill_n(Outputs(correction)[0], LocalSize(correction), kInfinity);
   return last_status_;
 }
 
-// The difference must stand above the inner solvers' errors, which are a fraction of the correction.
+void CollocationSolver::NoteSecant(double move, double change) {
+  if (move > kLeastSecant * accuracy_.Rounding(measured_ ? measured_->step : 0) && change > 0)
+    understatement_ = std::max(understatement_, move / change);
+}
+
 void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
   Vec d = running_->vec_sol;
   const double size = accuracy_.Size(v);
-  if (size == 0 || !std::isfinite(size)) return FFED_CALL(VecCopy(v, product));
-  const double step =
-      std::max(1e-4 * accuracy_.Size(correction_), 1e-8 * (accuracy_.StateNorm() + accuracy_.Size(d))) / size;
-  FFED_CALL(VecWAXPY(Lazily(perturbed_, d), step, v, d));
+  if (size == 0 || !std::isfinite(size)) {
+    FFED_CALL(VecCopy(v, product));
+    return;
+  }
+  const double move = std::max(kDifferenceOfCorrection * accuracy_.Size(correction_),
+                               kDifferenceOfState * (accuracy_.StateNorm() + accuracy_.Size(d)));
+  FFED_CALL(VecWAXPY(Lazily(perturbed_, d), move / size, v, d));
   Evaluate(perturbed_, product);
   FFED_CALL(VecAXPY(product, -1, correction_));
-  FFED_CALL(VecScale(product, 1 / step));
+  NoteSecant(move, accuracy_.Size(product));
+  FFED_CALL(VecScale(product, size / move));
 }
 
 double CollocationSolver::MeasureNoise() {
@@ -146,9 +114,8 @@ double CollocationSolver::MeasureNoise() {
     const Outputs perturbed(perturbed_, r);
     for (Index j = 0; j < r; ++j) {
       for (Index i = 0; i < state.Length(); ++i) {
-        perturbed[j][i] = state[j + 1][i] + 8 * kEpsilon *
-                                                (std::abs(state[0][i]) + std::abs(state[j + 1][i])) *
-                                                perturbed[j][i];
+        const double size = std::abs(state[0][i]) + std::abs(state[j + 1][i]);
+        perturbed[j][i] = state[j + 1][i] + kNoisePerturbation * size * perturbed[j][i];
       }
     }
   }
@@ -160,80 +127,58 @@ double CollocationSolver::MeasureNoise() {
   return std::isfinite(noise) ? noise : 0;
 }
 
-UserTolerances CollocationSolver::ReadUserTolerances() {
-  UserTolerances user;
-  for (SNES snes : {SnesOf(ts_), snes_}) {
-    if (snes->abstol != kDefaultAbsolute) user.absolute = snes->abstol;
-    if (snes->rtol != kDefaultRelative) user.relative = snes->rtol;
-    if (snes->stol != kDefaultRelative) user.of_state = snes->stol;
-  }
-  return user;
-}
-
-Status CollocationSolver::Run(SNES snes, Vec d) {
-  const bool is_ours = HasType(snes, SNESFFEDMIXING);
-  const bool is_newton = snes->usesksp == PETSC_TRUE;
-  // A limit that the program set for Newton's method says nothing about mixing, unless it is higher.
-  const PetscInt host_limit = SnesOf(ts_)->max_its;
-  const bool takes_host_limit = snes == snes_ && snes->max_its == kMostIterations &&
-                                host_limit != kDefaultIterations &&
-                                (is_newton || host_limit > kMostIterations);
-  const Override limit(snes->max_its, takes_host_limit ? host_limit : snes->max_its);
+Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
+  const Status begun = equations_.Begin(*frame_, d, anchor);
+  if (begun != Status::kOk) return begun;
+  const bool is_mixing = HasType(snes, SNESFFEDMIXING);
+  const Override limit(snes->max_its, snes == snes_ ? IterationLimit(system_.Ts(), snes) : snes->max_its);
   running_ = snes;
-  convergence_.emplace(accuracy_, ReadUserTolerances(), is_newton, [this] { return MeasureNoise(); });
-  equations_.SetSmooth(!is_ours);
+  finesse_ = is_mixing ? Finesse::kRough : Finesse::kSmooth;
+  convergence_.emplace(accuracy_, ReadUserTolerances(system_.Ts(), snes_), snes->usesksp == PETSC_TRUE,
+                       [this] { return MeasureNoise(); });
   measured_.reset();
-  if (is_ours) {
-    SetMixingWeights(snes, accuracy_.Scaling());
-    SetMixingNorm(snes, [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; });
+  understatement_ = 1;
+  if (is_mixing) {
+    SetMixingHooks(snes, {accuracy_.Scaling(),
+                          [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; },
+                          [this](double move, double change) { NoteSecant(move, change); }});
   }
   FFED_CALL(SNESSolve(snes, nullptr, d));
-  // Our own iteration ends by applying one more correction.
-  iterations_ += snes->iter + (is_ours ? 1 : 0);
-  if (is_ours && snes->reason > 0) return Status::kOk;
-  if (last_status_ == Status::kInnerFailure) return last_status_;
-  if (is_ours || !std::isfinite(Norm(d)))
+  // Mixing ends by applying one more correction.
+  iterations_ += snes->iter + (is_mixing ? 1 : 0);
+  if (is_mixing && snes->reason > 0) return Status::kOk;
+  if (IsFatal(last_status_)) return last_status_;
+  if (is_mixing || !std::isfinite(Norm(d)))
     return std::isfinite(snes->norm) ? Status::kNotConverged : Status::kOutsideDomain;
 
   // Other types have reasons of their own to stop, and may have evaluated elsewhere since.
   if (Evaluate(d, correction_) != Status::kOk) return last_status_;
-  return convergence_->Test(snes->iter + 1, accuracy_.Measure(d, correction_)) > 0 ? Status::kOk
-                                                                                   : Status::kNotConverged;
-}
-
-Status CollocationSolver::RunFrom(SNES snes, Vec d, bool from_zero) {
-  if (from_zero) FFED_CALL(VecZeroEntries(d));
-  const Status status = equations_.Begin(*frame_, d);
-  return status == Status::kOk ? Run(snes, d) : status;
+  const bool converged =
+      convergence_->Test(snes->iter + 1, accuracy_.Measure(d, correction_), understatement_) > 0;
+  return converged ? Status::kOk : Status::kNotConverged;
 }
 
 Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   frame_ = &frame;
+  Status status = Run(snes_, d, Anchor::kBest);
+  if (status == Status::kOk || BlamesModel(status)) return status;
 
-  Status status = RunFrom(snes_, d, false);
-  if (status == Status::kOk) return status;
-
-  const bool improved = equations_.Improve();
-  if (status != Status::kNotConverged && (improved || status == Status::kOutsideDomain)) {
-    status = RunFrom(snes_, d, true);
+  // A bad guess or a stale Jacobian may be all that went wrong.
+  const bool refreshed = equations_.Refresh();
+  if (status == Status::kOutsideDomain || (status == Status::kInnerFailure && refreshed)) {
+    FFED_CALL(VecZeroEntries(d));
+    status = Run(snes_, d, Anchor::kStart);
   }
-  if (status == Status::kOk || status == Status::kInnerFailure) return status;
+  if (status == Status::kOk || IsFatal(status)) return status;
 
   if (!newton_) {
-    newton_ = CreateSnes(ts_, "ts_ffed_newton_", SNESNEWTONLS);
-    SNESLineSearch search = nullptr;
-    FFED_CALL(SNESGetLineSearch(newton_, &search));
-    FFED_CALL(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
-    // The default limit on the length of a step is absolute.
-    FFED_CALL(
-        SNESLineSearchSetTolerances(search, 1e-4, 1e150, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 12));
-    newton_.Get()->stol = 0;
+    newton_ = CreateFallbackSnes(system_.Ts());
     Bind(newton_);
   }
   ++fallbacks_;
-  // Newton's method goes on from an iterate that is near the solution, and otherwise starts afresh.
-  const bool near = status == Status::kNotConverged && Norm(correction_) <= 0.01 * Norm(d);
-  return RunFrom(newton_, d, !near);
+  const bool near = status == Status::kNotConverged && Norm(correction_) <= kNearSolution * Norm(d);
+  if (!near) FFED_CALL(VecZeroEntries(d));
+  return Run(newton_, d, Anchor::kStart);
 }
 
 }  // namespace ffed

@@ -1,21 +1,14 @@
 // Solves the equations of a step with a SNES, and with Newton-Krylov where that fails.
 #pragma once
 
-#include <optional>
-
 #include "step/convergence.hpp"
 #include "step/equations.hpp"
 
 namespace ffed {
 
-// The SNES for the stacked unknowns. It has the TS's prefix, and is kept away from the user's DM.
-OwnedSNES CreateCollocationSnes(TS ts);
-void SetCollocationSnesFromOptions(TS ts, SNES snes);
-
 class CollocationSolver {
  public:
-  CollocationSolver(TS ts, SNES snes, Equations &equations, const Accuracy &accuracy, Vec model, Index r,
-                    bool checks_domain);
+  CollocationSolver(SNES snes, System &system, Equations &equations, const Accuracy &accuracy, Index r);
   CollocationSolver(const CollocationSolver &) = delete;
   CollocationSolver &operator=(const CollocationSolver &) = delete;
   ~CollocationSolver();
@@ -23,36 +16,41 @@ class CollocationSolver {
   // d enters as the guess. On success Correction() holds the last correction, which d still lacks.
   Status Solve(const StepFrame &frame, Vec d);
   Vec Correction() const { return correction_; }
+  // The most that d has had to move, in the last solve, for each unit by which its correction changed.
+  // It is near 1 under a good linear model, and large where the model is stiffer than the problem.
+  double Understatement() const { return understatement_; }
 
   PetscInt Iterations() const { return iterations_; }
   PetscInt Fallbacks() const { return fallbacks_; }
 
  private:
   void Bind(SNES snes);
-  Status Run(SNES snes, Vec d);
-  Status RunFrom(SNES snes, Vec d, bool from_zero);
+  Status Run(SNES snes, Vec d, Anchor anchor);
   Status Evaluate(Vec d, Vec correction);
   bool StagesAreInDomain(Vec d);
   void ApplyJacobian(Vec v, Vec product);
+  void NoteSecant(double move, double change);
   double MeasureNoise();
-  UserTolerances ReadUserTolerances();
 
-  TS ts_;
   SNES snes_;
   OwnedSNES newton_;
+  System &system_;
   Equations &equations_;
   const Accuracy &accuracy_;
-  bool checks_domain_;
   const StepFrame *frame_ = nullptr;
   OwnedVec correction_;
-  OwnedVec stage_;
   OwnedVec perturbed_;
   OwnedVec perturbed_correction_;
   OwnedMat jacobian_;
+
+  // Of the SNES that is running.
   SNES running_ = nullptr;
+  Finesse finesse_ = Finesse::kRough;
   std::optional<Convergence> convergence_;
   std::optional<UpdateSize> measured_;
   Status last_status_ = Status::kOk;
+  double understatement_ = 1;
+
   PetscInt iterations_ = 0;
   PetscInt fallbacks_ = 0;
 };

@@ -1,12 +1,40 @@
 #include "step/convergence.hpp"
 
 namespace ffed {
+namespace {
 
-// A correction understates the error when the iteration contracts slowly.
-bool Convergence::IsConverged(const UpdateSize &size, double contraction) const {
+// The contraction assumed before one is seen, and the slowest that is believed.
+constexpr double kSlowestContraction = 0.9;
+// An iteration that does not cut the best update to this share is a stall.
+constexpr double kProgress = 0.7;
+// An update this many times the best one will not come back.
+constexpr double kDivergence = 1e6;
+
+// Stalls in a row that end the iteration. Mixing may need its whole history to get going again, and an
+// adaptive run has a cheap way out, which is a shorter step.
+constexpr int kFixedPatience = 15;
+constexpr int kAdaptivePatience = 6;
+constexpr int kAdaptiveNewtonPatience = 2;
+
+// A stall may be put down to rounding only if the update is below these shares of the tolerance and of
+// the state, and within this factor of the best update and of the measured noise.
+constexpr double kMostRoundingOfTolerance = 0.3;
+constexpr double kMostRoundingOfState = 1e-3;
+constexpr double kNoiseScatter = 4;
+// Measuring the noise costs two residuals, so it waits for this many stalls unless the update is as small
+// as plain rounding.
+constexpr int kStallsToMeasure = 3;
+constexpr double kPlainRounding = 1e-12;
+// After this many stalls an update this far below the tolerance is accepted, whatever holds it up.
+constexpr int kStallsToSettle = 5;
+constexpr double kNegligibleOfTolerance = 1e-3;
+
+}  // namespace
+
+bool Convergence::IsConverged(const UpdateSize &size, double error_per_update) const {
   const double excess = accuracy_.Excess(size);
   if (size.update <= accuracy_.Rounding(size.step) && excess <= 1) return true;
-  const bool automatic = excess * std::max(1.0, contraction / (1 - contraction)) <= 1;
+  const bool automatic = excess * error_per_update <= 1;
   if (!user_.Any()) return automatic;
   const bool as_asked = size.update <= std::max({user_.absolute, user_.relative * first_,
                                                  user_.of_state * accuracy_.StateNorm()});
@@ -15,28 +43,35 @@ bool Convergence::IsConverged(const UpdateSize &size, double contraction) const 
 
 bool Convergence::IsAtRounding(const UpdateSize &size) {
   const double scale = accuracy_.StateNorm() + size.step;
-  if (size.weighted > 0.3 || size.update > 1e-3 * scale || size.update > 4 * best_) return false;
-  if (stalls_ < (size.update <= 1e-12 * scale || newton_ ? 1 : 3)) return false;
-  if (noise_ < 0) noise_ = measure_noise_();
-  return size.update <= 4 * noise_ || (accuracy_.IsAdaptive() && stalls_ >= 5 && size.weighted <= 1e-3);
+  if (size.weighted > kMostRoundingOfTolerance || size.update > kMostRoundingOfState * scale ||
+      size.update > kNoiseScatter * best_)
+    return false;
+  if (stalls_ < (size.update <= kPlainRounding * scale || newton_ ? 1 : kStallsToMeasure)) return false;
+  if (!noise_) noise_ = measure_noise_();
+  return size.update <= kNoiseScatter * *noise_ ||
+         (accuracy_.IsAdaptive() && stalls_ >= kStallsToSettle && size.weighted <= kNegligibleOfTolerance);
 }
 
-SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size) {
+int Convergence::Patience() const {
+  if (!accuracy_.IsAdaptive()) return kFixedPatience;
+  return newton_ ? kAdaptiveNewtonPatience : kAdaptivePatience;
+}
+
+SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size, double understatement) {
   if (!std::isfinite(size.update + size.step)) return FFED_SNES_DIVERGED_NAN;
   if (iteration == 0) first_ = size.update;
-  constexpr double kSlowest = 0.9;
-  const double contraction = iteration == 0 ? kSlowest : std::min(size.update / previous_, kSlowest);
+  double contraction = kSlowestContraction;
+  if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
-  if (IsConverged(size, newton_ && iteration > 0 ? 0 : contraction)) return SNES_CONVERGED_FNORM_ABS;
+  // The correction is still to be applied, so what counts is the error that it leaves.
+  const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement - 1});
+  if (IsConverged(size, error_per_update)) return SNES_CONVERGED_FNORM_ABS;
 
-  stalls_ = size.update < 0.7 * best_ ? 0 : stalls_ + 1;
+  stalls_ = size.update < kProgress * best_ ? 0 : stalls_ + 1;
   if (stalls_ == 0) best_ = size.update;
   if (IsAtRounding(size)) return SNES_CONVERGED_SNORM_RELATIVE;
-  // An adaptive run has a cheap way out, which is a shorter step.
-
-  const int patience = accuracy_.IsAdaptive() ? (newton_ ? 2 : 6) : 15;
-  if (size.update > 1e6 * best_) return SNES_DIVERGED_DTOL;
-  return stalls_ >= patience ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  if (size.update > kDivergence * best_) return SNES_DIVERGED_DTOL;
+  return stalls_ >= Patience() ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace ffed

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "system/accuracy.hpp"
 
@@ -23,11 +24,13 @@ class Convergence {
               std::function<double()> measure_noise)
       : accuracy_(accuracy), user_(user), newton_(newton), measure_noise_(std::move(measure_noise)) {}
 
-  SNESConvergedReason Test(PetscInt iteration, const UpdateSize &size);
+  // understatement is how many times smaller than the error a correction is known to have been.
+  SNESConvergedReason Test(PetscInt iteration, const UpdateSize &size, double understatement);
 
  private:
-  bool IsConverged(const UpdateSize &size, double contraction) const;
+  bool IsConverged(const UpdateSize &size, double error_per_update) const;
   bool IsAtRounding(const UpdateSize &size);
+  int Patience() const;
 
   const Accuracy &accuracy_;
   UserTolerances user_;
@@ -36,7 +39,7 @@ class Convergence {
   double first_ = 0;
   double previous_ = 0;
   double best_ = kInfinity;
-  double noise_ = -1;
+  std::optional<double> noise_;
   int stalls_ = 0;
 };
 

@@ -2,17 +2,12 @@
 // approximates d minus the solution. Its size is therefore the error, in the units of the state.
 #pragma once
 
-#include "system/accuracy.hpp"
-#include "system/pencil.hpp"
+#include "linear/model.hpp"
 
 namespace ffed {
 
-enum class Status {
-  kOk,
-  kOutsideDomain,  // a callback gave NaN or Inf, or refused the state
-  kInnerFailure,   // a KSP or the MFN missed its tolerance
-  kNotConverged,
-};
+// Where in the step to linearise. The best place rests on the guess, and the start does not.
+enum class Anchor { kBest, kStart };
 
 class Equations {
  public:
@@ -22,28 +17,19 @@ class Equations {
   virtual ~Equations() = default;
 
   // The frame must outlive the step.
-  virtual Status Begin(const StepFrame &frame, Vec guess) = 0;
-  virtual Status Correction(Vec d, Vec correction) = 0;
-  // Sets error to a bound on each entry's local error. It must follow Correction() at the same d.
-  virtual Status Estimate(Vec d, Vec error) = 0;
+  virtual Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) = 0;
+  virtual Status Correction(Vec d, Finesse finesse, Vec correction) = 0;
   // Applies the last correction to d, and sets y1.
   virtual Status Finish(Vec d, Vec correction, Vec y1) = 0;
+
+  // Whether the defect describes the error, so that FilterDefect() may be called.
+  virtual bool HasDefect(const Tableau & /*tableau*/) const { return false; }
+  // It must follow Correction() at the same d. It sets the roughness to null where F cannot jump.
+  virtual Status FilterDefect(Vec /*d*/, FilteredDefect & /*filtered*/) { return Status::kInnerFailure; }
   // By the energy identity, unscaled; NaN if there is none.
   virtual double Dissipation(Vec /*d*/) { return kNaN; }
-
-  // Asks for corrections that are accurate enough to be differenced.
-  virtual void SetSmooth(bool /*smooth*/) {}
-  // After a failure. True if Begin() would now set up something better for the same step.
-  virtual bool Improve() { return false; }
-  // The problem may have changed.
-  virtual void Forget() {}
-  // Repairs the algebraic variables of y.
-  virtual void MakeConsistent(double /*t*/, double /*h*/, Vec /*y*/) {}
-
-  // The pencil whose solves use the KSP of the TS, or null.
-  virtual const Pencil *GetPencil() const { return nullptr; }
-  virtual PetscInt LinearIterations() const { return 0; }
-  virtual void View(PetscViewer viewer) const = 0;
+  // After a failure. True if Begin() at the start of the step would now set up something different.
+  virtual bool Refresh() { return false; }
 };
 
 }  // namespace ffed

@@ -1,58 +1,46 @@
-// The collocation residual of any system, with EFFED's damping term, preconditioned.
+// The method's equations. For i < r, with p = y0 + sum of Psi_j d_j and Z = h M^-1 J,
+//
+//   R_i(d) = h * integral of psi_i F(t0 + tau h, p, p'/h)  +  [i = r - 1] h J s(Z) d_i / (4r - 2)  =  0.
+//
+// The system gives the integral. The linear model gives the second term, which makes FFED into EFFED,
+// and an approximate inverse of dR/dd, which turns R into a correction.
 #pragma once
 
-#include <optional>
-
+#include "linear/chooser.hpp"
 #include "linear/conservation.hpp"
-#include "linear/krylov/damping.hpp"
-#include "linear/krylov/krylov_model.hpp"
-#include "linear/polynomial/polynomial_model.hpp"
 #include "step/equations.hpp"
 
 namespace ffed {
 
 class GalerkinEquations : public Equations {
  public:
-  // mfn is null for FFED. The damping term uses damping_pencil, or pencil if that is null.
-  GalerkinEquations(System &system, const Accuracy &accuracy, Vec model, Index r, MFN mfn,
-                    std::unique_ptr<Pencil> pencil, std::unique_ptr<Pencil> damping_pencil);
+  GalerkinEquations(System &system, Chooser &models, const Accuracy &accuracy, bool damped)
+      : system_(system),
+        models_(models),
+        accuracy_(accuracy),
+        damped_(damped),
+        conservation_(system.Work(), accuracy) {}
 
-  Status Begin(const StepFrame &frame, Vec guess) override;
-  Status Correction(Vec d, Vec correction) override;
-  Status Estimate(Vec d, Vec error) override;
+  Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
+  Status Correction(Vec d, Finesse finesse, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
+  bool HasDefect(const Tableau &tableau) const override;
+  Status FilterDefect(Vec d, FilteredDefect &filtered) override;
   double Dissipation(Vec d) override;
-  void SetSmooth(bool smooth) override { smooth_ = smooth; }
-  bool Improve() override;
-  void Forget() override;
-  void MakeConsistent(double t, double h, Vec y) override;
-  const Pencil *GetPencil() const override { return &z_.GetPencil(); }
-  PetscInt LinearIterations() const override;
-  void View(PetscViewer viewer) const override;
+  bool Refresh() override;
 
  protected:
-  virtual Status Residual(Vec d, Vec residual);
+  virtual Status Residual(Vec d, Finesse finesse, Vec residual);
 
+  System &system_;
+  Chooser &models_;
   const StepFrame *frame_ = nullptr;
-  PencilOperator z_;
 
  private:
-  System &system_;
   const Accuracy &accuracy_;
-  std::optional<PencilOperator> damping_z_;
-  std::optional<Damping> damping_;
-  ShiftedPreconditioner shifted_;
-  PolynomialPreconditioner polynomial_;
-
+  bool damped_;
   OwnedVec residual_;
-  VectorPool work_;
   Conservation conservation_;
-  bool smooth_ = false;
-  bool is_retry_ = false;
-  bool at_midpoint_ = false;
-  long polynomial_uses_ = 0;
 };
-
-void ViewPencil(const Pencil &pencil, PetscViewer viewer);
 
 }  // namespace ffed

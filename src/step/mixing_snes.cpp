@@ -11,8 +11,16 @@
 namespace ffed {
 namespace {
 
+// A longer history saves too few iterations for the memory that it reads.
 constexpr Index kDepth = 5;
 constexpr int kMostBacktracks = 4;
+// Regularisation just above the rounding of single-precision products copes with dependent columns. The
+// newest gets less, so that it is preferred.
+constexpr double kNewestRidge = 2e-7;
+constexpr double kOlderRidge = 1e-6;
+constexpr double kLeastRidge = 1e-30;
+// The products that Record() gives: with the newest column, with f, and of the last move with itself.
+constexpr Index kProducts = 2 * kDepth + 1;
 
 // Differences between successive values of f, and of the image x - f. Each column is scaled to order 1.
 // Until f is known at a new iterate, the next column of images holds the step that led to it.
@@ -28,15 +36,14 @@ struct History {
   Buffer<float> values;
   Buffer<float> images;
   Matrix gram{kDepth, kDepth};
-  Vec weights = nullptr;
-  std::function<double(Vec, Vec)> norm;
+  MixingHooks hooks;
 };
 
 // What each entry of a tile is multiplied by before it is stored.
 class Factors {
  public:
   Factors(const History &history, double scale) : scale_(scale) {
-    if (history.weights) weights_.Add(history.weights);
+    if (history.hooks.weights) weights_.Add(history.hooks.weights);
     values_.fill(scale);
     inverses_.fill(1 / scale);
   }
@@ -57,12 +64,12 @@ class Factors {
   std::array<double, kTile> inverses_;
 };
 
-// Completes the newest column, and gives its products, then those of f, with every column.
+// Completes the newest column, and gives the products.
 FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f, double *dots) {
   constexpr Index kLanes = 32;
   const Index length = history.length;
   std::array<float, kTile> scaled{};
-  std::array<std::array<double, kLanes>, 2 * kDepth> sums{};
+  std::array<std::array<double, kLanes>, kProducts> sums{};
   for (Index start = 0; start < length; start += kTile) {
     const Index size = std::min(kTile, length - start);
     factors.MoveTo(start, size);
@@ -70,12 +77,15 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
     const float *last = history.last_value.data() + start;
     float *value = history.values.data() + history.newest * history.Stride() + start;
     float *image = history.images.data() + history.newest * history.Stride() + start;
-#pragma omp simd
+    float move = 0;
+#pragma omp simd reduction(+ : move)
     for (Index i = 0; i < size; ++i) {
+      move += image[i] * image[i];
       scaled[i] = static_cast<float>(factor[i] * f[start + i]);
       value[i] = scaled[i] - last[i];
       image[i] -= value[i];
     }
+    sums[2 * kDepth][0] += move;
     // Columns are padded with zeros to whole tiles. Sums within a tile are short enough for floats.
     for (Index j = 0; j < history.columns; ++j) {
       const float *column = history.values.data() + j * history.Stride() + start;
@@ -94,7 +104,7 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
       }
     }
   }
-  for (Index j = 0; j < 2 * kDepth; ++j) dots[j] = std::accumulate(sums[j].begin(), sums[j].end(), 0.0);
+  for (Index j = 0; j < kProducts; ++j) dots[j] = std::accumulate(sums[j].begin(), sums[j].end(), 0.0);
 }
 
 // Moves x by -(f + images * shares). With x null, f becomes that correction instead.
@@ -128,39 +138,39 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
 
 // The combination of the columns that is nearest to f, in units of history.scale.
 Matrix Fit(History &history, Vec f) {
+  const PhaseScope phase(Phase::kMixing);
   history.newest = history.Next();
   history.columns = std::min(history.columns + 1, kDepth);
-  std::array<double, 2 * kDepth> dots{};
+  std::array<double, kProducts> dots{};
   Factors factors(history, history.scale);
   Record(history, factors, Inputs(f)[0], dots.data());
-  SumOverRanks(Comm(f), dots.data(), 2 * kDepth);
+  SumOverRanks(Comm(f), dots.data(), kProducts);
+  if (history.hooks.secant)
+    history.hooks.secant(std::sqrt(dots[2 * kDepth]) / history.scale,
+                         std::sqrt(dots[history.newest]) / history.scale);
   const Index columns = history.columns;
   for (Index j = 0; j < columns; ++j)
     history.gram(j, history.newest) = history.gram(history.newest, j) = dots[j];
 
-  // Regularisation above the rounding of the products copes with dependent columns.
   Matrix gram = history.gram.Block(0, 0, columns, columns);
   for (Index j = 0; j < columns; ++j)
-    gram(j, j) = gram(j, j) * (1 + (j == history.newest ? 2e-7 : 1e-6)) + 1e-30;
+    gram(j, j) = gram(j, j) * (1 + (j == history.newest ? kNewestRidge : kOlderRidge)) + kLeastRidge;
   const Matrix shares =
       Solve(gram, Matrix::Generate(columns, 1, [&](Index j, Index) { return dots[kDepth + j]; }));
   return std::isfinite(shares.Norm()) ? shares : Matrix(columns, 1);
 }
 
 // After the last iterate x stays, and f becomes the best correction to it.
-void Mix(SNES snes, History &history) {
+void Mix(SNES snes, History &history, const Matrix &shares) {
   const PhaseScope phase(Phase::kMixing);
   const bool is_last = snes->reason > 0;
-  if (snes->iter == 0) history.columns = 0;
-  if (snes->iter == 0) history.newest = -1;
   if (snes->norm == 0 || (is_last && snes->iter == 0)) return;
-  const Matrix shares = snes->iter > 0 ? Fit(history, snes->vec_func) : Matrix();
-  const double scale = history.weights ? 1 : 1 / snes->norm;
-  Factors factors(history, scale);
+  const double old_scale = history.scale;
+  history.scale = history.hooks.weights ? 1 : 1 / snes->norm;
+  Factors factors(history, history.scale);
   Outputs arrays(snes->vec_func);
   if (!is_last) arrays.Add(snes->vec_sol);
-  Advance(history, factors, scale / std::exchange(history.scale, scale) * shares, arrays[0],
-          is_last ? nullptr : arrays[1]);
+  Advance(history, factors, history.scale / old_scale * shares, arrays[0], is_last ? nullptr : arrays[1]);
 }
 
 // Halves the step from the last iterate, at which f was finite.
@@ -178,7 +188,7 @@ void Backtrack(History &history, Vec x) {
 double EvaluateNorm(SNES snes) {
   FFED_CALL(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
   const History &history = *static_cast<History *>(snes->data);
-  return history.norm ? history.norm(snes->vec_sol, snes->vec_func) : Norm(snes->vec_func);
+  return history.hooks.norm ? history.hooks.norm(snes->vec_sol, snes->vec_func) : Norm(snes->vec_func);
 }
 
 void Iterate(SNES snes) {
@@ -186,6 +196,8 @@ void Iterate(SNES snes) {
   Vec x = snes->vec_sol;
   snes->reason = SNES_CONVERGED_ITERATING;
   snes->iter = 0;
+  history.columns = 0;
+  history.newest = -1;
 
   snes->norm = EvaluateNorm(snes);
   while (snes->reason == SNES_CONVERGED_ITERATING) {
@@ -195,11 +207,12 @@ void Iterate(SNES snes) {
     }
     FFED_CALL(SNESLogConvergenceHistory(snes, snes->norm, 0));
     FFED_CALL(SNESMonitor(snes, snes->iter, snes->norm));
+    const Matrix shares = snes->iter > 0 ? Fit(history, snes->vec_func) : Matrix();
     FFED_CALL(snes->ops->converged(snes, snes->iter, 0, 0, snes->norm, &snes->reason, snes->cnvP));
     if (snes->reason == SNES_CONVERGED_ITERATING && snes->iter >= snes->max_its)
       snes->reason = SNES_DIVERGED_MAX_IT;
     if (snes->reason == SNES_CONVERGED_ITERATING || snes->reason == SNES_CONVERGED_FNORM_ABS)
-      Mix(snes, history);
+      Mix(snes, history, shares);
     if (snes->reason != SNES_CONVERGED_ITERATING) break;
 
     ++snes->iter;
@@ -245,10 +258,8 @@ PetscErrorCode CreateMixing(SNES snes) {
 
 }  // namespace
 
-void SetMixingWeights(SNES snes, Vec weights) { static_cast<History *>(snes->data)->weights = weights; }
-
-void SetMixingNorm(SNES snes, std::function<double(Vec x, Vec f)> norm) {
-  static_cast<History *>(snes->data)->norm = std::move(norm);
+void SetMixingHooks(SNES snes, MixingHooks hooks) {
+  static_cast<History *>(snes->data)->hooks = std::move(hooks);
 }
 
 void RegisterMixingSnes() { FFED_CALL(SNESRegister(SNESFFEDMIXING, CreateMixing)); }

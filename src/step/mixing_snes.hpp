@@ -11,11 +11,16 @@ namespace ffed {
 
 void RegisterMixingSnes();
 
-// The least-squares fit multiplies each state of the stack f by these, unless they are null. They must
-// outlive the solve.
-void SetMixingWeights(SNES snes, Vec weights);
+struct MixingHooks {
+  // The least-squares fit multiplies each state of the stack f by these, unless they are null. They must
+  // outlive the solve.
+  Vec weights = nullptr;
+  // Replaces the Euclidean norm of f, so that a caller who needs other norms too can take them in one pass.
+  std::function<double(Vec x, Vec f)> norm;
+  // Hears how far x has moved, and how much f has changed, before each test of convergence but the first.
+  std::function<void(double move, double change)> secant;
+};
 
-// Replaces the Euclidean norm of f, so that a caller who needs other norms too can take them in one pass.
-void SetMixingNorm(SNES snes, std::function<double(Vec x, Vec f)> norm);
+void SetMixingHooks(SNES snes, MixingHooks hooks);
 
 }  // namespace ffed

@@ -1,95 +1,70 @@
-// Takes steps of one problem with one set of settings, and remembers the last that was accepted.
+// Solves steps of one problem with one set of settings, and remembers the last that was accepted. It
+// judges none of them: that is for control/.
 #pragma once
 
-#include "control/energy.hpp"
+#include "step/assembly.hpp"
 #include "step/collocation_solver.hpp"
+#include "step/step_record.hpp"
 #include "step/tableau_source.hpp"
 
 namespace ffed {
-
-struct StepperSetup {
-  TS ts;
-  SNES snes;
-  MFN mfn;
-  Vec model;
-  const Settings &settings;
-  Declaration &declaration;
-  bool adaptive;
-  bool checks_domain;
-  double typical_step;
-};
 
 class Stepper {
  public:
   explicit Stepper(const StepperSetup &setup);
 
-  // Drops the history of the solution, and the linearisation too if the problem may have changed.
-  void Restart(bool problem_changed);
-  // A stale Jacobian can inflate the error estimate of algebraic variables at any step size.
-  void Relinearize() { equations_->Forget(); }
-  // Takes a candidate step from y, which it does not change.
-  Status Attempt(double t, double h, Vec y);
-  Vec Candidate() const { return current_.y1; }
-  // The candidate's error in units of the tolerance. It behaves as h^(2r).
-  double ErrorNorm(NormType type);
-  bool CandidateRaisesEnergy();
-  // The longest next step over which y' changes by a modest fraction.
-  double ResolvingStep();
-  // Sets y to the candidate.
-  void Accept(Vec y);
+  // Drops the history of the solution.
+  void Restart();
+  // Repairs the algebraic variables of y, the start of a step.
+  void MakeConsistent(double t, double h, Vec y);
 
+  // Null if the step is too long for the fitted functions.
+  std::shared_ptr<const Tableau> TableauFor(double h) { return tableaux_.For(h); }
+  // Iterates until the candidate's d has converged. y0 is copied.
+  Status Solve(double t, double h, Vec y0);
+  // Between Solve() and Finish().
+  Status FilterDefect(FilteredDefect &filtered) {
+    return parts_.equations->FilterDefect(candidate_.d, filtered);
+  }
+  // Sets the candidate's y1.
+  Status Finish();
+  // Solve() and Finish(), in equal pieces. The candidate is the last of them.
+  Status Take(double t, double h, Vec y0, int pieces = 1);
+  // Take(), for a step that should not be cut: it tries every means before it fails.
+  Status Insist(double t, double h, Vec y0);
+  // Take(), from the start of the accepted step to a time within it.
+  Status Retake(double end, int pieces);
+
+  const StepRecord &Candidate() const { return candidate_; }
+  // The last change that the solver made to the candidate's y1.
+  void LastCorrection(Vec change) const;
+  void Accept();
   bool HasAccepted() const { return accepted_.tableau != nullptr; }
-  Vec AcceptedStart() const { return accepted_.y0; }
-  void Interpolate(double t, Vec y);
-  // Of the accepted step, scaled; NaN if there is no energy identity.
+  const StepRecord &Accepted() const { return accepted_; }
+  // Of the accepted step, unscaled; NaN if there is no energy identity.
   double Dissipation();
 
-  System &GetSystem() { return *system_; }
-  Energy &GetEnergy() { return energy_; }
-  const Equations &GetEquations() const { return *equations_; }
+  System &GetSystem() const { return *parts_.system; }
+  const Accuracy &GetAccuracy() const { return *parts_.accuracy; }
+  Chooser &Models() const { return *parts_.models; }
+  const Equations &GetEquations() const { return *parts_.equations; }
   const CollocationSolver &Solver() const { return solver_; }
-  bool UsesTransforms() const;
-  bool IsAdaptive() const { return accuracy_.IsAdaptive(); }
 
  private:
-  struct Step {
-    Step(Vec model, Index r) : y0(Duplicate(model)), y1(Duplicate(model)), d(MakeStack(model, r)) {}
+  // From the candidate's y0, on the model in use. A null guess is taken from an earlier step.
+  Status Iterate(double t, double h, Vec guess);
+  Status TakeByContinuation(double t, double h);
+  void Frame(const StepRecord &step);
 
-    double t = 0;
-    double h = 0;
-    std::shared_ptr<const Tableau> tableau;
-    OwnedVec y0;
-    OwnedVec y1;
-    OwnedVec d;
-  };
-
-  void Guess(const Step &source, const Tableau &tableau, double t, double h);
-  // Fills current_, whose y0 is set.
-  Status Solve(double t, double h, bool estimate, Vec guess = nullptr);
-  Status SolveByContinuation(double t, double h);
-  Status SolveInPieces(double t, double h, int pieces);
-  Status SolveWithDoubling(double t, double h, Vec y);
-  void Frame(const Step &step);
-
-  TS ts_;
-  const Settings &settings_;
-  Declaration &declaration_;
   TableauSource tableaux_;
-  Accuracy accuracy_;
-  std::unique_ptr<System> system_;
-  std::unique_ptr<Equations> equations_;
+  Assembly parts_;
   CollocationSolver solver_;
-  Energy energy_;
+  StepRecord candidate_;
+  StepRecord accepted_;
+  // The step that the equations are set up for, by its serial.
   StepFrame frame_;
-  Step current_;
-  Step accepted_;
-  OwnedVec error_;
-  OwnedVec work_;
-  bool current_is_solved_ = false;
-  bool can_extrapolate_ = false;
-  bool needs_consistency_ = true;
-  bool equations_hold_accepted_ = false;
-  OwnedVec consistent_start_;
+  long framed_serial_ = 0;
+  long solves_ = 0;
 };
 
 }  // namespace ffed

@@ -100,6 +100,7 @@ inline DM DmOf(TS ts) { return Fetch(TSGetDM, ts); }
 inline SNES SnesOf(TS ts) { return Fetch(TSGetSNES, ts); }
 inline KSP KspOf(TS ts) { return Fetch(SNESGetKSP, SnesOf(ts)); }
 inline PC PcOf(KSP ksp) { return Fetch(KSPGetPC, ksp); }
+inline bool HasOwnPreconditioner(TS ts) { return HasAnyType(PcOf(KspOf(ts)), PCSHELL, "python"); }
 
 // Makes child read the options database of parent, under the parent's prefix and then suffix.
 void InheritOptions(PetscObject parent, PetscObject child, const char *suffix);

@@ -25,6 +25,10 @@ namespace ffed {
 
 using Index = std::ptrdiff_t;
 
+// The width of an explicit vector. Where it is wider than the registers, GCC passes every operation through
+// memory, which is ten times slower.
+inline constexpr size_t kPackBytes = 32;
+
 // Entries per tile of a blocked loop: a few dozen tiles fit the first-level cache.
 inline constexpr Index kTile = 256;
 

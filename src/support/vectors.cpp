@@ -6,7 +6,7 @@ namespace ffed {
 namespace {
 
 constexpr Index kGroup = 4;
-using Doubles = double __attribute__((vector_size(64), aligned(8), may_alias));
+using Doubles = double __attribute__((vector_size(kPackBytes), aligned(8), may_alias));
 
 // The inputs that a group of outputs depends on, with their coefficients.
 struct Terms {
@@ -126,6 +126,22 @@ FFED_VECTORIZED void Combine(const Matrix &coefficients, const double *const *in
   }
 }
 
+void CombineInPlace(const Matrix &coefficients, const Outputs &states) {
+  const Index count = coefficients.Rows();
+  std::vector<double> tiles(count * kTile);
+  std::vector<const double *> sources(count);
+  std::vector<double *> targets(count);
+  for (Index start = 0; start < states.Length(); start += kTile) {
+    const Index size = std::min(kTile, states.Length() - start);
+    for (Index i = 0; i < count; ++i) {
+      sources[i] = &tiles[i * kTile];
+      targets[i] = states[i] + start;
+      std::copy_n(targets[i], size, &tiles[i * kTile]);
+    }
+    Combine(coefficients, sources.data(), targets.data(), size);
+  }
+}
+
 Index LocalSize(Vec v) {
   PetscInt size = 0;
   FFED_CALL(VecGetLocalSize(v, &size));
@@ -146,6 +162,23 @@ double Norm(Vec v, NormType type) {
                                       : SumOfSquares(entries[0], entries.Length());
   (type == NORM_INFINITY ? MaxOverRanks : SumOverRanks)(Comm(v), &norm, 1);
   return type == NORM_INFINITY ? norm : std::sqrt(norm);
+}
+
+double TypicalSize(Vec y) {
+  const double size = Norm(y, NORM_INFINITY);
+  return size > 0 ? size : 1;
+}
+
+std::vector<double> FieldSizes(Vec v, Index fields) {
+  if (fields == 1) return {Norm(v, NORM_INFINITY)};
+  std::vector<double> sizes(fields);
+  const Inputs entries(v);
+  for (Index i = 0; i < entries.Length(); i += fields) {
+    for (Index field = 0; field < fields; ++field)
+      sizes[field] = std::max(sizes[field], std::abs(entries[0][i + field]));
+  }
+  MaxOverRanks(Comm(v), sizes.data(), fields);
+  return sizes;
 }
 
 double Dot(Vec u, Vec v) {

@@ -15,6 +15,10 @@ Index GlobalSize(Vec v);
 double Sum(const double *entries, Index count);
 double SumOfSquares(const double *entries, Index count);
 double Norm(Vec v, NormType type = NORM_2);
+// The largest entry of y in size, or 1 if that is zero.
+double TypicalSize(Vec y);
+// The largest size of an entry in each of several interleaved fields.
+std::vector<double> FieldSizes(Vec v, Index fields);
 double Dot(Vec u, Vec v);
 OwnedVec Duplicate(Vec model);
 OwnedVec MakeStack(Vec state, Index count);
@@ -107,5 +111,8 @@ inline void Combine(const Matrix &coefficients, const Inputs &in, const Outputs 
                     Mode mode = Mode::kSet) {
   Combine(coefficients, in.Data(), out.Data(), out.Length(), mode);
 }
+
+// The same for square coefficients, with the inputs as outputs.
+void CombineInPlace(const Matrix &coefficients, const Outputs &states);
 
 }  // namespace ffed

@@ -3,8 +3,18 @@
 namespace ffed {
 namespace {
 
+// The solver's error must be small beside the step's own, and beside the step: the energy falls by a
+// term quadratic in the step, and that error enters it to first order.
 constexpr double kShareOfTolerance = 0.08;
 constexpr double kShareOfStep = 1e-3;
+// Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
+constexpr double kRoundingOfStep = 1e-13;
+// Entries are scaled once the inner solvers' accuracy, relative to the state, could miss a tolerance,
+// and the tolerances differ enough for scaling to help.
+constexpr double kInnerAccuracy = 1e-12;
+constexpr double kLeastSpreadToScale = 1e3;
+// PETSc's default, which stands in for a relative tolerance that is smaller or zero.
+constexpr double kDefaultRelativeTolerance = 1e-4;
 
 FFED_VECTORIZED void AddSquares(const double *d, const double *update, const double *weights, Index count,
                                 double *sums) {
@@ -53,8 +63,9 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
   Tolerance relative{};
   Vec absolutes = nullptr;
   Vec relatives = nullptr;
-  FFED_CALL(TSGetTolerances(ts_, &absolute.value, &absolutes, &relative.value, &relatives));
-  const bool was_uniform = std::exchange(uniform_, !absolutes && !relatives && relative.value == 0);
+  FFED_CALL(TSGetTolerances(system_.Ts(), &absolute.value, &absolutes, &relative.value, &relatives));
+  const bool was_uniform = uniform_;
+  uniform_ = !absolutes && !relatives && relative.value == 0;
   if (weights_ && uniform_ && was_uniform && uniform_tolerance_ == absolute.value) return;
   EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
   {
@@ -70,14 +81,14 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
 
 void Accuracy::ChooseScaling(Vec y0) {
   scaled_ = false;
-  if (1e-12 * state_norm_ / std::sqrt(count_) * weight_norm_ < kShareOfTolerance) return;
+  if (kInnerAccuracy * state_norm_ / std::sqrt(count_) * weight_norm_ < kShareOfTolerance) return;
   const Inputs weights(weights_);
   double largest_tolerance = 0;
   for (Index i = 0; i < weights.Length(); ++i) {
     if (weights[0][i] > 0) largest_tolerance = std::max(largest_tolerance, 1 / weights[0][i]);
   }
   MaxOverRanks(Comm(y0), &largest_tolerance, 1);
-  scaled_ = largest_tolerance * weight_norm_ > 1e3;
+  scaled_ = largest_tolerance * weight_norm_ > kLeastSpreadToScale;
   if (!scaled_) return;
   std::transform(weights[0], weights[0] + weights.Length(), Outputs(Lazily(scaling_, y0))[0],
                  [&](double weight) { return std::max(weight, 1 / largest_tolerance); });
@@ -101,39 +112,51 @@ void Accuracy::Tolerances(Vec y, Vec tolerances) const {
   FFED_CALL(adaptive_ ? VecReciprocal(tolerances) : VecAbs(tolerances));
 }
 
-double Accuracy::ErrorNorm(Vec error, Vec y1, NormType type, Vec work) const {
+double Accuracy::ErrorNorm(Vec error, Vec y1, NormType type) const {
   TSAdapt adapt = nullptr;
   double ignored_below = 0;
-  FFED_CALL(TSGetAdapt(ts_, &adapt));
+  FFED_CALL(TSGetAdapt(system_.Ts(), &adapt));
   FFED_CALL(TSAdaptGetMaxIgnore(adapt, &ignored_below));
   // PETSc's norm divides three times an entry, which equal weights do not need.
   if (uniform_ && type == NORM_2 && ignored_below <= 0) return weight_norm_ * Norm(error) / std::sqrt(count_);
   std::array<double, 3> norms{};
-  FFED_CALL(VecWAXPY(work, 1, error, y1));
-  FFED_CALL(TSErrorWeightedNorm(ts_, y1, work, type, norms.data(), &norms[1], &norms[2]));
+  const Scratch other(system_.Work());
+  FFED_CALL(VecWAXPY(other, 1, error, y1));
+  FFED_CALL(TSErrorWeightedNorm(system_.Ts(), y1, other, type, norms.data(), &norms[1], &norms[2]));
   return norms[0];
 }
 
-UpdateSize Accuracy::Measure(Vec d, Vec update) const {
-  const Inputs steps(d, stages_);
-  const Inputs updates(update, stages_);
+std::array<double, 3> Accuracy::Squares(Vec d, Vec update, Index states) const {
+  const Inputs steps(d, states);
+  const Inputs updates(update, states);
   const Inputs weights(weights_);
   std::array<double, 3> sums{};
   constexpr Index kSpan = 8 * kTile;
   for (Index at = 0; at < weights.Length(); at += kSpan) {
     // Equal weights are read from their first span, which stays in the cache.
     const double *span_weights = weights[0] + (uniform_ ? 0 : at);
-    for (Index i = 0; i < stages_; ++i) {
+    for (Index i = 0; i < states; ++i) {
       AddSquares(steps[i] + at, updates[i] + at, span_weights, std::min(kSpan, weights.Length() - at),
                  sums.data());
     }
   }
   SumOverRanks(Comm(d), sums.data(), 3);
+  return sums;
+}
+
+double Accuracy::Weighted(Vec v) const {
+  return std::sqrt(Squares(v, v, GlobalSize(v) == GlobalSize(weights_) ? 1 : stages_)[1] / count_);
+}
+
+UpdateSize Accuracy::Measure(Vec d, Vec update) const {
+  const std::array sums = Squares(d, update, stages_);
   return {scaled_ ? Size(update) : std::sqrt(sums[0]), std::sqrt(sums[1] / count_),
           scaled_ ? Size(d) : std::sqrt(sums[2])};
 }
 
-double Accuracy::Rounding(double step_norm) const { return 2 * kEpsilon * state_norm_ + 1e-13 * step_norm; }
+double Accuracy::Rounding(double step_norm) const {
+  return 2 * kEpsilon * state_norm_ + kRoundingOfStep * step_norm;
+}
 
 double Accuracy::Excess(const UpdateSize &size) const {
   if (size.update == 0) return 0;
@@ -152,8 +175,8 @@ double Accuracy::Allowed(double step_norm) const {
 double Accuracy::TypicalState() const {
   double absolute = 0;
   double relative = 0;
-  FFED_CALL(TSGetTolerances(ts_, &absolute, nullptr, &relative, nullptr));
-  return absolute > 0 ? absolute / std::max(relative, 1e-4) : 1;
+  FFED_CALL(TSGetTolerances(system_.Ts(), &absolute, nullptr, &relative, nullptr));
+  return absolute > 0 ? absolute / std::max(relative, kDefaultRelativeTolerance) : 1;
 }
 
 }  // namespace ffed

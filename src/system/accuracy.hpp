@@ -1,7 +1,7 @@
-// How closely the collocation system of a step must be solved.
+// What the TS's tolerances mean for a step: the norm of its error, and how closely it must be solved.
 //
-// With adaptive steps: to a fraction of the TS's tolerance, and also to a fraction of the step itself,
-// so that the energy law holds at loose tolerances. At fixed steps: to rounding.
+// With adaptive steps: to a fraction of the tolerance, and also to a fraction of the step itself, so
+// that the energy law holds at loose tolerances. At fixed steps: to rounding.
 //
 // Sizes are Euclidean, unless the tolerances of some entries lie below the rounding of others. Then
 // every entry is first multiplied by its Scaling().
@@ -19,7 +19,7 @@ struct UpdateSize {
 
 class Accuracy {
  public:
-  Accuracy(TS ts, bool adaptive) : ts_(ts), adaptive_(adaptive) {}
+  Accuracy(System &system, bool adaptive) : system_(system), adaptive_(adaptive) {}
 
   void BeginStep(const StepFrame &frame, Vec guess);
 
@@ -28,10 +28,12 @@ class Accuracy {
   Vec Scaling() const { return scaled_ ? scaling_.Get() : nullptr; }
   // Of a state or a stack.
   double Size(Vec v) const;
+  // The root mean square of a state or a stack, in units of the tolerance.
+  double Weighted(Vec v) const;
   // In proportion to the error that each entry of y may have.
   void Tolerances(Vec y, Vec tolerances) const;
-  // The TS's weighted norm of an error in y1. work is overwritten.
-  double ErrorNorm(Vec error, Vec y1, NormType type, Vec work) const;
+  // The TS's weighted norm of an error in y1.
+  double ErrorNorm(Vec error, Vec y1, NormType type) const;
   UpdateSize Measure(Vec d, Vec update) const;
   // The update as a multiple of what is allowed.
   double Excess(const UpdateSize &size) const;
@@ -44,8 +46,10 @@ class Accuracy {
 
  private:
   void ChooseScaling(Vec y0);
+  // The sums of the squares of the update, of the weighted update and of d.
+  std::array<double, 3> Squares(Vec d, Vec update, Index states) const;
 
-  TS ts_;
+  System &system_;
   bool adaptive_;
   Index stages_ = 0;
   OwnedVec weights_;

@@ -3,16 +3,16 @@
 namespace ffed {
 
 void Mass::SetIdentity() {
-  diagonal_ = nullptr;
+  diagonal_.Reset();
   matrix_.Reset();
   has_zero_rows_ = false;
 }
 
 bool Mass::SetIfDiagonal(const LinearMap &apply) {
-  constexpr double kAgreement = 1e-9;
-  Vec probe = work_[0];
-  Vec product = work_[1];
-  Vec diagonal = work_[2];
+  constexpr double kAgreement = 1e-9;  // above the rounding of a secant
+  const Scratch probe(workspace_);
+  const Scratch product(workspace_);
+  const Scratch diagonal(workspace_);
   FFED_CALL(VecSet(probe, 1));
   apply(probe, diagonal);
   FillNoise(probe, 2);
@@ -29,17 +29,24 @@ bool Mass::SetIfDiagonal(const LinearMap &apply) {
       if (products[0][i] == 0) ++rows[2];
     }
   }
-  SumOverRanks(Comm(model_), rows.data(), 3);
-  SetIdentity();
+  SumOverRanks(Comm(probe.Get()), rows.data(), 3);
+  matrix_.Reset();
   has_zero_rows_ = rows[2] > 0;
-  if (rows[0] == 0 && rows[1] > 0) diagonal_ = diagonal;
+  if (rows[0] == 0 && rows[1] > 0) {
+    FFED_CALL(VecCopy(diagonal, Lazily(diagonal_, diagonal)));
+  } else {
+    diagonal_.Reset();
+  }
   return rows[0] == 0;
 }
 
 void Mass::Set(Mat matrix) {
-  if (SetIfDiagonal([&](Vec v, Vec product) { FFED_CALL(MatMult(matrix, v, product)); })) return;
+  if (!SetIfDiagonal([&](Vec v, Vec product) { FFED_CALL(MatMult(matrix, v, product)); })) SetGeneral(matrix);
+}
+
+void Mass::SetGeneral(Mat matrix) {
   matrix_ = OwnedMat::Share(matrix);
-  solver_is_current_ = false;
+  ++serial_;
 }
 
 void Mass::Apply(Vec v, Vec product) const {
@@ -53,27 +60,24 @@ void Mass::Apply(Vec v, Vec product) const {
 }
 
 void Mass::AddProduct(double factor, Vec v, Vec out) {
-  if (!IsIdentity()) Apply(v, work_[0]);
-  FFED_CALL(VecAXPY(out, factor, IsIdentity() ? v : work_[0]));
+  const Scratch product(workspace_);
+  if (!IsIdentity()) Apply(v, product);
+  FFED_CALL(VecAXPY(out, factor, IsIdentity() ? v : product));
 }
 
-bool Mass::SolveInPlace(Vec v) {
-  if (has_zero_rows_) return false;
+bool Mass::DivideInPlace(Vec v) const {
+  if (has_zero_rows_ || matrix_) return false;
   if (diagonal_) FFED_CALL(VecPointwiseDivide(v, v, diagonal_));
-  if (!matrix_) return true;
-  if (!solver_) solver_ = std::make_unique<LinearSolver>(ts_, LinearSolver::Role::kMass);
-  if (!solver_is_current_) solver_->SetOperators(matrix_, HasEntries(matrix_) ? matrix_.Get() : nullptr);
-  solver_is_current_ = true;
-  FFED_CALL(VecCopy(v, work_[0]));
-  return solver_->Solve(work_[0], v, 1e-14);
+  return true;
 }
 
 void Mass::AddTo(Mat matrix, double factor) {
   if (matrix_) {
     FFED_CALL(MatAXPY(matrix, factor, matrix_, SUBSET_NONZERO_PATTERN));
   } else if (diagonal_) {
-    FFED_CALL(VecAXPBY(work_[0], factor, 0, diagonal_));
-    FFED_CALL(MatDiagonalSet(matrix, work_[0], ADD_VALUES));
+    const Scratch scaled(workspace_);
+    FFED_CALL(VecAXPBY(scaled, factor, 0, diagonal_));
+    FFED_CALL(MatDiagonalSet(matrix, scaled, ADD_VALUES));
   } else {
     FFED_CALL(MatShift(matrix, factor));
   }

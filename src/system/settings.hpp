@@ -1,6 +1,7 @@
 // The user's choices of method.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "system/declared/declaration.hpp"
@@ -9,6 +10,8 @@ namespace ffed {
 
 inline constexpr PetscInt kMostStages = 8;
 inline constexpr PetscInt kMostQuadraturePoints = 128;
+
+inline constexpr std::array kLinearModelNames{"auto", "transform", "polynomial", "krylov"};
 
 struct Settings {
   PetscInt stages = 3;
@@ -21,6 +24,7 @@ struct Settings {
   double rate = 0;
   Callback<TSFFEDBasisFn> basis;
   TSFFEDDenseOutput dense_output = TS_FFED_DENSE_OUTPUT_STEP;
+  TSFFEDLinearModel linear_model = TS_FFED_LINEAR_MODEL_AUTO;
   bool use_fft = true;
   double shift = PETSC_DECIDE;
   bool energy_guard = true;

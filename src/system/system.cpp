@@ -23,18 +23,27 @@ void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out) {
   Combine(row, Inputs(frame.y0).Add(d, frame.tableau->r), Outputs(out));
 }
 
+bool System::Admits(double t, Vec y) const {
+  if (!checks_domain_) return true;
+  PetscBool inside = PETSC_TRUE;
+  FFED_CALL(TSFunctionDomainError(ts_, t, y, &inside));
+  return OnAllRanks(Comm(y), inside == PETSC_TRUE);
+}
+
 void System::EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f) {
   const Tableau &tableau = *frame.tableau;
   const Matrix slope = Matrix(1, 1).Beside(1 / frame.h * tableau.SlopesAt({tau}));
-  Combine(tableau.StagesAt({tau}).Above(slope), Inputs(frame.y0).Add(d, tableau.r),
-          Outputs().Add(scratch_, 2));
-  Implicit(frame.t + tau * frame.h, scratch_[0], scratch_[1], f);
+  const Scratch y(workspace_);
+  const Scratch ydot(workspace_);
+  Combine(tableau.StagesAt({tau}).Above(slope), Inputs(frame.y0).Add(d, tableau.r), Outputs(y).Add(ydot));
+  Implicit(frame.t + tau * frame.h, y, ydot, f);
 }
 
 void System::AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights, Vec sum) {
+  const Scratch value(workspace_);
   for (Index k = 0; k < frame.tableau->q; ++k) {
-    EvaluateStage(frame, d, frame.tableau->rule.nodes[k], scratch_[2]);
-    FFED_CALL(VecAXPY(sum, frame.h * weights(0, k), scratch_[2]));
+    EvaluateStage(frame, d, frame.tableau->rule.nodes[k], value);
+    FFED_CALL(VecAXPY(sum, frame.h * weights(0, k), value));
   }
 }
 
@@ -43,8 +52,11 @@ bool System::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
   points.insert(points.end(), frame.tableau->rule.nodes.begin(), frame.tableau->rule.nodes.end());
   const Matrix weights = DividedDifference(points);
   EvaluateStage(frame, d, points[0], roughness);
-  EvaluateStage(frame, d, points[1], scratch_[2]);
-  FFED_CALL(VecAXPBY(roughness, frame.h * weights(0, 1), frame.h, scratch_[2]));
+  {
+    const Scratch at_end(workspace_);
+    EvaluateStage(frame, d, points[1], at_end);
+    FFED_CALL(VecAXPBY(roughness, frame.h * weights(0, 1), frame.h, at_end));
+  }
   AddNodeValues(frame, d, weights.Block(0, 2, 1, frame.tableau->q), roughness);
   return true;
 }

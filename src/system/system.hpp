@@ -4,9 +4,12 @@
 #pragma once
 
 #include "scheme/tableau.hpp"
-#include "support/vectors.hpp"
+#include "support/scratch.hpp"
 
 namespace ffed {
+
+// The relative size of a perturbation for one-sided differences.
+inline constexpr double kDifferenceStep = 0x1p-26;
 
 struct StepFrame {
   double t = 0;
@@ -20,17 +23,25 @@ void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out);
 
 class System {
  public:
-  System(TS ts, Vec model) : ts_(ts), stages_(model), scratch_(model) {}
+  System(TS ts, Vec model) : ts_(ts), stages_(model), workspace_(model) {}
   System(const System &) = delete;
   System &operator=(const System &) = delete;
   virtual ~System() = default;
 
   TS Ts() const { return ts_; }
+  // Shared by all that work on this system.
+  Workspace &Work() { return workspace_; }
 
   virtual void Implicit(double t, Vec y, Vec ydot, Vec f) = 0;
+  // Makes Admits() ask the program, which has a test of the function's domain.
+  void CheckDomain() { checks_domain_ = true; }
+  bool ChecksDomain() const { return checks_domain_; }
+  // With one answer for all ranks.
+  bool Admits(double t, Vec y) const;
 
   virtual void BeginStep(const StepFrame & /*frame*/) {}
-  // force is the damping term as Pencil::ApplyStiffness() gives it, or null for none.
+  // force is the damping term without the factor h, or null for none. Where the system has a mobility,
+  // force is added to the chemical potential, and the mobility acts on both.
   virtual void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) = 0;
   // The residual tested with psi_r. It must follow Residual() at the same d.
   virtual void Defect(const StepFrame &frame, Vec d, Vec defect) = 0;
@@ -42,6 +53,17 @@ class System {
   virtual double Dissipation(const StepFrame & /*frame*/, Vec /*d*/, Vec /*force*/) { return kNaN; }
   // Whether the damping term keeps the structure of the problem.
   virtual bool AllowsDamping() const { return true; }
+  virtual bool HasMobility() const { return false; }
+  // What the mobility acts on, where there is one.
+  virtual void ChemicalPotential(Vec /*y*/, Vec /*mu*/) {}
+  // Whether dF/dy' may be anything but the identity, and whether it may be singular.
+  virtual bool MayHaveMass() const { return false; }
+  virtual bool MayHaveAlgebraicRows() const { return false; }
+
+  // Some programs set their time-dependent data in the pre-stage hook. Once told so, a system calls
+  // that hook before every evaluation.
+  virtual bool MayMissPreStage() const { return false; }
+  virtual void AnnounceEveryTime() {}
 
  protected:
   // F at the fraction tau of the step.
@@ -53,7 +75,8 @@ class System {
   VectorPool stages_;
 
  private:
-  VectorPool scratch_;
+  Workspace workspace_;
+  bool checks_domain_ = false;
 };
 
 }  // namespace ffed

@@ -1,42 +1,59 @@
 #include "linear/krylov/damping.hpp"
 
 namespace ffed {
+namespace {
+
+// Relative tolerances on one change. The loosest still leaves the iteration contracting.
+constexpr double kLoosestRough = 0.05;
+constexpr double kLoosestSmooth = 1e-5;
+constexpr double kTightest = 1e-14;
+// The relative error of a differenced product, which the MFN's own estimate does not see.
+constexpr double kDifferenceError = 1e-8;
+// The sum starts again once its error, or the length of its path, is this many times too large.
+constexpr double kMostExcess = 10;
+
+}  // namespace
 
 void Damping::Begin(const Tableau &tableau) {
   tableau_ = &tableau;
-  started_ = false;
+  sum_.reset();
 }
 
-bool Damping::Update(Vec d, double loosest) {
-  constexpr double kDifferenceError = 1e-8;
+// Errors from wild early iterates stay in the sum, and matter once the changes have largely cancelled.
+bool Damping::IsSpoilt(double allowed) const {
+  return std::sqrt(sum_->squared_error) > kMostExcess * allowed ||
+         (kDifferenceError * sum_->travelled > allowed &&
+          sum_->travelled > kMostExcess * accuracy_.Size(applied_to_));
+}
 
+bool Damping::Update(Vec d, Finesse finesse) {
   const double allowed = accuracy_.Allowed(accuracy_.Size(d));
-  Vec applied_to = work_[1];
-  Vec change = work_[2];
-  Vec result = work_[3];
-  // Errors from wild early iterates would otherwise stay in the sum. Those of differenced products do
-  // not count towards squared_error_, and matter once the changes have largely cancelled.
-  const bool cancelled =
-      started_ && kDifferenceError * travelled_ > allowed && travelled_ > 10 * accuracy_.Size(applied_to);
-  if (!std::exchange(started_, true) || squared_error_ > 100 * allowed * allowed || cancelled) {
-    FFED_CALL(VecZeroEntries(Force()));
-    FFED_CALL(VecZeroEntries(applied_to));
-    squared_error_ = travelled_ = 0;
+  if (!sum_ || IsSpoilt(allowed)) {
+    FFED_CALL(VecZeroEntries(Lazily(force_, z_.Model())));
+    FFED_CALL(VecZeroEntries(Lazily(applied_to_, z_.Model())));
+    sum_.emplace();
   }
-  Combine(tableau_->direction.Beside(Matrix::RowOf({-1})), Inputs(d, tableau_->r).Add(applied_to),
+  Pencil &pencil = z_.GetPencil();
+  const Scratch change(pencil.GetSystem().Work());
+  const Scratch damped(pencil.GetSystem().Work());
+  Combine(tableau_->direction.Beside(Matrix::RowOf({-1})), Inputs(d, tableau_->r).Add(applied_to_),
           Outputs(change));
   const double size = accuracy_.Size(change);
   if (size == 0) return true;
 
-  const double tolerance = std::clamp(allowed / size, 1e-14, loosest);
+  const double tolerance =
+      std::clamp(allowed / size, kTightest, finesse == Finesse::kSmooth ? kLoosestSmooth : kLoosestRough);
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
-  if (!z_.ApplyFunction(function_, s, tolerance, change, result)) return started_ = false;
-  squared_error_ += std::pow(tolerance * size, 2);
-  travelled_ += size;
-  FFED_CALL(VecAXPY(applied_to, 1, change));
-  z_.GetPencil().ApplyStiffness(result, change);
-  FFED_CALL(VecAXPY(Force(), tableau_->DampingWeight(), change));
+  if (!z_.ApplyFunction(function_, s, tolerance, change, damped)) {
+    sum_.reset();
+    return false;
+  }
+  sum_->squared_error += std::pow(tolerance * size, 2);
+  sum_->travelled += size;
+  FFED_CALL(VecAXPY(applied_to_, 1, change));
+  pencil.ApplyStiffness(damped, change);
+  FFED_CALL(VecAXPY(force_, tableau_->DampingWeight(), change));
   return true;
 }
 

@@ -1,4 +1,4 @@
-// EFFED's damping term, J s(Z) d_last / (4r - 2).
+// EFFED's damping term, J s(Z) d_last / (4r - 2), through the MFN.
 //
 // It is linear in d, so each iteration applies s(Z) to the change since the one before. The changes
 // shrink, the tolerance is absolute, and so the Krylov spaces shrink too.
@@ -15,22 +15,28 @@ inline constexpr long kKeysPerTableau = 128;
 class Damping {
  public:
   Damping(MFN mfn, PencilOperator &z, const Accuracy &accuracy)
-      : z_(z), accuracy_(accuracy), function_(mfn, z), work_(z.Model()) {}
+      : z_(z), accuracy_(accuracy), function_(mfn, z) {}
 
   void Begin(const Tableau &tableau);
-  // loosest is the largest relative tolerance to use on a change.
-  bool Update(Vec d, double loosest);
-  Vec Force() { return work_[0]; }
+  // False if the MFN fails.
+  bool Update(Vec d, Finesse finesse);
+  Vec Force() const { return force_; }
 
  private:
+  // The running sum, as far as it has been applied.
+  struct Sum {
+    double squared_error = 0;
+    double travelled = 0;
+  };
+  bool IsSpoilt(double allowed) const;
+
   PencilOperator &z_;
   const Accuracy &accuracy_;
   MatrixFunction function_;
-  VectorPool work_;
   const Tableau *tableau_ = nullptr;
-  bool started_ = false;
-  double squared_error_ = 0;
-  double travelled_ = 0;
+  OwnedVec force_;
+  OwnedVec applied_to_;
+  std::optional<Sum> sum_;
 };
 
 }  // namespace ffed

@@ -1,67 +1,108 @@
 #include "linear/krylov/krylov_model.hpp"
 
 namespace ffed {
+namespace {
 
-void ShiftedPreconditioner::Begin(const Tableau &tableau, bool damped) {
-  if (std::exchange(serial_, tableau.serial) != tableau.serial) splitting_ = MakeSplitting(tableau, damped);
-  r_ = tableau.r;
-}
-
+// Relative tolerances of a solve. The splitting itself contracts by no better than the first.
+constexpr double kRoughSolve = 1e-2;
+constexpr double kSmoothSolve = 1e-7;
+constexpr double kTightestSolve = 1e-12;
+// A preconditioner with constant coefficients may understate an error by their contrast.
+constexpr double kFairSolve = 1e-3;
 // Under a weak preconditioner the stiff modes fill the residual and hide errors in the soft ones, so
-// the tolerance must fall as the stiffness grows.
-double ShiftedPreconditioner::Tolerance(bool smooth) {
-  z_.Gamma();
-  const double loosest = smooth ? 1e-7 : 1e-2;
-  return z_.GetPencil().Solver().IsStrong() ? loosest : std::clamp(30 / z_.Stiffness(), 1e-12, loosest);
+// the tolerance is at most this over the stiffness.
+constexpr double kWeakSolve = 30;
+// The blended splitting applies one solve to the result of another.
+constexpr double kNestedSolve = 0.1;
+
+}  // namespace
+
+Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/) {
+  if (serial_ != frame.tableau->serial) splitting_ = MakeSplitting(*frame.tableau, jacobian_.IsDamped());
+  serial_ = frame.tableau->serial;
+  r_ = frame.tableau->r;
+  work_at_start_ = jacobian_.SolverWork();
+  inversions_ = 0;
+  LinearizationPoint shifted = point;
+  shifted.shift = 1 / (splitting_.gamma * frame.h);
+  return jacobian_.Begin(frame, shifted, PolynomialUse::kIfCheap);
 }
 
-bool ShiftedPreconditioner::Apply(Vec residual, Vec correction, bool smooth) {
-  const double tolerance = Tolerance(smooth);
-  return splitting_.triangular ? ApplyTriangular(residual, correction, tolerance)
-                               : ApplyBlended(residual, correction, tolerance);
+double KrylovModel::Tolerance(Finesse finesse) {
+  const double loosest = finesse == Finesse::kSmooth ? kSmoothSolve : kRoughSolve;
+  const double by_stiffness = std::clamp(kWeakSolve / z_.Stiffness(), kTightestSolve, loosest);
+  if (!z_.HasPreconditioner()) return by_stiffness;
+  switch (z_.Solver().GetStrength()) {
+    case LinearSolver::Strength::kStrong:
+      return loosest;
+    case LinearSolver::Strength::kFair:
+      return std::max(by_stiffness, std::min(kFairSolve, loosest));
+    default:
+      return by_stiffness;
+  }
+}
+
+Status KrylovModel::Invert(Vec residual, Finesse finesse, Vec correction) {
+  if (!std::isfinite(Norm(residual))) return Status::kOutsideDomain;
+  ++inversions_;
+  const double tolerance = Tolerance(finesse);
+  const bool solved = splitting_.triangular ? InvertTriangular(residual, correction, tolerance)
+                                            : InvertBlended(residual, correction, kNestedSolve * tolerance);
+  return solved ? Status::kOk : Status::kInnerFailure;
 }
 
 // Forward substitution, in which gamma h J x_j is known from the solve for x_j as b_j - M x_j.
-bool ShiftedPreconditioner::ApplyTriangular(Vec residual, Vec correction, double tolerance) {
-  Vec x = work_[r_];
-  Combine(splitting_.rotation.Transposed(), Inputs(residual, r_), Outputs().Add(work_, r_));
+bool KrylovModel::InvertTriangular(Vec residual, Vec correction, double tolerance) {
+  const Scratch x(z_.GetPencil().GetSystem().Work());
+  Combine(splitting_.rotation.Transposed(), Inputs(residual, r_), Outputs().Add(right_sides_, r_));
   for (Index j = 0; j < r_; ++j) {
-    if (!z_.Solve(work_[j], x, tolerance)) return false;
+    if (!z_.Solve(right_sides_[j], x, tolerance)) return false;
     Combine(splitting_.rotation.Block(0, j, r_, 1), Inputs(x), Outputs(correction, r_),
             j == 0 ? Mode::kSet : Mode::kAdd);
-    if (j + 1 < r_) z_.GetPencil().GetMass().AddProduct(-1, x, work_[j]);
+    if (j + 1 < r_) z_.GetMass().AddProduct(-1, x, right_sides_[j]);
     for (Index i = j + 1; i < r_; ++i)
-      FFED_CALL(VecAXPY(work_[i], -splitting_.lower(i, j) / splitting_.gamma, work_[j]));
+      FFED_CALL(VecAXPY(right_sides_[i], -splitting_.lower(i, j) / splitting_.gamma, right_sides_[j]));
   }
   return true;
 }
 
-bool ShiftedPreconditioner::ApplyBlended(Vec residual, Vec correction, double tolerance) {
-  Vec b = work_[0];
-  Vec x = work_[1];
+bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) {
+  const Scratch b(z_.GetPencil().GetSystem().Work());
+  const Scratch x(z_.GetPencil().GetSystem().Work());
   const Matrix rest = Matrix::Identity(r_) - splitting_.blend;
   for (Index i = 0; i < r_; ++i) {
     Combine(rest.Row(i), Inputs(residual, r_), Outputs(b));
-    if (!z_.Solve(b, x, tolerance / 10)) return false;
+    if (!z_.Solve(b, x, tolerance)) return false;
     Combine(splitting_.blend.Row(i), Inputs(residual, r_), Outputs(b));
-    z_.GetPencil().GetMass().AddProduct(1, x, b);
-    if (!z_.Solve(b, x, tolerance / 10)) return false;
+    z_.GetMass().AddProduct(1, x, b);
+    if (!z_.Solve(b, x, tolerance)) return false;
     std::copy_n(Inputs(x)[0], LocalSize(x), Outputs(correction, r_)[i]);
   }
   return true;
 }
 
-bool ShiftedPreconditioner::Filter(Vec defect, Vec roughness, Vec stiff, Vec smooth) {
-  const double tolerance = Tolerance(false);
-  if (!z_.Solve(defect, smooth, tolerance)) return false;
-  FFED_CALL(VecAXPBY(stiff, z_.Gamma() * std::sqrt(static_cast<double>(2 * r_ + 1)), 0, smooth));
+// With the solver's own gamma, which is near that of the filters.
+Status KrylovModel::Filter(Vec defect, const FilteredDefect &filtered) {
+  const double tolerance = Tolerance(Finesse::kRough);
+  const Scratch resolved(z_.GetPencil().GetSystem().Work());
+  if (!z_.Solve(defect, filtered.smooth, tolerance)) return Status::kInnerFailure;
+  FFED_CALL(
+      VecAXPBY(filtered.stiff, z_.Gamma() * std::sqrt(static_cast<double>(2 * r_ + 1)), 0, filtered.smooth));
   for (Index k = 0; k < r_; ++k) {
-    if (!z_.SolveWithMass(stiff, work_[0], 1e-2)) return false;
-    FFED_CALL(VecAXPY(stiff, -1, work_[0]));
+    if (!z_.SolveWithMass(filtered.stiff, resolved, kRoughSolve)) return Status::kInnerFailure;
+    FFED_CALL(VecAXPY(filtered.stiff, -1, resolved));
   }
-  if (!roughness) return true;
-  FFED_CALL(VecCopy(roughness, work_[0]));
-  return z_.Solve(work_[0], roughness, tolerance);
+  if (!filtered.roughness) return Status::kOk;
+  if (!z_.Solve(filtered.roughness, resolved, tolerance)) return Status::kInnerFailure;
+  FFED_CALL(VecCopy(resolved, filtered.roughness));
+  return Status::kOk;
+}
+
+Forecast KrylovModel::Predict(const Workload &load, double h) const {
+  if (inversions_ > 0) return {(jacobian_.SolverWork() - work_at_start_) / inversions_, work::Jacobian(load)};
+  const double solve = jacobian_.ExpectedSolveWork(load, h);
+  return {load.stages * solve + jacobian_.ExpectedDampingWork(load, h),
+          work::Jacobian(load) + (load.stages + 2) * solve};
 }
 
 }  // namespace ffed

@@ -1,32 +1,34 @@
-// Approximates the inverse of the linearised collocation system by solves with M + gamma h J.
+// The linear model that serves any problem: it approximates the inverse of the collocation system by
+// KSP solves with M + gamma h J, as scheme/splitting.hpp describes.
 #pragma once
 
-#include "linear/krylov/pencil_operator.hpp"
+#include "linear/krylov/true_jacobian.hpp"
 #include "scheme/splitting.hpp"
 
 namespace ffed {
 
-class ShiftedPreconditioner {
+class KrylovModel : public TrueJacobianModel {
  public:
-  explicit ShiftedPreconditioner(PencilOperator &z) : z_(z), work_(z.Model()) {}
+  using TrueJacobianModel::TrueJacobianModel;
 
-  void Begin(const Tableau &tableau, bool damped);
-  double Gamma() const { return splitting_.gamma; }
-
-  bool Apply(Vec residual, Vec correction, bool smooth);
-  // The filters of error_estimate.hpp. roughness, which may be null, is smoothed in place.
-  bool Filter(Vec defect, Vec roughness, Vec stiff, Vec smooth);
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
+  Status Invert(Vec residual, Finesse finesse, Vec correction) override;
+  Status Filter(Vec defect, const FilteredDefect &filtered) override;
+  Forecast Predict(const Workload &load, double h) const override;
+  void Rest() override { inversions_ = 0; }
 
  private:
-  double Tolerance(bool smooth);
-  bool ApplyTriangular(Vec residual, Vec correction, double tolerance);
-  bool ApplyBlended(Vec residual, Vec correction, double tolerance);
+  double Tolerance(Finesse finesse);
+  bool InvertTriangular(Vec residual, Vec correction, double tolerance);
+  bool InvertBlended(Vec residual, Vec correction, double tolerance);
 
-  PencilOperator &z_;
-  VectorPool work_;
+  VectorPool right_sides_{z_.Model()};
   Splitting splitting_;
   long serial_ = 0;
   Index r_ = 0;
+  // Of the latest attempt.
+  double work_at_start_ = 0;
+  int inversions_ = 0;
 };
 
 }  // namespace ffed

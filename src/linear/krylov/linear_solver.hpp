@@ -1,12 +1,12 @@
 // A state-sized KSP that either meets the tolerance it is given or says that it failed.
 //
-// If the user has configured the TS's KSP in any way, it is used as configured. Otherwise the solver
-// works up a ladder from cheap to robust, and stays on the first rung that serves.
+// If the user has configured the TS's KSP in any way, it is used as configured. Otherwise a Ladder
+// chooses it.
 #pragma once
 
-#include <vector>
+#include <optional>
 
-#include "support/vectors.hpp"
+#include "linear/krylov/ladder.hpp"
 
 namespace ffed {
 
@@ -20,44 +20,50 @@ class LinearSolver {
     kSecondary,  // another KSP with the same options
     kMass        // options under -ts_ffed_mass_
   };
-  LinearSolver(TS ts, Role role);
+  // How well a small preconditioned residual bounds the error: only as the stiffness allows, to a
+  // factor that the coefficients set, or closely.
+  enum class Strength { kWeak, kFair, kStrong };
 
-  // preconditioning may be null. Where rediscretises is false, multigrid uses Galerkin products.
-  void SetOperators(Mat matrix, Mat preconditioning, bool rediscretises = false);
+  // approximation, which may be null, is the first preconditioner to try.
+  LinearSolver(System &system, Role role, Resolvent *approximation = nullptr);
+
+  // stiffness is the norm of J / shift against M. point is needed only with an approximation.
+  void SetOperators(const ShiftedOperators &operators, double stiffness,
+                    const LinearizationPoint &point = {});
   bool Solve(Vec b, Vec x, double tolerance);
 
-  // Whether a small preconditioned residual means a small error, whatever the stiffness.
-  bool IsStrong() const;
-  // Whether the program brought a preconditioner of its own.
-  bool UsesShell() const;
+  Strength GetStrength() const;
   bool IsConfigured() const { return configured_; }
-  bool IsPreconditioned() const { return preconditioning_ != nullptr; }
+  bool HasApproximation() const { return approximation_ != nullptr; }
+  bool IsPreconditioned() const;
   PetscInt Iterations() const { return iterations_; }
-  KSP Get() const { return ksp_; }
+  // Of all solves so far, in the units of work.hpp; 0 for a KSP that the user configured.
+  double Work() const { return work_; }
+  void View(PetscViewer viewer) const;
 
  private:
-  enum class Rung { kUnpreconditioned, kIncomplete, kDirect, kPivoting, kPerturbed, kMultigrid };
-
-  void ChooseLadder();
-  void Climb(size_t rung);
+  ShiftedOperators Operators() const { return {matrix_, preconditioning_}; }
   void CreateKsp();
+  void AdoptUsersKsp();
+  void FollowLadder();
+  void InstallOperators();
   void ClearFailure();
   bool TrySolve(Vec b, Vec x, double tolerance);
   KSPConvergedReason RunKsp(Vec b, Vec x);
   bool Refine(Vec b, Vec x, double tolerance);
 
+  System &system_;
   TS ts_;
   Role role_;
   bool configured_;
+  Resolvent *approximation_;
+  std::optional<Ladder> ladder_;
   OwnedKSP ksp_;
   OwnedMat matrix_;
   OwnedMat preconditioning_;
-  OwnedVec residual_;
-  OwnedVec correction_;
-  std::vector<Rung> ladder_;
-  size_t rung_ = 0;
-  double matrix_norm_ = -1;
+  std::optional<double> matrix_norm_;
   PetscInt iterations_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace ffed

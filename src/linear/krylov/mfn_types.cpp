@@ -14,6 +14,9 @@ constexpr const char *kOperatorKey = "ffed_stiff_operator";
 constexpr PetscInt kDefaultMostProducts = 20000;
 constexpr PetscInt kMostPolynomialVectors = 400;
 constexpr PetscInt kMostShiftInvertVectors = 80;
+// The Krylov dimensions that cost as much as shift-and-invert, with a preconditioner and without one.
+constexpr PetscInt kProductsWorthSolves = 24;
+constexpr PetscInt kProductsWorthPlainSolves = 150;
 
 enum class Choice { kAuto, kLanczos, kArnoldi, kShiftInvert, kChebyshev };
 constexpr std::array kNames{MFNFFEDAUTO, MFNFFEDLANCZOS, MFNFFEDARNOLDI, MFNFFEDSINVERT, MFNFFEDCHEBYSHEV};
@@ -39,7 +42,9 @@ MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Ve
   const ScalarFunction &f = FunctionOf(mfn->fn);
   MatrixFunctionResult result;
   if (choice == Choice::kChebyshev) {
-    result = solver.chebyshev.Solve(OperatorOf(mfn), f, mfn->max_it, mfn->tol, solver.choice == choice, b, x);
+    result = solver.chebyshev.Solve(
+        OperatorOf(mfn), f, mfn->max_it, mfn->tol,
+        solver.choice == choice || OperatorOf(mfn).Polynomials() == PolynomialUse::kOnly, b, x);
   } else {
     PetscInt columns = 0;
     if (mfn->V) FFED_CALL(BVGetSizes(mfn->V, nullptr, nullptr, &columns));
@@ -64,9 +69,12 @@ MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Ve
 // Polynomials while their degree, which grows as the root of the stiffness, stays modest.
 MatrixFunctionResult SolveAutomatically(MFN mfn, Vec b, Vec x) {
   StiffOperator &z = OperatorOf(mfn);
-  MatrixFunctionResult result = SolveWith(Choice::kChebyshev, mfn, 0, b, x);
+  MatrixFunctionResult result;
+  const PolynomialUse polynomials = z.Polynomials();
+  if (polynomials != PolynomialUse::kNever) result = SolveWith(Choice::kChebyshev, mfn, 0, b, x);
+  if (polynomials == PolynomialUse::kOnly) return result;
   if (!result.converged && z.HasCheapProduct()) {
-    const PetscInt affordable = z.HasPreconditioner() ? 24 : 150;
+    const PetscInt affordable = z.HasPreconditioner() ? kProductsWorthSolves : kProductsWorthPlainSolves;
     const double degree =
         std::min(static_cast<double>(GlobalSize(b)), -std::log(mfn->tol) * std::sqrt(z.Stiffness()) / 4);
     if (degree <= static_cast<double>(affordable) && kEpsilon * z.Stiffness() < std::max(mfn->tol, 1e-12)) {

@@ -1,74 +1,109 @@
 #include "linear/krylov/pencil_operator.hpp"
 
-#include <petscdm.h>
-
 #include "support/log.hpp"
 
 namespace ffed {
 namespace {
 
-// Small and one-dimensional problems factorise for next to nothing.
-constexpr Index kLeastPolynomialSize = 2000;
-
-// Beyond this the degree, and the rounding of single precision, make solves the better way. A solver
-// that the user chose is presumably a good one, so the matrix function turns to it sooner.
-double MostPolynomialStiffness(const Pencil &pencil) { return pencil.Solver().IsConfigured() ? 1e4 : 2e5; }
+// A preconditioner is kept while the shift stays within this factor of its own.
+constexpr double kShiftBand = 1.2;
+// Enough for Newton's method on a start to converge in a step or two.
+constexpr double kResolveTolerance = 1e-8;
+// Unstable modes that spoil a series at one step are harmless at a step this much shorter.
+constexpr double kRetreatAfterGrowth = 3;
 
 }  // namespace
 
-PencilOperator::PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil)
+PencilOperator::PencilOperator(std::unique_ptr<Pencil> pencil, LinearSolver::Role role,
+                               Resolvent *approximation)
     : pencil_(std::move(pencil)),
-      work_(Duplicate(model)),
-      prefers_polynomials_(GlobalSize(model) >= kLeastPolynomialSize && Fetch(DMGetDimension, DmOf(ts)) != 1),
-      most_polynomial_stiffness_(MostPolynomialStiffness(*pencil_)),
-      stencil_(model) {}
+      workspace_(pencil_->GetSystem().Work()),
+      solver_(pencil_->GetSystem(), role, approximation),
+      mass_solver_(pencil_->GetSystem(), pencil_->GetMass()),
+      most_polynomial_stiffness_(kMostOptionalStiffness),
+      stencil_(workspace_.Model()) {}
 
-bool PencilOperator::Prepare(const LinearizationPoint &point, double h, Vec scaling) {
+bool PencilOperator::Prepare(const LinearizationPoint &point, double h, Vec scaling,
+                             PolynomialUse polynomials) {
   h_ = h;
   scaling_ = scaling;
+  polynomials_ = polynomials;
   return pencil_->Prepare(point);
 }
 
 void PencilOperator::Forget() {
   pencil_->Invalidate();
-  most_polynomial_stiffness_ = MostPolynomialStiffness(*pencil_);
+  most_polynomial_stiffness_ = kMostOptionalStiffness;
 }
 
-Vec PencilOperator::Unscaled(Vec v) {
-  if (scaling_) FFED_CALL(VecPointwiseDivide(Lazily(unscaled_, v), v, scaling_));
-  return scaling_ ? unscaled_.Get() : v;
+double PencilOperator::SolveShift() {
+  const double shift = pencil_->Shift();
+  if (installed_linearization_ != pencil_->Linearizations() || installed_shift_ < shift / kShiftBand ||
+      installed_shift_ > shift * kShiftBand) {
+    const PhaseScope phase(Phase::kLinearize);
+    LinearizationPoint point = pencil_->Point();
+    point.shift = shift;
+    solver_.SetOperators(pencil_->Operators(), pencil_->Rate() / shift, point);
+    installed_shift_ = shift;
+    installed_linearization_ = pencil_->Linearizations();
+  }
+  return installed_shift_;
+}
+
+bool PencilOperator::Linearize(const LinearizationPoint &point) {
+  pencil_->Invalidate();
+  const bool finite = pencil_->Prepare(point);
+  // The point is not that of a step, so no step may keep it.
+  pencil_->Invalidate();
+  return finite;
+}
+
+bool PencilOperator::Resolve(Vec b, Vec x) {
+  SolveShift();
+  return solver_.Solve(b, x, kResolveTolerance);
+}
+
+bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
+  const double shift = SolveShift();
+  if (!solver_.Solve(b, x, tolerance)) return false;
+  FFED_CALL(VecScale(x, shift));
+  return true;
+}
+
+bool PencilOperator::SolveWithMass(Vec v, Vec x, double tolerance) {
+  const Scratch product(workspace_);
+  pencil_->GetMass().Apply(v, product);
+  return Solve(product, x, tolerance);
+}
+
+Vec PencilOperator::Unscaled(Vec v, Vec storage) const {
+  if (!scaling_) return v;
+  FFED_CALL(VecPointwiseDivide(storage, v, scaling_));
+  return storage;
 }
 
 bool PencilOperator::ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b,
                                    Vec x) {
   if (!scaling_) return function.Apply(f, tolerance, b, x);
-  FFED_CALL(VecPointwiseMult(Lazily(scaled_, b), scaling_, b));
-  const bool applied = function.Apply(f, tolerance, scaled_, x);
+  const Scratch scaled(workspace_);
+  FFED_CALL(VecPointwiseMult(scaled, scaling_, b));
+  const bool applied = function.Apply(f, tolerance, scaled, x);
   FFED_CALL(VecPointwiseDivide(x, x, scaling_));
   return applied;
 }
 
 bool PencilOperator::Apply(Vec v, Vec product) {
-  pencil_->ApplyJacobian(Unscaled(v), product);
+  const Scratch unscaled(workspace_);
+  pencil_->ApplyJacobian(Unscaled(v, unscaled), product);
   FFED_CALL(VecScale(product, h_));
-  if (!pencil_->GetMass().SolveInPlace(product)) return false;
+  if (!DivideByMass(product)) return false;
   if (scaling_) FFED_CALL(VecPointwiseMult(product, product, scaling_));
   return true;
 }
 
-bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
-  if (!pencil_->Solve(b, x, tolerance)) return false;
-  FFED_CALL(VecScale(x, pencil_->SolveShift()));
-  return true;
-}
-
-bool PencilOperator::SolveWithMass(Vec v, Vec x, double tolerance) {
-  pencil_->GetMass().Apply(v, work_);
-  return Solve(work_, x, tolerance);
-}
-
 bool PencilOperator::ApplyResolvent(Vec v, Vec result, double tolerance) {
-  if (!SolveWithMass(Unscaled(v), result, tolerance)) return false;
+  const Scratch unscaled(workspace_);
+  if (!SolveWithMass(Unscaled(v, unscaled), result, tolerance)) return false;
   if (scaling_) FFED_CALL(VecPointwiseMult(result, result, scaling_));
   return true;
 }
@@ -78,8 +113,8 @@ bool PencilOperator::HasCheapProduct() const {
 }
 
 bool PencilOperator::HasPreconditioner() {
-  pencil_->SolveShift();
-  return pencil_->Solver().IsPreconditioned();
+  SolveShift();
+  return solver_.IsPreconditioned();
 }
 
 bool PencilOperator::ApplyInnerProduct(Vec v, Vec product) {
@@ -94,9 +129,8 @@ bool PencilOperator::ApplyInnerProduct(Vec v, Vec product) {
   return true;
 }
 
-StencilMatrix *PencilOperator::Stencil(bool insist) {
-  const bool wanted = insist || (prefers_polynomials_ && Stiffness() <= most_polynomial_stiffness_);
-  if (!wanted || scaling_ || !HasCheapProduct()) return nullptr;
+StencilMatrix *PencilOperator::Stencil() {
+  if (scaling_ || !HasCheapProduct()) return nullptr;
   if (stencil_linearization_ != pencil_->Linearizations()) {
     const PhaseScope phase(Phase::kLinearize);
     double shift = 0;
@@ -105,6 +139,22 @@ StencilMatrix *PencilOperator::Stencil(bool insist) {
     stencil_linearization_ = pencil_->Linearizations();
   }
   return has_stencil_ ? &stencil_ : nullptr;
+}
+
+PolynomialUse PencilOperator::Polynomials() const {
+  const bool too_stiff = polynomials_ == PolynomialUse::kIfCheap && Stiffness() > most_polynomial_stiffness_;
+  return too_stiff ? PolynomialUse::kNever : polynomials_;
+}
+
+void PencilOperator::RejectPolynomials() {
+  most_polynomial_stiffness_ = std::min(most_polynomial_stiffness_, Stiffness() / kRetreatAfterGrowth);
+}
+
+void PencilOperator::View(PetscViewer viewer) const {
+  if (pencil_->Linearizations() == 0) return;
+  FFED_CALL(PetscViewerASCIIPrintf(viewer, "Jacobian: from %s, linearised %ld times\n", pencil_->Source(),
+                                   pencil_->Linearizations()));
+  solver_.View(viewer);
 }
 
 }  // namespace ffed

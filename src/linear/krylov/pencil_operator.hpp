@@ -1,55 +1,69 @@
-// Z = h M^-1 J of a pencil, as the matrix-function solvers and the preconditioners use it.
+// Z = h M^-1 J of a pencil, with its solves, as the matrix-function solvers and the models use it.
 #pragma once
 
+#include "linear/krylov/mass_solver.hpp"
 #include "linear/krylov/matrix_function.hpp"
-#include "linear/krylov/stiff_operator.hpp"
 #include "linear/polynomial/stencil_matrix.hpp"
-#include "system/pencil.hpp"
 
 namespace ffed {
 
-class PencilOperator : public StiffOperator {
+// Beyond this a matrix function is cheaper by solves, where they are to be had.
+inline constexpr double kMostOptionalStiffness = 1e4;
+
+class PencilOperator : public StiffOperator, public Resolvent {
  public:
-  PencilOperator(TS ts, Vec model, std::unique_ptr<Pencil> pencil);
+  // approximation, which may be null, preconditions the default KSP.
+  PencilOperator(std::unique_ptr<Pencil> pencil, LinearSolver::Role role, Resolvent *approximation);
 
   // With a scaling W, which may be null, the operator of the matrix functions is W Z W^-1.
-  bool Prepare(const LinearizationPoint &point, double h, Vec scaling);
-  Vec Scaling() const { return scaling_; }
+  bool Prepare(const LinearizationPoint &point, double h, Vec scaling, PolynomialUse polynomials);
+  // The problem may have changed.
   void Forget();
   Pencil &GetPencil() const { return *pencil_; }
+  const LinearSolver &Solver() const { return solver_; }
   // (M + Gamma() h J)^-1 b.
   bool Solve(Vec b, Vec x, double tolerance);
   // The same for M v.
   bool SolveWithMass(Vec v, Vec x, double tolerance);
+  bool DivideByMass(Vec v) { return mass_solver_.SolveInPlace(v); }
   // x = f(Z) b, through the matrix function of this operator.
   bool ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
+  void View(PetscViewer viewer) const;
 
-  Vec Model() const override { return work_; }
+  bool Linearize(const LinearizationPoint &point) override;
+  bool Resolve(Vec b, Vec x) override;
+  Mass &GetMass() override { return pencil_->GetMass(); }
+
+  Vec Model() const override { return workspace_.Model(); }
   bool Apply(Vec v, Vec product) override;
   bool ApplyResolvent(Vec v, Vec result, double tolerance) override;
-  double Gamma() override { return 1 / (h_ * pencil_->SolveShift()); }
+  double Gamma() override { return 1 / (h_ * SolveShift()); }
   double Stiffness() const override { return h_ * pencil_->Rate(); }
   bool IsSingular() const override { return pencil_->GetMass().HasZeroRows(); }
   bool HasCheapProduct() const override;
   bool HasPreconditioner() override;
   bool IsSelfAdjoint() override { return !scaling_ && pencil_->IsSymmetric(); }
   bool ApplyInnerProduct(Vec v, Vec product) override;
-  StencilMatrix *Stencil(bool insist) override;
+  StencilMatrix *Stencil() override;
   double Step() const override { return h_; }
-  void RejectPolynomials() override {
-    most_polynomial_stiffness_ = std::min(most_polynomial_stiffness_, Stiffness() / 3);
-  }
+  PolynomialUse Polynomials() const override;
+  void RejectPolynomials() override;
 
  private:
-  Vec Unscaled(Vec v);
+  // The shift of the next solve: near the pencil's, so that a preconditioner can be kept.
+  double SolveShift();
+  // v without the scaling: v itself, or a copy in storage.
+  Vec Unscaled(Vec v, Vec storage) const;
 
   std::unique_ptr<Pencil> pencil_;
-  OwnedVec work_;
-  OwnedVec unscaled_;
-  OwnedVec scaled_;
+  Workspace &workspace_;
+  LinearSolver solver_;
+  MassSolver mass_solver_;
+  double installed_shift_ = 0;
+  long installed_linearization_ = -1;
   Vec scaling_ = nullptr;
   double h_ = 0;
-  bool prefers_polynomials_;
+  PolynomialUse polynomials_ = PolynomialUse::kNever;
   double most_polynomial_stiffness_;
   StencilMatrix stencil_;
   long stencil_linearization_ = -1;

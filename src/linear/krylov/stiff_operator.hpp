@@ -15,6 +15,9 @@ struct ScalarFunction {
   long key = 0;
 };
 
+// Whether the MFN type auto may sum a Chebyshev series, and whether it may do anything else.
+enum class PolynomialUse { kNever, kIfCheap, kOnly };
+
 class StiffOperator {
  public:
   virtual ~StiffOperator() = default;
@@ -39,9 +42,10 @@ class StiffOperator {
   // The best inner product known. False, with product unset, for the Euclidean one.
   virtual bool ApplyInnerProduct(Vec v, Vec product) = 0;
 
-  // Z / Step() in a form for fast polynomials, or null where those do not suit.
-  virtual StencilMatrix *Stencil(bool insist) = 0;
+  // Z / Step() in a form for fast polynomials, or null where it has none.
+  virtual StencilMatrix *Stencil() = 0;
   virtual double Step() const = 0;
+  virtual PolynomialUse Polynomials() const = 0;
   // Reports that the spectrum is not near enough to the real line for Chebyshev polynomials.
   virtual void RejectPolynomials() = 0;
 };

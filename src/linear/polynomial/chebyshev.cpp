@@ -91,7 +91,7 @@ double ChebyshevSolver::SumInDouble(StiffOperator &z, const ChebyshevSeries &ser
 
 MatrixFunctionResult ChebyshevSolver::Solve(StiffOperator &z, const ScalarFunction &f, PetscInt most_terms,
                                             double tolerance, bool insist, Vec b, Vec x) {
-  StencilMatrix *stencil = z.Stencil(insist);
+  StencilMatrix *stencil = z.Stencil();
   if (!stencil && !insist) return {};
   const double radius = stencil ? z.Step() * stencil->Radius() : 2 * z.Stiffness();
   if (!(radius <= kLargestRadius)) return {};

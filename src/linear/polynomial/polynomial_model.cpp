@@ -1,22 +1,40 @@
 #include "linear/polynomial/polynomial_model.hpp"
 
-#include "control/error_estimate.hpp"
+#include "scheme/filter.hpp"
 
 namespace ffed {
 namespace {
 
+// Beyond this the rounding of single precision reaches the soft modes.
+constexpr double kMostPolynomialStiffness = 2e5;
 // More growth of the Chebyshev vectors than a few unstable modes explain.
 constexpr double kMostGrowth = 50;
+// The relative error of a filter, which an estimate of the error can well bear.
+constexpr double kFilterError = 0.3;
+// A larger gamma would put the smooth filter's pole too near the interval.
+constexpr double kLargestFilterGamma = 0.25;
 
 // In the Frobenius norm. The longer the series, the less an iteration saved repays a closer fit.
 double Contraction(const SpectralInterval &interval) {
-  return std::min(0.5, 0.05 + std::sqrt(interval.upper) / 100);
+  constexpr double kClosest = 0.05;
+  constexpr double kLoosest = 0.5;
+  constexpr double kPerTerm = 0.01;
+  return std::min(kLoosest, kClosest + kPerTerm * std::sqrt(interval.upper));
+}
+
+// The size below which the stiff filter need not be resolved. Its peak, and the defects that it meets,
+// shrink with r.
+double NegligibleFilter(Index r) {
+  constexpr double kAtThreeStages = 4e-3;
+  constexpr double kPerStage = 0.3;
+  return kAtThreeStages * std::pow(kPerStage, static_cast<double>(r - 3));
 }
 
 // The shortest interpolant of f whose error passes the test at the extrema of its remainder.
 ChebyshevSeries ShortestSeries(const std::function<Matrix(double)> &f, const SpectralInterval &interval,
                                const std::function<bool(double, const Matrix &)> &accept) {
   const double root = std::sqrt(interval.upper);
+  const double longest = 30 + 6 * root;  // resolves any of our functions to several digits
   for (auto count = static_cast<Index>(2 + root / 2);; count += 1 + count / 10) {
     ChebyshevSeries series = Interpolate(f, interval, count);
     bool good = true;
@@ -26,61 +44,58 @@ ChebyshevSeries ShortestSeries(const std::function<Matrix(double)> &f, const Spe
       const double z = std::max(interval.lower + share * (interval.upper - interval.lower), 0.0);
       good = accept(z, Evaluate(series, z));
     }
-    if (good || static_cast<double>(count) > 30 + 6 * root) return series;
+    if (good || static_cast<double>(count) > longest) return series;
   }
 }
 
 }  // namespace
 
-void PolynomialPreconditioner::Begin(const Tableau &tableau, bool damped) {
-  if (std::exchange(serial_, tableau.serial) != tableau.serial) inverses_.clear();
-  tableau_ = &tableau;
-  damped_ = damped;
+Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/) {
+  if (serial_ != frame.tableau->serial) inverses_.clear();
+  serial_ = frame.tableau->serial;
+  tableau_ = frame.tableau;
+  const Status status = jacobian_.Begin(frame, point, PolynomialUse::kOnly);
+  if (status != Status::kOk) return status;
+  if (!z_.Stencil()) return Status::kModelUnfit;
+  return z_.Stiffness() <= kMostPolynomialStiffness ? Status::kOk : Status::kTooLongForModel;
 }
 
-const ChebyshevSeries &PolynomialPreconditioner::InverseSeries(const SpectralInterval &interval) {
+const ChebyshevSeries &PolynomialModel::InverseSeries(const SpectralInterval &interval) {
   ChebyshevSeries &series = inverses_[interval.rung];
   if (!series.terms.empty()) return series;
   const Matrix identity = Matrix::Identity(tableau_->r);
-  return series =
-             ShortestSeries([&](double z) { return Inverse(tableau_->LinearSystem(z, damped_)); }, interval,
-                            [&](double z, const Matrix &inverse) {
-                              return (identity - inverse * tableau_->LinearSystem(z, damped_)).Norm() <=
-                                     Contraction(interval);
-                            });
+  const auto system = [&](double z) { return tableau_->LinearSystem(z, jacobian_.IsDamped()); };
+  series = ShortestSeries([&](double z) { return Inverse(system(z)); }, interval,
+                          [&](double z, const Matrix &inverse) {
+                            return (identity - inverse * system(z)).Norm() <= Contraction(interval);
+                          });
+  return series;
 }
 
-const ChebyshevSeries &PolynomialPreconditioner::FilterSeries(const SpectralInterval &interval,
-                                                              Index vectors) {
+// The first vector takes the stiff filter, as the propagator's own coefficient, and the rest the smooth.
+const ChebyshevSeries &PolynomialModel::FilterSeries(const SpectralInterval &interval, Index vectors) {
   ChebyshevSeries &series = filters_[{interval.rung, vectors}];
   if (!series.terms.empty()) return series;
   const Index r = tableau_->r;
-  const double gamma = std::min(FilterGamma(r), 0.25);
+  const double gamma = std::min(FilterGamma(r), kLargestFilterGamma);
   const auto filters = [&](double z) {
     const double stiff = LegendreDecayMoments(z, r + 1)(r).real();
     return Matrix::Generate(vectors, vectors, [&](Index i, Index j) {
       return i != j ? 0 : i == 0 ? stiff : 1 / (1 + gamma * z);
     });
   };
-  // The filter's peak, and the defects that it meets, shift with r.
-  const double least = 4e-3 * std::pow(0.3, static_cast<double>(r - 3));
-  return series = ShortestSeries(filters, interval, [&](double z, const Matrix &value) {
-           const Matrix exact = filters(z);
-           return std::abs(value(0, 0) - exact(0, 0)) <= 0.3 * exact(0, 0) + least &&
-                  std::abs(value(1, 1) - exact(1, 1)) <= 0.3 * exact(1, 1);
-         });
+  series = ShortestSeries(filters, interval, [&](double z, const Matrix &value) {
+    const Matrix exact = filters(z);
+    return std::abs(value(0, 0) - exact(0, 0)) <= kFilterError * exact(0, 0) + NegligibleFilter(r) &&
+           std::abs(value(1, 1) - exact(1, 1)) <= kFilterError * exact(1, 1);
+  });
+  return series;
 }
 
-// A KSP that the user configured is the preconditioner that they asked for.
-StencilMatrix *PolynomialPreconditioner::Stencil() {
-  return z_.GetPencil().Solver().IsConfigured() ? nullptr : z_.Stencil(false);
-}
-
-bool PolynomialPreconditioner::Sum(const ChebyshevSeries &series, const Inputs &in, const Outputs &out) {
+Status PolynomialModel::Sum(const ChebyshevSeries &series, const Inputs &in, const Outputs &out) {
   const Index vectors = series.terms[0].Columns();
-  std::array<const double *, 8> sources{};
-  std::copy_n(in.Data(), vectors, sources.begin());
-  if (Vec diagonal = z_.GetPencil().GetMass().Diagonal()) {
+  std::vector<const double *> sources(in.Data(), in.Data() + vectors);
+  if (Vec diagonal = z_.GetMass().Diagonal()) {
     const Inputs mass(diagonal);
     divided_.resize(vectors * mass.Length());
     for (Index v = 0; v < vectors; ++v) {
@@ -90,31 +105,42 @@ bool PolynomialPreconditioner::Sum(const ChebyshevSeries &series, const Inputs &
     }
   }
   const auto count = static_cast<Index>(series.terms.size());
-  const double growth = Stencil()->Apply(series, count, z_.Step(), sources.data(), out.Data());
-  if (growth > kMostGrowth) z_.RejectPolynomials();
-  return growth <= kMostGrowth;
+  const double growth = z_.Stencil()->Apply(series, count, z_.Step(), sources.data(), out.Data());
+  if (std::isnan(growth)) return Status::kOutsideDomain;
+  return growth <= kMostGrowth ? Status::kOk : Status::kTooLongForModel;
 }
 
-bool PolynomialPreconditioner::Apply(Vec residual, Vec correction) {
-  StencilMatrix *stencil = Stencil();
-  return stencil && Sum(InverseSeries(SpectralInterval::Covering(z_.Step() * stencil->Radius())),
-                        Inputs(residual, tableau_->r), Outputs(correction, tableau_->r));
+// A series fails where unstable modes make it grow. Any other MFN fails as it would under any model.
+Status PolynomialModel::Damp(Vec d, Finesse finesse, Vec &force) {
+  const Status status = jacobian_.Damp(d, finesse, force);
+  return status == Status::kInnerFailure && jacobian_.ChoosesMfn() ? Status::kTooLongForModel : status;
 }
 
-bool PolynomialPreconditioner::Filter(Vec defect, Vec roughness, Vec stiff, Vec smooth,
-                                      Vec smooth_roughness) {
-  StencilMatrix *stencil = Stencil();
-  if (!stencil) return false;
+Status PolynomialModel::Invert(Vec residual, Finesse /*finesse*/, Vec correction) {
+  ++inversions_;
+  return Sum(InverseSeries(Interval()), Inputs(residual, tableau_->r), Outputs(correction, tableau_->r));
+}
+
+Status PolynomialModel::Filter(Vec defect, const FilteredDefect &filtered) {
+  const Scratch roughness(z_.GetPencil().GetSystem().Work());
+  if (filtered.roughness) FFED_CALL(VecCopy(filtered.roughness, roughness));
   Inputs in(defect);
-  Outputs out(stiff);
-  in.Add(defect);
-  out.Add(smooth);
-  if (roughness) {
-    in.Add(roughness);
-    out.Add(smooth_roughness);
-  }
-  return Sum(FilterSeries(SpectralInterval::Covering(z_.Step() * stencil->Radius()), roughness ? 3 : 2), in,
-             out);
+  Outputs out(filtered.stiff);
+  in.Add(defect).Add(roughness);
+  out.Add(filtered.smooth);
+  if (filtered.roughness) out.Add(filtered.roughness);
+  return Sum(FilterSeries(Interval(), filtered.roughness ? 3 : 2), in, out);
+}
+
+Forecast PolynomialModel::Predict(const Workload &load, double h) const {
+  const double per_iteration = load.stages * work::ChebyshevSweep(load, h) + work::ChebyshevDamping(load, h);
+  return {per_iteration, work::Jacobian(load) + per_iteration, kMostPolynomialStiffness / load.rate};
+}
+
+void PolynomialModel::View(PetscViewer viewer) const {
+  if (inversions_ == 0) return;
+  FFED_CALL(PetscViewerASCIIPrintf(
+      viewer, "Chebyshev preconditioner: applied %ld times, in place of the KSP\n", inversions_));
 }
 
 }  // namespace ffed

@@ -13,7 +13,9 @@ constexpr Index kChunk = 16;
 constexpr Index kMostVectors = 8;
 constexpr double kMostFill = 4;
 
-using Lanes = float __attribute__((vector_size(kChunk * sizeof(float)), aligned(sizeof(float)), may_alias));
+using Lanes = float __attribute__((vector_size(kPackBytes), aligned(sizeof(float)), may_alias));
+constexpr Index kPackLanes = sizeof(Lanes) / sizeof(float);
+constexpr int kPacks = kChunk / kPackLanes;
 
 struct Term {
   Index chunks;
@@ -34,44 +36,47 @@ struct Term {
   std::array<float, kMostVectors * kMostVectors> opening;
 };
 
+// next enters as the products with W, at one pack of rows.
+template <int kVectors, bool kFirst>
+void Accumulate(const Term &term, Index at, Lanes *next) {
+  const auto current = [&](int v) {
+    return *reinterpret_cast<const Lanes *>(term.current + at + v * term.stride);
+  };
+#pragma GCC unroll 8
+  for (int v = 0; v < kVectors; ++v) {
+    Lanes &older = *reinterpret_cast<Lanes *>(term.older + at + v * term.stride);
+    next[v] = term.product_weight * next[v] + term.current_weight * current(v);
+    if (!kFirst) next[v] -= older;
+    older = next[v];
+  }
+  for (int i = 0; i < kVectors; ++i) {
+    Lanes &target = *reinterpret_cast<Lanes *>(term.sum + at + i * term.stride);
+    Lanes sum = kFirst ? Lanes{} : target;
+    for (int v = 0; kFirst && v < kVectors; ++v) sum += term.opening[i + v * kVectors] * current(v);
+#pragma GCC unroll 8
+    for (int v = 0; v < kVectors; ++v) sum += term.mix[i + v * kVectors] * next[v];
+    target = sum;
+  }
+}
+
 template <int kVectors, bool kFirst>
 void Sweep(const Term &shared) {
   const Term term = shared;  // a copy that no store can alias
   for (Index chunk = 0; chunk < term.chunks; ++chunk) {
-    // Two sums a vector hide the latency of the multiply-adds.
-    Lanes even[kVectors];  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes
-    Lanes odd[kVectors];   // NOLINT(modernize-avoid-c-arrays)
-#pragma GCC unroll 8
-    for (int v = 0; v < kVectors; ++v) even[v] = odd[v] = Lanes{};
-    const auto add_slot = [&](Index slot, Lanes *sums) {
-      const Lanes &values = *reinterpret_cast<const Lanes *>(term.values + term.value_indices[slot] * kChunk);
+    Lanes next[kPacks][kVectors] = {};  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes
+    for (Index slot = term.chunk_starts[chunk]; slot < term.chunk_starts[chunk + 1]; ++slot) {
+      const auto *values = reinterpret_cast<const Lanes *>(term.values + term.value_indices[slot] * kChunk);
       const float *source = term.current + term.positions[slot];
-      for (int v = 0; v < kVectors; ++v)
-        sums[v] += values * *reinterpret_cast<const Lanes *>(source + v * term.stride);
-    };
-    Index slot = term.chunk_starts[chunk];
-    for (const Index end = term.chunk_starts[chunk + 1]; slot + 1 < end; slot += 2) {
-      add_slot(slot, even);
-      add_slot(slot + 1, odd);
+#pragma GCC unroll 8
+      for (int v = 0; v < kVectors; ++v) {
+#pragma GCC unroll 4
+        for (int pack = 0; pack < kPacks; ++pack)
+          next[pack][v] += values[pack] * reinterpret_cast<const Lanes *>(source + v * term.stride)[pack];
+      }
     }
-    if (slot < term.chunk_starts[chunk + 1]) add_slot(slot, even);
-
-    const Index at = (chunk + 1) * kChunk;
-    for (int v = 0; v < kVectors; ++v) {
-      Lanes &older = *reinterpret_cast<Lanes *>(term.older + at + v * term.stride);
-      const Lanes &current = *reinterpret_cast<const Lanes *>(term.current + at + v * term.stride);
-      even[v] = term.product_weight * (even[v] + odd[v]) + term.current_weight * current;
-      if (!kFirst) even[v] -= older;
-      older = even[v];
-      odd[v] = current;
-    }
-    for (int i = 0; i < kVectors; ++i) {
-      Lanes &target = *reinterpret_cast<Lanes *>(term.sum + at + i * term.stride);
-      Lanes sum = kFirst ? Lanes{} : target;
-      for (int v = 0; kFirst && v < kVectors; ++v) sum += term.opening[i + v * kVectors] * odd[v];
-      for (int v = 0; v < kVectors; ++v) sum += term.mix[i + v * kVectors] * even[v];
-      target = sum;
-    }
+#pragma GCC unroll 4
+    for (int pack = 0; pack < kPacks; ++pack)
+      Accumulate<kVectors, kFirst>(term, (chunk + 1) * kChunk + pack * kPackLanes, next[pack]);
   }
 }
 
@@ -223,7 +228,8 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   if (!HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ)) return false;
   Revision pattern = RevisionOf(Object(matrix));
   FFED_CALL(MatGetNonzeroState(matrix, &pattern.second));
-  if (std::exchange(pattern_, pattern) != pattern) suitable_ = Analyse(matrix);
+  if (pattern_ != pattern) suitable_ = Analyse(matrix);
+  pattern_ = pattern;
   if (!suitable_) return false;
 
   // Scaling by the first entry that is not zero keeps any physical units within the range of a float.

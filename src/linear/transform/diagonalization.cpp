@@ -1,29 +1,18 @@
 #include "linear/transform/diagonalization.hpp"
 
-#include <petscdmda.h>
-
 namespace ffed {
 namespace {
 
-// Each axis as its DMDA boundary suggests, and then every other mix of walls.
-std::vector<std::vector<AxisKind>> Candidates(DM dm, Vec model) {
-  if (!HasType(dm, DMDA)) return {};
-  PetscInt axes = 0;
-  PetscInt fields = 0;
-  std::array<PetscInt, 3> sizes{};
-  std::array<PetscInt, 3> owned{};
-  std::array<DMBoundaryType, 3> boundaries{};
-  FFED_CALL(DMDAGetInfo(dm, &axes, sizes.data(), &sizes[1], &sizes[2], nullptr, nullptr, nullptr, &fields,
-                        nullptr, boundaries.data(), &boundaries[1], &boundaries[2], nullptr));
-  FFED_CALL(DMDAGetCorners(dm, nullptr, nullptr, nullptr, owned.data(), &owned[1], &owned[2]));
-  const bool matches = Index{owned[0]} * owned[1] * owned[2] == LocalSize(model);
-  if (fields != 1 || !OnAllRanks(Comm(dm), matches)) return {};
-  // FFTW-MPI cannot plan for an axis of one point.
-  if (RankCount(Comm(dm)) > 1 && *std::min_element(sizes.begin(), sizes.begin() + axes) < 2) return {};
+// Rounding in a product and two transforms, relative to the largest value.
+constexpr double kNullEigenvalue = 64 * kEpsilon;
+constexpr double kMostMisfit = 1e-13;
 
+// Every mix of walls that the boundaries of the grid allow.
+std::vector<std::vector<AxisKind>> Candidates(const GridShape &grid) {
+  if (grid.fields != 1) return {};
   std::vector<std::vector<AxisKind>> candidates{{}};
-  for (PetscInt axis = 0; axis < axes; ++axis) {
-    const bool periodic = boundaries[axis] == DM_BOUNDARY_PERIODIC;
+  for (int axis = 0; axis < grid.dimension; ++axis) {
+    const bool periodic = grid.periodic[axis];
     std::vector<std::vector<AxisKind>> longer;
     for (const AxisKind kind :
          periodic ? std::vector{AxisKind::kPeriodic} : std::vector{AxisKind::kNoFlux, AxisKind::kDirichlet}) {
@@ -40,7 +29,10 @@ std::vector<std::vector<AxisKind>> Candidates(DM dm, Vec model) {
 class Examiner {
  public:
   Examiner(Transform &transform, Vec model)
-      : transform_(transform), work_(model), spectrum_(transform.MakeSpectrum()) {}
+      : transform_(transform),
+        probe_(Duplicate(model)),
+        product_(Duplicate(model)),
+        spectrum_(transform.Length()) {}
 
   // Empty unless the transform diagonalises the matrix.
   std::optional<Buffer<double>> Eigenvalues(Mat matrix) {
@@ -54,9 +46,9 @@ class Examiner {
   Buffer<double> Read(Mat matrix) {
     const Index length = transform_.Length();
     for (Index i = 0; i < length; ++i) spectrum_[i] = transform_.IsImaginaryPart(i) ? 0 : 1;
-    transform_.Inverse(spectrum_.data(), Outputs(work_[0])[0]);
-    FFED_CALL(MatMult(matrix, work_[0], work_[1]));
-    transform_.Forward(Inputs(work_[1])[0], spectrum_.data());
+    transform_.Inverse(spectrum_.data(), 1, nullptr, Outputs(probe_)[0], 0);
+    FFED_CALL(MatMult(matrix, probe_, product_));
+    transform_.Forward(1, Inputs(product_)[0], 0, spectrum_.data());
     Buffer<double> values(length);
     double largest = 0;
     for (Index i = 0; i < length; ++i) {
@@ -67,31 +59,32 @@ class Examiner {
     // A null mode must be exactly null, or a conserved mean would drift.
     std::replace_if(
         values.begin(), values.end(),
-        [&](double value) { return std::abs(value) <= 64 * kEpsilon * largest; }, 0);
+        [&](double value) { return std::abs(value) <= kNullEigenvalue * largest; }, 0);
     return values;
   }
 
   bool Reproduces(Mat matrix, const Buffer<double> &values) {
-    FillNoise(work_[0], 15);
-    FFED_CALL(MatMult(matrix, work_[0], work_[1]));
-    transform_.Forward(Inputs(work_[0])[0], spectrum_.data());
-    for (Index i = 0; i < transform_.Length(); ++i) spectrum_[i] *= values[i] / transform_.Scale();
-    transform_.Inverse(spectrum_.data(), Outputs(work_[0])[0]);
-    FFED_CALL(VecAXPY(work_[0], -1, work_[1]));
-    const double error = Norm(work_[0], NORM_INFINITY);
-    return std::isfinite(error) && error <= 1e-13 * Norm(work_[1], NORM_INFINITY);
+    FillNoise(probe_, 15);
+    FFED_CALL(MatMult(matrix, probe_, product_));
+    transform_.Forward(1, Inputs(probe_)[0], 0, spectrum_.data());
+    for (Index i = 0; i < transform_.Length(); ++i) spectrum_[i] *= values[i];
+    transform_.Inverse(spectrum_.data(), -1 / transform_.Scale(), Inputs(product_)[0], Outputs(probe_)[0], 0);
+    const double error = Norm(probe_, NORM_INFINITY);
+    return std::isfinite(error) && error <= kMostMisfit * Norm(product_, NORM_INFINITY);
   }
 
   Transform &transform_;
-  VectorPool work_;
+  OwnedVec probe_;
+  OwnedVec product_;
   Buffer<double> spectrum_;
 };
 
 }  // namespace
 
-std::optional<Diagonalization> Diagonalize(DM dm, Vec model, const std::vector<Mat> &operators) {
-  for (const std::vector<AxisKind> &kinds : Candidates(dm, model)) {
-    Diagonalization result{Transform::Create(dm, kinds), {}};
+std::optional<Diagonalization> Diagonalize(const GridShape &grid, Vec model,
+                                           const std::vector<Mat> &operators) {
+  for (const std::vector<AxisKind> &kinds : Candidates(grid)) {
+    Diagonalization result{Transform::Create(grid.dm, kinds), {}};
     if (!result.transform) break;
     Examiner examiner(*result.transform, model);
     for (Mat matrix : operators) {

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "linear/transform/grid.hpp"
 #include "linear/transform/transform.hpp"
 
 namespace ffed {
@@ -14,6 +15,7 @@ struct Diagonalization {
   std::vector<Buffer<double>> eigenvalues;
 };
 
-std::optional<Diagonalization> Diagonalize(DM dm, Vec model, const std::vector<Mat> &operators);
+std::optional<Diagonalization> Diagonalize(const GridShape &grid, Vec model,
+                                           const std::vector<Mat> &operators);
 
 }  // namespace ffed

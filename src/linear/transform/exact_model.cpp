@@ -1,236 +1,249 @@
 #include "linear/transform/exact_model.hpp"
 
-#include "control/error_estimate.hpp"
-#include "linear/transform/mode_kernels.hpp"
 #include "support/log.hpp"
+#include "system/settings.hpp"
 
 namespace ffed {
-
-std::unique_ptr<SpectralEquations> SpectralEquations::Create(GradientSystem &system, const Settings &settings,
-                                                             const Accuracy &accuracy, Vec model) {
-  const Declaration &declared = system.Declared();
-  if (declared.mass.Varies() || declared.mobility.Varies()) return nullptr;
-
-  std::optional<Diagonalization> found = Diagonalize(
-      DmOf(system.Ts()), model, {declared.quadratic, declared.mobility.matrix, declared.mass.matrix});
-  if (!found) return nullptr;
-  const Buffer<double> &mass = found->eigenvalues[2];
-  if (!OnAllRanks(Comm(model), std::find(mass.begin(), mass.end(), 0.0) == mass.end())) return nullptr;
-  return std::make_unique<SpectralEquations>(system, settings, accuracy, model, std::move(*found));
-}
-
-SpectralEquations::SpectralEquations(GradientSystem &system, const Settings &settings,
-                                     const Accuracy &accuracy, Vec model, Diagonalization diagonalization)
-    : system_(system),
-      settings_(settings),
-      accuracy_(accuracy),
-      damped_(settings.method == TS_FFED_METHOD_EFFED),
-      transform_(std::move(diagonalization.transform)),
-      modes_(transform_->Length()),
-      quadratic_(std::move(diagonalization.eigenvalues[0])),
-      mobility_(std::move(diagonalization.eigenvalues[1])),
-      mass_(std::move(diagonalization.eigenvalues[2])),
-      damping_(modes_),
-      start_(transform_->MakeSpectrum()),
-      spectra_(std::max<Index>(settings.stages, 2), start_),
-      forcing_(system.Declared().forcing ? settings.stages : 0, start_),
-      work_(model) {
-  quadratic_.resize(modes_, 0);
-  mobility_.resize(modes_, 1);
-  for (size_t k = 0; k < mass_.size(); ++k) mobility_[k] /= mass_[k];
-  if (!forcing_.empty()) return;
-  // The mean is conserved if the mobility vanishes on every mode of a constant field.
-  FFED_CALL(VecSet(work_[0], 1));
-  transform_->Forward(Inputs(work_[0])[0], start_.data());
-  bool vanishes = true;
-  for (Index k = 0; k < modes_; ++k)
-    vanishes = vanishes && (mobility_[k] == 0 || std::abs(start_[k]) < 1e-9 * transform_->Scale());
-  conserves_mean_ = OnAllRanks(Comm(model), vanishes);
-}
+namespace {
 
 // The middle of the range of V'' gives the best bound on the contraction. Most of a field lies in the
 // wells, where V'' is largest, so a shift above the middle does better in practice.
-double SpectralEquations::ChooseShift() {
-  system_.GetPotential().Curvature(frame_->y0, work_[0]);
-  const Inputs curvature(work_[0]);
-  const double *values = curvature[0];
+constexpr double kShareOfHighest = 0.7;
+// Single precision serves when its rounding is this far below what the step allows.
+constexpr double kRoundingMargin = 4;
+// A coefficient of the constant field's spectrum is either of order Scale() or rounding.
+constexpr double kAbsentMode = 1e-9;
+
+FFED_VECTORIZED std::array<double, 2> HighestAndMinusLowest(const double *values, Index count) {
   double highest = -kInfinity;
   double lowest = kInfinity;
 #pragma omp simd reduction(max : highest) reduction(min : lowest)
-  for (Index i = 0; i < curvature.Length(); ++i) {
+  for (Index i = 0; i < count; ++i) {
     highest = std::max(highest, values[i]);
     lowest = std::min(lowest, values[i]);
   }
-  std::array range{highest, -lowest};
-  MaxOverRanks(Comm(frame_->y0), range.data(), 2);
-  steepest_ = std::max(range[0], range[1]);
-  if (settings_.shift >= 0) return settings_.shift;
-  const double shift = 0.7 * range[0] - 0.3 * range[1];
-  return std::isfinite(shift) ? std::max(shift, 0.0) : 0;
+  return {highest, -lowest};
 }
 
-void SpectralEquations::ForwardOverMass(Vec v, Buffer<double> &spectrum) {
-  transform_->Forward(Inputs(v)[0], spectrum.data());
-  for (size_t k = 0; k < mass_.size(); ++k) spectrum[k] /= mass_[k];
+}  // namespace
+
+std::unique_ptr<ExactModel> ExactModel::Create(GradientSystem &system, const GridShape &grid,
+                                               const Accuracy &accuracy, bool damped, double shift) {
+  const Declaration &declared = system.Declared();
+  if (declared.mass.Varies() || declared.mobility.Varies()) return nullptr;
+  Vec model = system.Work().Model();
+  std::optional<Diagonalization> found =
+      Diagonalize(grid, model, {declared.quadratic, declared.mobility.matrix, declared.mass.matrix});
+  if (!found) return nullptr;
+  const ModeTable &mass = found->eigenvalues[2];
+  if (!OnAllRanks(Comm(model), std::find(mass.begin(), mass.end(), 0.0) == mass.end())) return nullptr;
+  return std::make_unique<ExactModel>(system, accuracy, damped, shift, std::move(*found));
 }
 
-Status SpectralEquations::Begin(const StepFrame &frame, Vec guess) {
+ExactModel::ExactModel(GradientSystem &system, const Accuracy &accuracy, bool damped, double shift,
+                       Diagonalization diagonalization)
+    : TransformModel(system, accuracy, damped),
+      declared_(system),
+      requested_shift_(shift),
+      quadratic_(std::move(diagonalization.eigenvalues[0])),
+      mobility_(std::move(diagonalization.eigenvalues[1])) {
+  modes_.emplace(std::move(diagonalization.transform));
+  modes_->damped = damped;
+  const Index length = modes_->Length();
+  quadratic_.resize(length, 0);
+  mobility_.resize(length, 1);
+  DifferentialField &field = modes_->differential.emplace_back();
+  field.rate.resize(length);
+  field.inverse_mass = std::move(diagonalization.eigenvalues[2]);
+  for (size_t k = 0; k < field.inverse_mass.size(); ++k) {
+    field.inverse_mass[k] = 1 / field.inverse_mass[k];
+    mobility_[k] *= field.inverse_mass[k];
+  }
+  for (Index k = 0; k < length; ++k)
+    largest_rate_ = std::max(largest_rate_, std::abs(mobility_[k] * quadratic_[k]));
+  MaxOverRanks(Comm(system.Ts()), &largest_rate_, 1);
+  conserves_mean_ = !system.Declared().forcing && ConservesMean();
+}
+
+// It is if the mobility vanishes on every mode of a constant field.
+bool ExactModel::ConservesMean() {
+  Transform &transform = modes_->GetTransform();
+  const Scratch ones(system_.Work());
+  FFED_CALL(VecSet(ones, 1));
+  ModeTable &spectrum = Field().rate;
+  transform.Forward(1 / transform.Scale(), Inputs(ones)[0], 0, spectrum.data());
+  bool vanishes = true;
+  for (Index k = 0; k < modes_->Length(); ++k)
+    vanishes = vanishes && (mobility_[k] == 0 || std::abs(spectrum[k]) < kAbsentMode);
+  return OnAllRanks(Comm(system_.Ts()), vanishes);
+}
+
+double ExactModel::ChooseShift(Vec y) {
+  const Scratch curvature(system_.Work());
+  declared_.GetPotential().Curvature(y, curvature);
+  std::array range = HighestAndMinusLowest(Inputs(curvature)[0], LocalSize(y));
+  MaxOverRanks(Comm(y), range.data(), 2);
+  const double automatic = kShareOfHighest * range[0] - (1 - kShareOfHighest) * range[1];
+  shift_ = requested_shift_ >= 0 ? requested_shift_ : std::isfinite(automatic) ? std::max(automatic, 0.0) : 0;
+  return std::max(range[0], range[1]);
+}
+
+void ExactModel::SetRates(double shift) {
+  double *rate = Field().rate.data();
+  for (Index k = 0, length = modes_->Length(); k < length; ++k)
+    rate[k] = mobility_[k] * (quadratic_[k] + shift);
+}
+
+void ExactModel::SetSources() {
+  Transform &transform = modes_->GetTransform();
+  const Index length = modes_->Length();
+  const Index rows = declared_.Declared().forcing ? frame_->tableau->r + 1 : 1;
+  while (static_cast<Index>(sources_.size()) < rows) sources_.emplace_back(length);
+  double *start = sources_[0].data();
+  transform.Forward(-frame_->h, Inputs(frame_->y0)[0], 0, start);
+  for (Index k = 0; k < length; ++k) start[k] *= mobility_[k] * quadratic_[k];
+  if (rows == 1) return;
+
+  double *forcing = modes_->Spectra<double>(1)[0];
+  const double *inverse_mass = Entries(Field().inverse_mass);
+  for (Index i = 0; i < rows; ++i) {
+    transform.Forward(1, Inputs(declared_.Forcing(i))[0], 0, forcing);
+    if (inverse_mass) ScaleModes(length, 1, inverse_mass, nullptr, forcing);
+    for (Index k = 0; k < length; ++k) sources_[i][k] = (i == 0 ? start[k] : 0) + forcing[k];
+  }
+}
+
+Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) {
   const PhaseScope phase(Phase::kLinearize);
   frame_ = &frame;
-  shift_ = ChooseShift();
-  system_.BeginStep(frame);
-  for (size_t i = 0; i < forcing_.size(); ++i)
-    ForwardOverMass(system_.Forcing(static_cast<Index>(i)), forcing_[i]);
-  transform_->Forward(Inputs(frame.y0)[0], start_.data());
-  for (Index k = 0; k < modes_; ++k) start_[k] *= quadratic_[k];
-  const Modes modes{modes_, frame.h,           accuracy_.IsAdaptive() ? shift_ : 0,
-                    1,      quadratic_.data(), mobility_.data()};
-  if (damped_) SetDamping(frame.tableau->r, modes, frame.tableau->DampingWeight(), damping_.data());
-  ChoosePrecision(guess);
+  const double steepest = ChooseShift(point.y);
+  const double damping_shift = accuracy_.IsAdaptive() ? shift_ : 0;
+  SetRates(damping_shift);
+  if (damped_) {
+    ModeTable &stiffness = Field().force;
+    stiffness.resize(quadratic_.size());
+    for (size_t k = 0; k < stiffness.size(); ++k) stiffness[k] = quadratic_[k] + damping_shift;
+    SetDampingOf(Field());
+  }
+  if (damping_shift != shift_) SetRates(shift_);
+  SetSources();
+  ChoosePrecision(point.y, guess, steepest);
   return Status::kOk;
 }
 
-// Rows that take (y0, d) to coefficients of -shift (p - y0).
-Matrix SpectralEquations::ShiftRows(Index first, Index rows, double shift) const {
-  const Tableau &tableau = *frame_->tableau;
-  return Matrix(rows, 1).Beside(-shift * tableau.moments.Block(first, 1, rows, tableau.r));
+Modes ExactModel::GradientModes(double gradient_unit, double step_unit) {
+  return {modes_->Length(),           frame_->h,
+          Field().rate.data(),        mobility_.data(),
+          -frame_->h * gradient_unit, 1 / (modes_->GetTransform().Scale() * step_unit)};
 }
 
-// Single precision serves when its rounding is well below what the step allows.
-void SpectralEquations::ChoosePrecision(Vec guess) {
-  gradient_unit_ = 0;
-  if (!transform_->Single() || !accuracy_.IsAdaptive() || accuracy_.Scaling()) return;
-  constexpr double kSingleRounding = 3e-7;
-  system_.GetPotential().Gradient(frame_->y0, work_[0]);
+// The fused kernel transforms the whole gradient, not a residual that vanishes, so its rounding stays.
+void ExactModel::ChoosePrecision(Vec y, Vec guess, double steepest) {
+  gradient_unit_ = step_unit_ = 0;
+  if (!accuracy_.IsAdaptive() || accuracy_.Scaling()) return;
+  const Scratch at_point(system_.Work());
+  declared_.GetPotential().Gradient(y, at_point);
   const double step = Norm(guess);
-  const double gradient = Norm(work_[0]) + 2 * steepest_ * step;
-  std::array sums{SquaredGains({modes_, frame_->h, shift_, 1, quadratic_.data(), mobility_.data()}),
-                  static_cast<double>(modes_)};
-  SumOverRanks(Comm(guess), sums.data(), 2);
-  if (step > 0 &&
-      kSingleRounding * (step + std::sqrt(sums[0] / sums[1]) * gradient) <= accuracy_.Allowed(step) / 4) {
+  const double gradient = Norm(at_point) + 2 * steepest * step;
+  const double rounding = kSingleRounding * (step + TypicalGain(GradientModes(1, 1)) * gradient);
+  if (step > 0 && gradient > 0 && kRoundingMargin * rounding <= accuracy_.Allowed(step)) {
     gradient_unit_ = gradient;
     step_unit_ = step;
   }
 }
 
-template <typename Real>
-void SpectralEquations::SolveLinearPart(const double *const *d, double *const *values,
-                                        std::vector<Buffer<Real>> &buffers) {
-  constexpr bool kSingle = std::is_same_v<Real, float>;
-  const Index r = frame_->tableau->r;
-  std::array<Real *, kMostStages> spectra{};
-  std::array<const double *, kMostStages> forcing{};
-  for (Index i = 0; i < r; ++i) {
-    spectra[i] = buffers[i].data();
-    if (!forcing_.empty()) forcing[i] = forcing_[i].data();
-    if constexpr (kSingle) {
-      transform_->Single()->Forward(1 / gradient_unit_, values[i], spectra[i]);
-    } else {
-      transform_->Forward(values[i], spectra[i]);
-    }
-  }
-  const double normalisation = 1 / (transform_->Scale() * (kSingle ? step_unit_ : 1));
-  const Modes modes{modes_,
-                    frame_->h,
-                    shift_,
-                    normalisation,
-                    quadratic_.data(),
-                    mobility_.data(),
-                    kSingle ? gradient_unit_ : 1};
-  SolveModes(r, modes, damping_.data(), start_.data(), forcing_.empty() ? nullptr : forcing.data(),
-             spectra.data());
-  const Index length = LocalSize(frame_->y0);
-  for (Index i = 0; i < r; ++i) {
-    if constexpr (kSingle) {
-      transform_->Single()->Subtract(d[i], step_unit_, spectra[i], values[i]);
-    } else {
-      transform_->Inverse(spectra[i], values[i]);
-      std::transform(d[i], d[i] + length, values[i], values[i], std::minus<>());
-    }
-  }
+Matrix ExactModel::ShiftRows(Index first, Index rows) const {
+  const Tableau &tableau = *frame_->tableau;
+  return Matrix(rows, 1).Beside(-shift_ * tableau.moments.Block(first, 1, rows, tableau.r));
 }
 
-Status SpectralEquations::Correction(Vec d, Vec correction) {
+template <typename Real>
+void ExactModel::SolveLinearPart(const Inputs &d, const Outputs &values, double gradient_unit,
+                                 double step_unit) {
+  Transform &transform = modes_->GetTransform();
+  const Index r = frame_->tableau->r;
+  Real *const *spectra = modes_->Spectra<Real>(r);
+  std::array<const double *, kMostStages> sources{};
+  const Index source_count = std::min(r, static_cast<Index>(sources_.size()));
+  for (Index i = 0; i < source_count; ++i) sources[i] = sources_[i].data();
+  for (Index i = 0; i < r; ++i) transform.Forward(1 / gradient_unit, values[i], 0, spectra[i]);
+  SolveModes(r, GradientModes(gradient_unit, step_unit), Entries(Field().damping), sources.data(),
+             source_count, spectra);
+  for (Index i = 0; i < r; ++i) transform.Inverse(spectra[i], -step_unit, d[i], values[i], 0);
+}
+
+void ExactModel::Correct(Vec d, Finesse finesse, Vec correction) {
   const Index r = frame_->tableau->r;
   const Outputs out(correction, r);
   {
     const PhaseScope phase(Phase::kResidual);
-    system_.GetPotential().Project(*frame_, d, frame_->tableau->projection.Top(r), ShiftRows(0, r, shift_),
-                                   out.Data());
+    declared_.GetPotential().Project(*frame_, d, frame_->tableau->projection.Top(r), ShiftRows(0, r),
+                                     out.Data());
   }
   const PhaseScope phase(Phase::kPrecondition);
-  if (gradient_unit_ > 0 && !smooth_) {
-    single_spectra_.resize(r, Buffer<float>(single_spectra_.empty() ? start_.size() : 0));
-    SolveLinearPart(Inputs(d, r).Data(), out.Data(), single_spectra_);
+  if (step_unit_ > 0 && finesse == Finesse::kRough) {
+    SolveLinearPart<float>(Inputs(d, r), out, gradient_unit_, step_unit_);
   } else {
-    SolveLinearPart(Inputs(d, r).Data(), out.Data(), spectra_);
+    SolveLinearPart<double>(Inputs(d, r), out, 1, 1);
   }
-  return Status::kOk;
 }
 
-Status SpectralEquations::Estimate(Vec d, Vec error) {
+template <typename Real>
+void ExactModel::FilterGradient(Vec gradient, const FilteredDefect &filtered, double gradient_unit,
+                                double step_unit) {
+  Transform &transform = modes_->GetTransform();
+  const Index r = frame_->tableau->r;
+  Real *const *spectra = modes_->Spectra<Real>(2);
+  transform.Forward(1 / gradient_unit, Inputs(gradient)[0], 0, spectra[0]);
+  FilterModes(r, GradientModes(gradient_unit, step_unit), sources_.size() > 1 ? sources_[r].data() : nullptr,
+              spectra[0], spectra[1]);
+  transform.Inverse(spectra[0], -step_unit, nullptr, Outputs(filtered.smooth)[0], 0);
+  transform.Inverse(spectra[1], -step_unit, nullptr, Outputs(filtered.stiff)[0], 0);
+}
+
+void ExactModel::Estimate(Vec d, const FilteredDefect &filtered) {
   const Tableau &tableau = *frame_->tableau;
   const Index r = tableau.r;
-  Buffer<double> &defect = spectra_[0];
-  Buffer<double> &other = spectra_[1];
-  if (damped_) {
-    system_.GetPotential().Project(*frame_, d, tableau.projection.Row(r), ShiftRows(r, 1, shift_),
-                                   Outputs(work_[0]).Data());
-    transform_->Forward(Inputs(work_[0])[0], defect.data());
-    for (Index k = 0; k < modes_; ++k) defect[k] *= frame_->h * mobility_[k];
-    if (!forcing_.empty()) ForwardOverMass(system_.Forcing(r), other);
-    for (Index k = 0; !forcing_.empty() && k < modes_; ++k) defect[k] -= other[k];
+  const Scratch gradient(system_.Work());
+  // Under EFFED the damping term has already accounted for the linear part.
+  declared_.GetPotential().Project(*frame_, d, tableau.projection.Row(r),
+                                   damped_ ? ShiftRows(r, 1) : Matrix(1, r + 1), Outputs(gradient).Data());
+  if (!damped_) {
+    EvaluateRow(tableau.moments.Row(r), *frame_, d, filtered.smooth);
+    declared_.GetPotential().AddQuadratic(filtered.smooth, gradient);
+  }
+  if (step_unit_ > 0) {
+    FilterGradient<float>(gradient, filtered, gradient_unit_, step_unit_);
   } else {
-    system_.Defect(*frame_, d, work_[0]);
-    ForwardOverMass(work_[0], defect);
+    FilterGradient<double>(gradient, filtered, 1, 1);
   }
-  const Modes modes{modes_, frame_->h, shift_, 1 / transform_->Scale(), quadratic_.data(), mobility_.data()};
-  FilterModes(r, modes, defect.data(), other.data());
-  transform_->Inverse(defect.data(), Outputs(work_[0])[0]);
-  transform_->Inverse(other.data(), Outputs(error)[0]);
-  Vec roughness = !forcing_.empty() && system_.Roughness(*frame_, d, work_[1]) ? work_[1] : nullptr;
-  if (roughness) {
-    ForwardOverMass(roughness, other);
-    FilterModes(r, modes, other.data(), nullptr);
-    transform_->Inverse(other.data(), Outputs(roughness)[0]);
-  }
-  CombineErrors(d, r, work_[0], roughness, error);
-  return Status::kOk;
+  if (filtered.roughness) SmoothRoughness(filtered.roughness);
 }
 
-Status SpectralEquations::Finish(Vec d, Vec correction, Vec y1) {
-  FFED_CALL(VecAXPY(d, -1, correction));
-  EvaluateRow(frame_->tableau->end, *frame_, d, y1);
-  if (!conserves_mean_) return Status::kOk;
-  // Transforms and mixing in single precision leave a trace in the mean.
+// Transforms and mixing in single precision leave a trace in the mean.
+void ExactModel::Conserve(Vec d, Vec y1) {
+  if (!conserves_mean_) return;
   const Inputs change(d, frame_->tableau->r);
   double drift = Sum(change[0], change.Length());
   SumOverRanks(Comm(d), &drift, 1);
   FFED_CALL(VecShift(y1, -drift / static_cast<double>(GlobalSize(y1))));
-  return Status::kOk;
 }
 
-double SpectralEquations::Dissipation(Vec d) {
-  if (!damped_) return system_.Dissipation(*frame_, d, nullptr);
-  const Index r = frame_->tableau->r;
-  const Modes modes{modes_, frame_->h,         accuracy_.IsAdaptive() ? shift_ : 0,
-                    1,      quadratic_.data(), mobility_.data()};
-  const double weight = frame_->tableau->DampingWeight() / transform_->Scale();
-  double *force = spectra_[0].data();
-  transform_->Forward(Inputs(d, r)[r - 1], force);
-  std::array<double, kTile> z{};
-  std::array<double, kTile> s{};
-  for (Index first = 0; first < modes_; first += kTile) {
-    const Index size = DampingTile(r, modes, first, z.data(), s.data());
-    for (Index i = 0; i < size; ++i)
-      force[first + i] *= weight * (quadratic_[first + i] + modes.shift) * s[i];
-  }
-  transform_->Inverse(force, Outputs(work_[0])[0]);
-  return system_.Dissipation(*frame_, d, work_[0]);
+// Nothing is assembled here, so the stencil is taken to be the Laplacian's, or its square's.
+void ExactModel::Describe(Workload &load) const {
+  const double axes = load.dimension;
+  if (load.entries == 0) load.entries = 1 + 2 * axes * (system_.HasMobility() ? axes + 1 : 1);
+  load.rate = largest_rate_;
 }
 
-void SpectralEquations::View(PetscViewer viewer) const {
+// The fused kernel spares the residual's stencils, which the chooser charges to every model.
+Forecast ExactModel::Predict(const Workload &load, double /*h*/) const {
+  const double spared = 2 * load.stages * (work::Function(load) - work::kPointwise);
+  return {2 * load.stages * work::kTransform - spared, work::kTransformsToBegin * work::kTransform};
+}
+
+void ExactModel::View(PetscViewer viewer) const {
+  if (!frame_) return;
   FFED_CALL(PetscViewerASCIIPrintf(viewer, "FFT path in use, so no KSP or MFN; last stabilising shift %g\n",
                                    shift_));
 }

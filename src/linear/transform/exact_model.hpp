@@ -1,68 +1,68 @@
-// The FFT path. Where transforms diagonalise A, K and M, the linear part of the collocation system is
-// one tridiagonal system of size r for each mode, and is solved exactly:
+// The transform model of a declared system whose A, K and M a transform diagonalises. A shift S stands
+// for the Hessian of V, and nothing else is approximate. So the linear terms need never be formed on the
+// grid: the fused kernel solves, mode by mode,
 //
 //   (I + z X + rho(z) e e') d = -h (K/M) (A y0 e_0 + P(grad V(p) - S (p - y0))),   z = h (K/M) (A + S).
 //
-// The shift S stands for the Hessian of V. With adaptive steps the damping rho includes it; at fixed
-// steps it does not, so that the result is that of the method as defined.
+// With adaptive steps the damping rho includes the shift. At fixed steps it does not, so that the result
+// is that of the method as defined.
 #pragma once
 
 #include "linear/transform/diagonalization.hpp"
-#include "step/equations.hpp"
+#include "linear/transform/transform_model.hpp"
 #include "system/declared/gradient_system.hpp"
-#include "system/settings.hpp"
 
 namespace ffed {
 
-class SpectralEquations : public Equations {
+class ExactModel : public TransformModel, FusedKernel {
  public:
-  // Null unless transforms do diagonalise the operators.
-  static std::unique_ptr<SpectralEquations> Create(GradientSystem &system, const Settings &settings,
-                                                   const Accuracy &accuracy, Vec model);
-  SpectralEquations(GradientSystem &system, const Settings &settings, const Accuracy &accuracy, Vec model,
-                    Diagonalization diagonalization);
+  // Null unless a transform does diagonalise the operators. A negative shift asks for an automatic one.
+  static std::unique_ptr<ExactModel> Create(GradientSystem &system, const GridShape &grid,
+                                            const Accuracy &accuracy, bool damped, double shift);
+  ExactModel(GradientSystem &system, const Accuracy &accuracy, bool damped, double shift,
+             Diagonalization diagonalization);
 
-  Status Begin(const StepFrame &frame, Vec guess) override;
-  Status Correction(Vec d, Vec correction) override;
-  Status Estimate(Vec d, Vec error) override;
-  Status Finish(Vec d, Vec correction, Vec y1) override;
-  double Dissipation(Vec d) override;
-  void SetSmooth(bool smooth) override { smooth_ = smooth; }
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
+  Linearization *Truth() override { return nullptr; }
+  FusedKernel *Fused() override { return this; }
+  void Describe(Workload &load) const override;
+  Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 
  private:
-  double ChooseShift();
-  void ChoosePrecision(Vec guess);
+  void Correct(Vec d, Finesse finesse, Vec correction) override;
+  void Estimate(Vec d, const FilteredDefect &filtered) override;
+  void Conserve(Vec d, Vec y1) override;
+
+  DifferentialField &Field() { return modes_->differential[0]; }
+  bool ConservesMean();
+  // Gives the largest size of V''.
+  double ChooseShift(Vec y);
+  void SetRates(double shift);
+  void SetSources();
+  void ChoosePrecision(Vec y, Vec guess, double steepest);
+  // Takes the spectrum of a gradient, in multiples of gradient_unit, to that of d in those of step_unit.
+  Modes GradientModes(double gradient_unit, double step_unit);
   // values holds the projected gradient, and then the correction to d.
   template <typename Real>
-  void SolveLinearPart(const double *const *d, double *const *values, std::vector<Buffer<Real>> &buffers);
-  // Transforms a state vector into spectrum, divided by M.
-  void ForwardOverMass(Vec v, Buffer<double> &spectrum);
-  Matrix ShiftRows(Index first, Index rows, double shift) const;
+  void SolveLinearPart(const Inputs &d, const Outputs &values, double gradient_unit, double step_unit);
+  template <typename Real>
+  void FilterGradient(Vec gradient, const FilteredDefect &filtered, double gradient_unit, double step_unit);
+  // Rows that take (y0, d) to coefficients of -S (p - y0).
+  Matrix ShiftRows(Index first, Index rows) const;
 
-  GradientSystem &system_;
-  const Settings &settings_;
-  const Accuracy &accuracy_;
-  bool damped_;
-  const StepFrame *frame_ = nullptr;
+  GradientSystem &declared_;
+  double requested_shift_;
   double shift_ = 0;
-  double steepest_ = 0;  // the largest |V''|
-  // Sizes that bring single-precision spectra to order 1. The first is 0 in double precision.
+  // The sizes that bring single-precision spectra to order 1; both 0 in double precision.
   double gradient_unit_ = 0;
   double step_unit_ = 0;
-  bool smooth_ = false;
+  ModeTable quadratic_;  // A
+  ModeTable mobility_;   // K / M
+  // The spectra of what does not depend on d in each row: A y0 in the first, and any forcing in all.
+  std::vector<ModeTable> sources_;
+  double largest_rate_ = 0;
   bool conserves_mean_ = false;
-  std::unique_ptr<Transform> transform_;
-  Index modes_;
-  Buffer<double> quadratic_;  // A
-  Buffer<double> mobility_;   // K / M
-  Buffer<double> mass_;       // empty for the identity
-  Buffer<double> damping_;    // rho
-  Buffer<double> start_;      // the spectrum of A y0
-  std::vector<Buffer<double>> spectra_;
-  std::vector<Buffer<float>> single_spectra_;
-  std::vector<Buffer<double>> forcing_;
-  VectorPool work_;
 };
 
 }  // namespace ffed

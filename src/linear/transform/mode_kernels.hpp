@@ -1,36 +1,46 @@
-// The loops over all modes of the FFT path. Each mode has z = h * mobility * (quadratic + shift).
+// The loops over all modes of one field. Spectra may be in single precision, but the arithmetic is
+// in double.
 #pragma once
 
 #include "support/simd.hpp"
 
 namespace ffed {
 
+// A mode has z = h rate. Its right-hand side, in the units of the state, is factor * gain * the spectrum,
+// plus any source. Results are stored times normalisation.
 struct Modes {
   Index count;
   double h;
-  double shift;
-  double normalisation;
-  const double *quadratic;
-  const double *mobility;
-  double unit = 1;  // of the gradient's spectra
+  const double *rate;
+  const double *gain = nullptr;  // null for 1
+  double factor = 1;
+  double normalisation = 1;
 };
 
-// Solves the linear collocation system of each mode. spectra holds the projected gradient, and then d.
-// start is the spectrum of A y0, and forcing may be null.
-void SolveModes(Index r, const Modes &modes, const double *damping, const double *start,
-                const double *const *forcing, double *const *spectra);
-void SolveModes(Index r, const Modes &modes, const double *damping, const double *start,
-                const double *const *forcing, float *const *spectra);
+// Solves (I + z X + damping e e') d = b in place. The first source_count rows of b have a source.
+void SolveModes(Index r, const Modes &modes, const double *damping, const double *const *sources,
+                Index source_count, double *const *spectra);
+void SolveModes(Index r, const Modes &modes, const double *damping, const double *const *sources,
+                Index source_count, float *const *spectra);
 
-// The sum of the squares of a bound on how much each mode magnifies an error in the gradient.
+// The filters of scheme/filter.hpp. smooth enters as the defect. source and stiff may be null.
+void FilterModes(Index r, const Modes &modes, const double *source, double *smooth, double *stiff);
+void FilterModes(Index r, const Modes &modes, const double *source, float *smooth, float *stiff);
+
+// Divides by shift + rate, which is kept at half the shift or more.
+void ResolveModes(const Modes &modes, double shift, double *spectrum);
+
+// spectrum *= factor * table / divisor, where divisor may be null.
+void ScaleModes(Index count, double factor, const double *table, const double *divisor, double *spectrum);
+void ScaleModes(Index count, double factor, const double *table, const double *divisor, float *spectrum);
+
+// sum += factor * table * spectrum.
+void AddScaledModes(Index count, double factor, const double *table, const double *spectrum, double *sum);
+
+// damping = weight z s(z), and force *= weight s(z).
+void SetDamping(Index r, const Modes &modes, double weight, double *damping, double *force);
+
+// The sum of the squares of a bound on how much each mode's solve magnifies its spectrum.
 double SquaredGains(const Modes &modes);
-
-// Sets z and s(z) for the tile of modes from first on, and gives its size.
-Index DampingTile(Index r, const Modes &modes, Index first, double *z, double *s);
-// damping = weight z s(z).
-void SetDamping(Index r, const Modes &modes, double weight, double *damping);
-
-// The filters of error_estimate.hpp. smooth enters as the defect; stiff may be null.
-void FilterModes(Index r, const Modes &modes, double *smooth, double *stiff);
 
 }  // namespace ffed

@@ -1,13 +1,23 @@
 #include "step/nodal/nodal_equations.hpp"
 
 #include "scheme/bessel_ratio.hpp"
-#include "step/galerkin_equations.hpp"
 #include "support/log.hpp"
 
 namespace ffed {
 namespace {
 
+// Relative tolerances of the matrix functions: the tightest, the one before d has a size, and the loosest
+// that keep the iteration contracting, or smooth enough to difference.
 constexpr double kRounding = 1e-14;
+constexpr double kFirstTolerance = 1e-8;
+constexpr double kLoosestNodalRough = 1e-3;
+constexpr double kLoosestNodalSmooth = 1e-6;
+// Each function may take this share of the error that the step allows.
+constexpr double kShareOfAllowed = 0.25;
+// The sums start again once their squared error is this many times what is allowed.
+constexpr double kMostSquaredExcess = 1000;
+// Times 1 / h. Shift-and-invert converges fastest on exponentials near it.
+constexpr double kExponentialShift = 10;
 
 }  // namespace
 
@@ -15,18 +25,18 @@ std::vector<double> NodesOrGauss(const std::vector<double> &nodes, Index r) {
   return nodes.empty() ? GaussRule(r).nodes : nodes;
 }
 
-NodalEquations::NodalEquations(System &system, const Accuracy &accuracy, Vec model, std::vector<double> nodes,
-                               MFN mfn, std::unique_ptr<Pencil> pencil)
+NodalEquations::NodalEquations(System &system, TrueJacobian &jacobian, const Accuracy &accuracy,
+                               std::vector<double> nodes, MFN mfn)
     : system_(system),
       accuracy_(accuracy),
       r_(static_cast<Index>(nodes.size())),
       nodes_(std::move(nodes)),
-      z_(system.Ts(), model, std::move(pencil)),
+      jacobian_(jacobian),
+      z_(jacobian.Operator()),
       function_(mfn, z_),
-      residual_(MakeStack(model, r_)),
-      values_(model),
-      forcing_(model),
-      work_(model) {}
+      residual_(MakeStack(z_.Model(), r_)),
+      values_(z_.Model()),
+      forcing_(z_.Model()) {}
 
 ScalarFunction NodalEquations::Weight(Index node, Index function) const {
   const Tableau &tableau = *frame_->tableau;
@@ -52,19 +62,21 @@ bool NodalEquations::StartSums() {
   return true;
 }
 
-Status NodalEquations::Begin(const StepFrame &frame, Vec /*guess*/) {
+Status NodalEquations::Begin(const StepFrame &frame, Vec /*guess*/, Anchor /*anchor*/) {
   frame_ = &frame;
   system_.BeginStep(frame);
-  FFED_CALL(VecZeroEntries(work_[0]));
-  if (!z_.Prepare({frame.t, frame.y0, work_[0], 10 / frame.h, accuracy_.TypicalState()}, frame.h,
-                  accuracy_.Scaling()))
-    return Status::kOutsideDomain;
+  const Scratch ydot(system_.Work());
+  FFED_CALL(VecZeroEntries(ydot));
+  const Status status =
+      jacobian_.Begin(frame, {frame.t, frame.y0, ydot, kExponentialShift / frame.h, accuracy_.TypicalState()},
+                      PolynomialUse::kIfCheap);
+  if (status != Status::kOk) return status;
   FFED_REQUIRE(!z_.GetPencil().GetMass().HasZeroRows(), Comm(frame.y0), PETSC_ERR_SUP,
                "The nodal form of EFFED needs an invertible mass matrix; use -ts_ffed_form galerkin");
   return StartSums() ? Status::kOk : Status::kInnerFailure;
 }
 
-Status NodalEquations::Correction(Vec d, Vec correction) {
+Status NodalEquations::Correction(Vec d, Finesse finesse, Vec correction) {
   const Tableau &tableau = *frame_->tableau;
   Pencil &pencil = z_.GetPencil();
   {
@@ -73,29 +85,32 @@ Status NodalEquations::Correction(Vec d, Vec correction) {
   }
   if (!std::isfinite(Norm(residual_))) return Status::kOutsideDomain;
   const double step = accuracy_.Size(d);
-  const double allowed = step > 0 ? accuracy_.Allowed(step) / 4 : kInfinity;
-  if (squared_error_ > 1000 * allowed * allowed && !StartSums()) return Status::kInnerFailure;
+  const double allowed = step > 0 ? kShareOfAllowed * accuracy_.Allowed(step) : kInfinity;
+  if (squared_error_ > kMostSquaredExcess * allowed * allowed && !StartSums()) return Status::kInnerFailure;
 
-  Vec change = work_[0];
+  const Scratch change(system_.Work());
+  const Scratch moment(system_.Work());
+  const Scratch product(system_.Work());
   for (Index k = 0; k < r_; ++k) {
     // b_k is what the residual holds beside its linear part, over -M.
     const Matrix unit = Matrix::Identity(r_).Row(k);
-    EvaluateRow(tableau.moments.Row(k), *frame_, d, work_[1]);
-    pencil.ApplyJacobian(work_[1], work_[2]);
-    Combine(Matrix::RowOf({frame_->h}).Beside(-1.0 * unit), Inputs(work_[2]).Add(residual_, r_),
+    EvaluateRow(tableau.moments.Row(k), *frame_, d, moment);
+    pencil.ApplyJacobian(moment, product);
+    Combine(Matrix::RowOf({frame_->h}).Beside(-1.0 * unit), Inputs(product).Add(residual_, r_),
             Outputs(change));
-    if (!pencil.GetMass().SolveInPlace(change)) return Status::kInnerFailure;
+    if (!z_.DivideByMass(change)) return Status::kInnerFailure;
     Combine(Matrix::RowOf({-1}).Beside(unit), Inputs(forcing_[k]).Add(d, r_), Outputs(change), Mode::kAdd);
     FFED_CALL(VecAXPY(forcing_[k], 1, change));
 
     const double size = accuracy_.Size(change);
     const double tolerance =
-        std::clamp(step > 0 && size > 0 ? allowed / size : 1e-8, kRounding, smooth_ ? 1e-6 : 1e-3);
+        std::clamp(step > 0 && size > 0 ? allowed / size : kFirstTolerance, kRounding,
+                   finesse == Finesse::kSmooth ? kLoosestNodalSmooth : kLoosestNodalRough);
     squared_error_ += std::pow(tolerance * size, 2);
     for (Index j = 0; j < r_; ++j) {
-      if (!z_.ApplyFunction(function_, Weight(j, k), tolerance, change, work_[1]))
+      if (!z_.ApplyFunction(function_, Weight(j, k), tolerance, change, product))
         return Status::kInnerFailure;
-      FFED_CALL(VecAXPY(values_[j], 1, work_[1]));
+      FFED_CALL(VecAXPY(values_[j], 1, product));
     }
   }
   const Matrix stages = tableau.StagesAt(nodes_);
@@ -105,24 +120,20 @@ Status NodalEquations::Correction(Vec d, Vec correction) {
   return Status::kOk;
 }
 
-Status NodalEquations::Estimate(Vec /*d*/, Vec error) {
-  FFED_FAIL(Comm(error), PETSC_ERR_PLIB, "The error of the nodal form comes from step doubling");
-}
-
 Status NodalEquations::Finish(Vec d, Vec correction, Vec y1) {
   FFED_CALL(VecAXPY(d, -1, correction));
   if (!z_.ApplyFunction(function_, Weight(r_, r_), kRounding, frame_->y0, y1)) return Status::kInnerFailure;
+  const Scratch term(system_.Work());
   for (Index k = 0; k < r_; ++k) {
     const double size = accuracy_.Size(forcing_[k]);
     if (size == 0) continue;
-    const double tolerance = std::clamp(accuracy_.Allowed(accuracy_.Size(d)) / (4 * size), kRounding, 1e-3);
-    if (!z_.ApplyFunction(function_, Weight(r_, k), tolerance, forcing_[k], work_[0]))
+    const double tolerance = std::clamp(kShareOfAllowed * accuracy_.Allowed(accuracy_.Size(d)) / size,
+                                        kRounding, kLoosestNodalRough);
+    if (!z_.ApplyFunction(function_, Weight(r_, k), tolerance, forcing_[k], term))
       return Status::kInnerFailure;
-    FFED_CALL(VecAXPY(y1, 1, work_[0]));
+    FFED_CALL(VecAXPY(y1, 1, term));
   }
   return Status::kOk;
 }
-
-void NodalEquations::View(PetscViewer viewer) const { ViewPencil(z_.GetPencil(), viewer); }
 
 }  // namespace ffed

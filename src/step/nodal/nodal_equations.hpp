@@ -5,8 +5,7 @@
 // where b is the projected nonlinear forcing, and y1 = u(1). Each W_k is a sum of phi functions.
 #pragma once
 
-#include "linear/krylov/matrix_function.hpp"
-#include "linear/krylov/pencil_operator.hpp"
+#include "linear/krylov/true_jacobian.hpp"
 #include "step/equations.hpp"
 
 namespace ffed {
@@ -16,18 +15,12 @@ std::vector<double> NodesOrGauss(const std::vector<double> &nodes, Index r);
 
 class NodalEquations : public Equations {
  public:
-  NodalEquations(System &system, const Accuracy &accuracy, Vec model, std::vector<double> nodes, MFN mfn,
-                 std::unique_ptr<Pencil> pencil);
+  NodalEquations(System &system, TrueJacobian &jacobian, const Accuracy &accuracy, std::vector<double> nodes,
+                 MFN mfn);
 
-  Status Begin(const StepFrame &frame, Vec guess) override;
-  Status Correction(Vec d, Vec correction) override;
-  Status Estimate(Vec d, Vec error) override;
+  Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
+  Status Correction(Vec d, Finesse finesse, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
-  void SetSmooth(bool smooth) override { smooth_ = smooth; }
-  void Forget() override { z_.Forget(); }
-  const Pencil *GetPencil() const override { return &z_.GetPencil(); }
-  PetscInt LinearIterations() const override { return z_.GetPencil().Solver().Iterations(); }
-  void View(PetscViewer viewer) const override;
 
  private:
   // Node r is the end of the step, and function r is the exponential.
@@ -38,15 +31,14 @@ class NodalEquations : public Equations {
   const Accuracy &accuracy_;
   Index r_;
   std::vector<double> nodes_;
-  PencilOperator z_;
+  TrueJacobian &jacobian_;
+  PencilOperator &z_;
   MatrixFunction function_;
   const StepFrame *frame_ = nullptr;
   OwnedVec residual_;
   VectorPool values_;   // u at the nodes, summed over the changes in b as the damping term is
   VectorPool forcing_;  // b
-  VectorPool work_;
   double squared_error_ = 0;
-  bool smooth_ = false;
 };
 
 }  // namespace ffed

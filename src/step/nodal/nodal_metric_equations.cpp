@@ -4,36 +4,36 @@
 
 namespace ffed {
 
-NodalMetricEquations::NodalMetricEquations(GradientSystem &system, const Accuracy &accuracy, Vec model,
-                                           std::vector<double> nodes, std::unique_ptr<Pencil> pencil)
-    : GalerkinEquations(system, accuracy, model, static_cast<Index>(nodes.size()), nullptr, std::move(pencil),
-                        nullptr),
+NodalMetricEquations::NodalMetricEquations(GradientSystem &system, Chooser &models, const Accuracy &accuracy,
+                                           std::vector<double> nodes)
+    : GalerkinEquations(system, models, accuracy, false),
       gradient_system_(system),
       nodes_(std::move(nodes)),
-      metric_(system.Ts(), model),
-      integrals_(model),
-      scratch_(model) {}
+      z_(models.Jacobian().Operator()),
+      metric_(system.Work()),
+      metric_solver_(system, metric_),
+      integrals_(z_.Model()) {}
 
 Status NodalMetricEquations::Integrate(Vec d, double c, Vec integral) {
   const Tableau &tableau = *frame_->tableau;
   Declaration &declared = gradient_system_.Declared();
   TS ts = gradient_system_.Ts();
-  Vec stage = scratch_[0];
-  Vec velocity = scratch_[2];
+  const Scratch stage(system_.Work());
+  const Scratch drive(system_.Work());
+  const Scratch velocity(system_.Work());
   FFED_CALL(VecZeroEntries(integral));
   for (Index k = 0; k < tableau.q; ++k) {
     const double tau = c * tableau.rule.nodes[k];
     EvaluateRow(tableau.StagesAt({tau}), *frame_, d, stage);
-    gradient_system_.ChemicalPotentialAt(-1.0 * tableau.SlopesAt({tau}), scratch_[1]);
-    declared.mobility.Apply(ts, stage, scratch_[1], velocity);
+    gradient_system_.ChemicalPotentialAt(-1.0 * tableau.SlopesAt({tau}), drive);
+    declared.mobility.Apply(ts, stage, drive, velocity);
     if (declared.forcing) {
-      FFED_CALL(
-          declared.forcing.function(ts, frame_->t + tau * frame_->h, scratch_[1], declared.forcing.context));
-      FFED_CALL(VecAXPY(velocity, 1, scratch_[1]));
+      FFED_CALL(declared.forcing.function(ts, frame_->t + tau * frame_->h, drive, declared.forcing.context));
+      FFED_CALL(VecAXPY(velocity, 1, drive));
     }
     if (!std::isfinite(Norm(velocity))) return Status::kOutsideDomain;
     if (declared.mass.Varies()) metric_.Set(declared.mass.At(ts, stage));
-    if (!(declared.mass.Varies() ? metric_ : z_.GetPencil().GetMass()).SolveInPlace(velocity))
+    if (!(declared.mass.Varies() ? metric_solver_.SolveInPlace(velocity) : z_.DivideByMass(velocity)))
       return Status::kInnerFailure;
     FFED_CALL(VecAXPY(integral, frame_->h * c * tableau.rule.weights[k], velocity));
   }
@@ -41,7 +41,7 @@ Status NodalMetricEquations::Integrate(Vec d, double c, Vec integral) {
 }
 
 // Scaled by M, so that the Galerkin form's preconditioner fits it.
-Status NodalMetricEquations::Residual(Vec d, Vec residual) {
+Status NodalMetricEquations::Residual(Vec d, Finesse /*finesse*/, Vec residual) {
   const PhaseScope phase(Phase::kResidual);
   const Index r = frame_->tableau->r;
   gradient_system_.ProjectChemicalPotential(*frame_, d, nullptr, r);
@@ -51,10 +51,12 @@ Status NodalMetricEquations::Residual(Vec d, Vec residual) {
   }
   const Matrix mismatch =
       Matrix::Identity(r).Beside(-1.0 * Inverse(frame_->tableau->StagesAt(nodes_).Block(0, 1, r, r)));
+  const Scratch row(system_.Work());
+  const Scratch scaled(system_.Work());
   for (Index i = 0; i < r; ++i) {
-    Combine(mismatch.Row(i), Inputs(d, r).Add(integrals_, r), Outputs(scratch_[0]));
-    z_.GetPencil().GetMass().Apply(scratch_[0], scratch_[1]);
-    std::copy_n(Inputs(scratch_[1])[0], LocalSize(scratch_[1]), Outputs(residual, r)[i]);
+    Combine(mismatch.Row(i), Inputs(d, r).Add(integrals_, r), Outputs(row));
+    z_.GetMass().Apply(row, scaled);
+    std::copy_n(Inputs(scaled)[0], LocalSize(scaled), Outputs(residual, r)[i]);
   }
   return Status::kOk;
 }

@@ -12,22 +12,23 @@ namespace ffed {
 
 class NodalMetricEquations : public GalerkinEquations {
  public:
-  NodalMetricEquations(GradientSystem &system, const Accuracy &accuracy, Vec model, std::vector<double> nodes,
-                       std::unique_ptr<Pencil> pencil);
+  NodalMetricEquations(GradientSystem &system, Chooser &models, const Accuracy &accuracy,
+                       std::vector<double> nodes);
 
   Status Finish(Vec d, Vec correction, Vec y1) override;
   double Dissipation(Vec /*d*/) override { return kNaN; }
 
  private:
-  Status Residual(Vec d, Vec residual) override;
+  Status Residual(Vec d, Finesse finesse, Vec residual) override;
   // The integral of h y' from 0 to c.
   Status Integrate(Vec d, double c, Vec integral);
 
   GradientSystem &gradient_system_;
   std::vector<double> nodes_;
+  PencilOperator &z_;
   Mass metric_;
+  MassSolver metric_solver_;
   VectorPool integrals_;
-  VectorPool scratch_;
 };
 
 }  // namespace ffed

@@ -2,11 +2,11 @@
 
 namespace ffed {
 
-GradientPencil::GradientPencil(GradientSystem &system, Vec model, LinearSolver::Role role, bool with_hessian)
-    : Pencil(system, model, role),
+GradientPencil::GradientPencil(GradientSystem &system, bool with_hessian)
+    : Pencil(system),
       declaration_(system.Declared()),
       with_hessian_(with_hessian && declaration_.HasPotential()),
-      jacobian_(system.Ts(), model, declaration_) {}
+      jacobian_(system.Ts(), system.Work().Model(), declaration_) {}
 
 Pencil::Refresh GradientPencil::RefreshPolicy() const {
   // The energy law needs the damping term to hold the metric or mobility at the start of the step.
@@ -15,7 +15,8 @@ Pencil::Refresh GradientPencil::RefreshPolicy() const {
 }
 
 void GradientPencil::Linearize() {
-  jacobian_.Freeze(y_, scale_, true, with_hessian_);
+  Vec y = frozen_.State();
+  jacobian_.Freeze(y, frozen_.Scale(), true, with_hessian_);
   assembled_ = nullptr;
   StateMatrix &mass = declaration_.mass;
   if (!mass.matrix) {
@@ -23,10 +24,10 @@ void GradientPencil::Linearize() {
   } else if (!mass.Varies()) {
     mass_.Set(mass.matrix);
   } else if (HasEntries(mass.matrix)) {
-    mass_.Set(metric_.Update(mass.At(system_.Ts(), y_)));
+    mass_.Set(metric_.Update(mass.At(system_.Ts(), y)));
   } else {
     metric_shell_ =
-        MakeShell(y_, [this](Vec v, Vec product) { declaration_.mass.Apply(system_.Ts(), y_, v, product); });
+        MakeShell(y, [this, y](Vec v, Vec product) { declaration_.mass.Apply(system_.Ts(), y, v, product); });
     mass_.Set(metric_shell_);
   }
 }
@@ -43,12 +44,12 @@ Mat GradientPencil::Entries(double &shift) {
   return jacobian_.AssemblesExactly() ? Assembled(shift) : nullptr;
 }
 
-void GradientPencil::InstallOperators() {
+ShiftedOperators GradientPencil::Operators() {
   Mat assembled = GradientJacobian::HasAssembledOperators(declaration_) ? Assembled(shift_) : nullptr;
-  if (jacobian_.AssemblesExactly()) return solver_.SetOperators(assembled, assembled);
-  shifted_shell_ =
-      MakeShell(y_, [this, shift = shift_](Vec v, Vec product) { jacobian_.Apply(shift, v, product); });
-  solver_.SetOperators(shifted_shell_, assembled);
+  if (jacobian_.AssemblesExactly()) return {assembled, assembled};
+  shifted_shell_ = MakeShell(
+      frozen_.State(), [this, shift = shift_](Vec v, Vec product) { jacobian_.Apply(shift, v, product); });
+  return {shifted_shell_, assembled};
 }
 
 }  // namespace ffed

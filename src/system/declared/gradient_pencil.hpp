@@ -9,12 +9,13 @@ namespace ffed {
 
 class GradientPencil : public Pencil {
  public:
-  GradientPencil(GradientSystem &system, Vec model, LinearSolver::Role role, bool with_hessian);
+  GradientPencil(GradientSystem &system, bool with_hessian);
 
   void ApplyJacobian(Vec v, Vec product) override { jacobian_.Apply(0, v, product); }
   void ApplyStiffness(Vec v, Vec product) override { jacobian_.ApplyStiffness(v, product); }
   bool IsAdjointInStiffness() const override { return declaration_.mobility.matrix && mass_.IsIdentity(); }
   Mat Entries(double &shift) override;
+  ShiftedOperators Operators() override;
   const char *Source() const override {
     return with_hessian_ ? "the declared operators and Hessian" : "the declared operators";
   }
@@ -22,7 +23,6 @@ class GradientPencil : public Pencil {
  private:
   Refresh RefreshPolicy() const override;
   void Linearize() override;
-  void InstallOperators() override;
   Mat Assembled(double shift);
 
   Declaration &declaration_;

@@ -30,6 +30,11 @@ void GradientSystem::Evaluate(unsigned terms, double t, Vec y, Vec ydot, Vec f) 
   }
 }
 
+void GradientSystem::ChemicalPotential(Vec y, Vec mu) {
+  potential_.Gradient(y, mu);
+  potential_.AddQuadratic(y, mu);
+}
+
 void GradientSystem::BeginStep(const StepFrame &frame) {
   if (!declaration_.forcing) return;
   const Tableau &tableau = *frame.tableau;

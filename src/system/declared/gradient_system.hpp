@@ -22,6 +22,9 @@ class GradientSystem : public System {
   void Defect(const StepFrame &frame, Vec d, Vec defect) override;
   bool Roughness(const StepFrame &frame, Vec d, Vec roughness) override;
   double Dissipation(const StepFrame &frame, Vec d, Vec force) override;
+  bool HasMobility() const override { return declaration_.mobility.matrix != nullptr; }
+  void ChemicalPotential(Vec y, Vec mu) override;
+  bool MayHaveMass() const override { return declaration_.mass.matrix != nullptr; }
 
   // Computes the first count coefficients of mu, for ChemicalPotentialAt().
   void ProjectChemicalPotential(const StepFrame &frame, Vec d, Vec force, Index count);

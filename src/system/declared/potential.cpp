@@ -2,11 +2,6 @@
 
 namespace ffed {
 
-double TypicalSize(Vec y) {
-  const double size = Norm(y, NORM_INFINITY);
-  return size > 0 ? size : 1;
-}
-
 void Potential::Pointwise(int derivative, Vec y, Vec result) const {
   const Inputs in(y);
   const Outputs out(result);
@@ -111,13 +106,16 @@ void Hessian::Freeze(Vec y, double scale) {
 }
 
 void Hessian::Apply(Vec v, Vec product) {
-  if (Diagonal()) return FFED_CALL(VecPointwiseMult(product, Diagonal(), v));
-  if (declaration_.hessian.matrix) return FFED_CALL(MatMult(Declared(), v, product));
-  const double step = kDifferenceStep * scale_ / TypicalSize(v);
-  FFED_CALL(VecWAXPY(work_[1], step, v, y_));
-  potential_.Gradient(work_[1], product);
-  FFED_CALL(VecAXPY(product, -1, work_[0]));
-  FFED_CALL(VecScale(product, 1 / step));
+  if (Diagonal()) {
+    FFED_CALL(VecPointwiseMult(product, Diagonal(), v));
+  } else if (declaration_.hessian.matrix) {
+    FFED_CALL(MatMult(Declared(), v, product));
+  } else {
+    const double step = kDifferenceStep * scale_ / TypicalSize(v);
+    FFED_CALL(VecWAXPY(work_[1], step, v, y_));
+    potential_.Gradient(work_[1], product);
+    FFED_CALL(VecAXPBY(product, -1 / step, 1 / step, work_[0]));
+  }
 }
 
 }  // namespace ffed

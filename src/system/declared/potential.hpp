@@ -54,10 +54,4 @@ class Hessian {
   double scale_ = 1;
 };
 
-// The relative size of a perturbation for one-sided differences.
-inline constexpr double kDifferenceStep = 0x1p-26;
-
-// The largest entry of y in size, or 1 if that is zero.
-double TypicalSize(Vec y);
-
 }  // namespace ffed

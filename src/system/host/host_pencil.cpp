@@ -3,13 +3,13 @@
 #include <petsc/private/snesimpl.h>
 #include <petscdmshell.h>
 
-#include "system/declared/potential.hpp"
-
 namespace ffed {
 namespace {
 
 // A shift this much larger leaves M, to rounding, as the difference of two Jacobians.
 constexpr double kMassShiftFactor = 0x1p40;
+// J is what remains of a shifted matrix, so a far larger shift has cost it digits.
+constexpr double kLeastShiftRatio = 1e-3;
 
 // Other DMs may answer DMCreateMatrix() with a dense matrix, or not at all.
 bool KnowsSparsity(DM dm) { return HasAnyType(dm, DMDA, DMPLEX, DMSTAG, DMNETWORK, DMCOMPOSITE); }
@@ -36,13 +36,11 @@ class WithoutMatrixFree {
 
 }  // namespace
 
-HostPencil::HostPencil(System &system, Vec model)
-    : Pencil(system, model, LinearSolver::Role::kStep), work_(model) {
-  mass_shell_ = MakeShell(model, [this](Vec v, Vec product) { ApplyDifferenced(1, 0, v, product); });
-  FindMatrices();
-}
+HostPencil::HostPencil(System &system) : Pencil(system) {}
 
+// Not before the first linearisation, since PETSc may allocate a matrix here that a run never needs.
 void HostPencil::FindMatrices() {
+  knows_origin_ = true;
   TS ts = system_.Ts();
   SNES snes = SnesOf(ts);
   PetscErrorCode (*implicit_function)(TS, PetscReal, Vec, Vec, Vec, void *) = nullptr;
@@ -100,38 +98,28 @@ Colouring &HostPencil::GetColouring() {
     MatrixSum both;
     pattern = OwnedMat::Share(both.Update({{0, IsSparsePattern(from_dm) ? from_dm.Get() : nullptr},
                                            {0, IsSparsePattern(pattern) ? pattern.Get() : nullptr}},
-                                          0, y_));
+                                          0, frozen_.State()));
   }
-  colouring_ = std::make_unique<Colouring>(pattern, y_);
+  colouring_ = std::make_unique<Colouring>(pattern, frozen_.State());
   return *colouring_;
 }
 
 void HostPencil::CallJacobian(double shift) {
   const WithoutMatrixFree plain(SnesOf(system_.Ts()));
-  FFED_CALL(TSComputeIJacobian(system_.Ts(), t_, y_, ydot_, shift, host_operator_, host_preconditioning_,
-                               PETSC_FALSE));
-}
-
-void HostPencil::ApplyDifferenced(double mass_weight, double jacobian_weight, Vec v, Vec product) {
-  // F is nearly always linear in y', so M alone can take a step that rounding does not reach.
-  const double step = (jacobian_weight == 0 ? 0x1p-8 * shift_ : kDifferenceStep) * scale_ / TypicalSize(v);
-  Difference(FrozenPoint(), BaseValue(), step * jacobian_weight, step * mass_weight, v, product);
-  FFED_CALL(VecScale(product, 1 / step));
+  FFED_CALL(TSComputeIJacobian(system_.Ts(), frozen_.Time(), frozen_.State(), frozen_.Slope(), shift,
+                               host_operator_, host_preconditioning_, PETSC_FALSE));
 }
 
 void HostPencil::LinearizeMass() {
   if (!has_implicit_function_) return mass_.SetIdentity();
-  const double step = shift_ * scale_;
-  const LinearMap secant = [&](Vec v, Vec product) {
-    Difference(FrozenPoint(), BaseValue(), 0, step, v, product);
-    FFED_CALL(VecScale(product, 1 / step));
-  };
-  if (mass_.SetIfDiagonal(secant)) return;
+  if (mass_.SetIfDiagonal([&](Vec v, Vec product) { frozen_.MassSecant(v, product); })) return;
   if (origin_ == Origin::kColoured) {
+    // Colouring perturbs by 2^-26 of this, and F is nearly always linear in y'.
     constexpr double kStretch = 0x1p18;
-    Mat mass = mass_entries_.Update(GetColouring().Differentiate(
-        [&](Vec v, Vec value) { Difference(FrozenPoint(), BaseValue(), 0, kStretch * step, v, value); }));
-    FFED_CALL(MatScale(mass, 1 / (kStretch * step)));
+    const double step = kStretch * shift_ * frozen_.Scale();
+    Mat mass = mass_entries_.Update(
+        GetColouring().Differentiate([&](Vec v, Vec value) { frozen_.Difference(0, step, v, value); }));
+    FFED_CALL(MatScale(mass, 1 / step));
     mass_.Set(mass);
   } else if (origin_ == Origin::kGiven && has_implicit_jacobian_) {
     CallJacobian(kMassShiftFactor * shift_);
@@ -141,25 +129,19 @@ void HostPencil::LinearizeMass() {
     FFED_CALL(MatScale(mass, 1 / ((kMassShiftFactor - 1) * shift_)));
     mass_.Set(mass);
   } else {
-    mass_.Set(mass_shell_);
+    mass_.SetGeneral(frozen_.MassShell());
   }
 }
 
-// Each field is perturbed on its own scale, since fields may differ in their units.
 void HostPencil::LinearizeByColouring() {
-  Vec scales = work_[0];
-  Vec perturbation = work_[1];
-  PetscInt fields = 1;
-  FFED_CALL(VecGetBlockSize(y_, &fields));
-  for (PetscInt field = 0; field < fields; ++field) {
-    double size = 0;
-    FFED_CALL(VecStrideNorm(y_, field, NORM_INFINITY, &size));
-    FFED_CALL(VecStrideSet(scales, field,
-                           fields == 1 ? scale_ : std::min(std::max(size, fallback_scale_), scale_)));
-  }
+  const Scratch scales(system_.Work());
+  const Scratch perturbation(system_.Work());
+  const std::vector<double> sizes = frozen_.FieldScales(Fetch(VecGetBlockSize, frozen_.State()));
+  for (size_t field = 0; field < sizes.size(); ++field)
+    FFED_CALL(VecStrideSet(scales, static_cast<PetscInt>(field), sizes[field]));
   Mat shifted = shifted_.Update(GetColouring().Differentiate([&](Vec v, Vec value) {
     FFED_CALL(VecPointwiseMult(perturbation, scales, v));
-    Difference(FrozenPoint(), BaseValue(), 1, shift_, perturbation, value);
+    frozen_.Difference(1, shift_, perturbation, value);
   }));
   FFED_CALL(VecReciprocal(scales));
   FFED_CALL(MatDiagonalScale(shifted, nullptr, scales));
@@ -169,7 +151,8 @@ void HostPencil::KeepGivenMatrix() {
   borrowed_ = RevisionOf(Object(host_operator_.Get()));
   if (borrows_ && Linearizations() == 0) {
     // Some programs compute their function from this very matrix, and PETSc then undoes its shift.
-    system_.Implicit(t_, y_, ydot_, work_[0]);
+    const Scratch value(system_.Work());
+    system_.Implicit(frozen_.Time(), frozen_.State(), frozen_.Slope(), value);
     borrows_ = !IsUnfitFor(shift_);
     if (!borrows_) CallJacobian(shift_);
   }
@@ -182,12 +165,13 @@ Mat HostPencil::Shifted() const {
 }
 
 bool HostPencil::IsUnfitFor(double shift) const {
-  if (CanBeWrong() && shift < 1e-3 * largest_shift_) return true;
+  if (CanBeWrong() && shift < kLeastShiftRatio * largest_shift_) return true;
   return origin_ == Origin::kGiven && borrows_ &&
-         !OnAllRanks(Comm(y_.Get()), borrowed_ == RevisionOf(Object(host_operator_.Get())));
+         !OnAllRanks(Comm(system_.Ts()), borrowed_ == RevisionOf(Object(host_operator_.Get())));
 }
 
 void HostPencil::Linearize() {
+  if (!knows_origin_) FindMatrices();
   LinearizeMass();
   stored_shift_ = largest_shift_ = shift_;
   if (origin_ == Origin::kColoured) {
@@ -205,7 +189,7 @@ Mat HostPencil::CopyOfPreconditioning() {
 }
 
 void HostPencil::ApplyJacobian(Vec v, Vec product) {
-  if (origin_ == Origin::kDifferenced) return ApplyDifferenced(0, 1, v, product);
+  if (origin_ == Origin::kDifferenced) return frozen_.Derivative(0, v, product);
   FFED_CALL(MatMult(Shifted(), v, product));
   mass_.AddProduct(-stored_shift_, v, product);
 }
@@ -215,38 +199,39 @@ Mat HostPencil::Entries(double &shift) {
   return origin_ == Origin::kGiven || origin_ == Origin::kColoured ? Shifted() : nullptr;
 }
 
-void HostPencil::InstallOperators() {
+void HostPencil::Reshift(bool separate) {
+  // A preconditioner of the program's own may depend on what its Jacobian callback last saw.
+  const bool can_add_mass = origin_ == Origin::kColoured ||
+                            (origin_ == Origin::kGiven && !separate && !HasOwnPreconditioner(system_.Ts()) &&
+                             (has_implicit_jacobian_ || mass_.IsDiagonal()));
+  if (!can_add_mass) return Linearize();
+  mass_.AddTo(shifted_.Get(), shift_ - stored_shift_);
+  stored_shift_ = shift_;
+  largest_shift_ = std::max(largest_shift_, shift_);
+}
+
+ShiftedOperators HostPencil::Operators() {
   // Multigrid restricts this state to its coarse levels, and calls the Jacobian there.
-  if (CanRediscretise()) FFED_CALL(SNESSetSolution(SnesOf(system_.Ts()), y_));
+  if (CanRediscretise()) FFED_CALL(SNESSetSolution(SnesOf(system_.Ts()), frozen_.State()));
   if (origin_ == Origin::kDifferenced) {
     if (calls_jacobian_) CallJacobian(shift_);
-    shifted_shell_ =
-        MakeShell(y_, [this, shift = shift_](Vec v, Vec product) { ApplyDifferenced(shift, 1, v, product); });
-    return solver_.SetOperators(shifted_shell_, calls_jacobian_ ? CopyOfPreconditioning() : nullptr,
-                                CanRediscretise());
+    shifted_shell_ = MakeShell(frozen_.State(), [this, shift = shift_](Vec v, Vec product) {
+      frozen_.Derivative(shift, v, product);
+    });
+    return {shifted_shell_, calls_jacobian_ ? CopyOfPreconditioning() : nullptr, CanRediscretise()};
   }
 
-  if (origin_ == Origin::kGiven && std::exchange(borrows_, false)) shifted_.Update(host_operator_);
-  const bool separate = origin_ != Origin::kColoured && host_operator_.Get() != host_preconditioning_.Get();
-  if (stored_shift_ != shift_) {
-    // A preconditioner of the program's own may depend on what its Jacobian callback last saw.
-    const bool can_add_mass =
-        origin_ == Origin::kColoured || (origin_ == Origin::kGiven && !separate && !solver_.UsesShell() &&
-                                         (has_implicit_jacobian_ || mass_.IsDiagonal()));
-    if (can_add_mass) {
-      mass_.AddTo(shifted_.Get(), shift_ - stored_shift_);
-      stored_shift_ = shift_;
-      largest_shift_ = std::max(largest_shift_, shift_);
-    } else {
-      Linearize();
-    }
+  if (origin_ == Origin::kGiven && borrows_) {
+    shifted_.Update(host_operator_);
+    borrows_ = false;
   }
-  Mat shifted = Shifted();
-  Mat preconditioning = shifted;
+  const bool separate = origin_ != Origin::kColoured && host_operator_.Get() != host_preconditioning_.Get();
+  if (stored_shift_ != shift_) Reshift(separate);
+  Mat preconditioning = Shifted();
   if (separate)
     preconditioning =
         HasEntries(host_preconditioning_) ? preconditioning_.Get() : host_preconditioning_.Get();
-  solver_.SetOperators(shifted, preconditioning, CanRediscretise());
+  return {Shifted(), preconditioning, CanRediscretise()};
 }
 
 const char *HostPencil::Source() const {

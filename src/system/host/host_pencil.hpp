@@ -9,10 +9,11 @@ namespace ffed {
 
 class HostPencil : public Pencil {
  public:
-  HostPencil(System &system, Vec model);
+  explicit HostPencil(System &system);
 
   void ApplyJacobian(Vec v, Vec product) override;
   Mat Entries(double &shift) override;
+  ShiftedOperators Operators() override;
   const char *Source() const override;
 
  private:
@@ -22,7 +23,6 @@ class HostPencil : public Pencil {
     return origin_ == Origin::kDifferenced ? Refresh::kEveryStep : Refresh::kOnDrift;
   }
   void Linearize() override;
-  void InstallOperators() override;
   bool Distrust() override;
   bool CanBeWrong() const override { return origin_ != Origin::kDifferenced; }
   bool IsUnfitFor(double shift) const override;
@@ -30,17 +30,18 @@ class HostPencil : public Pencil {
   // PETSc keeps a right-hand-side Jacobian for the finest grid only.
   bool CanRediscretise() const { return calls_jacobian_ && !has_explicit_jacobian_; }
   void FindMatrices();
+  // Brings the stored matrix to the present shift.
+  void Reshift(bool separate);
   void CallJacobian(double shift);
   void LinearizeMass();
   void LinearizeByColouring();
-  void ApplyDifferenced(double mass_weight, double jacobian_weight, Vec v, Vec product);
   Colouring &GetColouring();
   void KeepGivenMatrix();
   Mat Shifted() const;
   Mat CopyOfPreconditioning();
 
-  VectorPool work_;
   Origin origin_ = Origin::kDifferenced;
+  bool knows_origin_ = false;
   bool has_implicit_function_ = false;
   bool has_implicit_jacobian_ = false;
   bool has_explicit_jacobian_ = false;
@@ -54,7 +55,6 @@ class HostPencil : public Pencil {
   Revision borrowed_{};
   MatrixCopy preconditioning_;
   MatrixCopy mass_entries_;
-  OwnedMat mass_shell_;
   OwnedMat shifted_shell_;
   std::unique_ptr<Colouring> colouring_;
   double stored_shift_ = 0;

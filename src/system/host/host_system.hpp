@@ -1,8 +1,6 @@
 // Any PETSc problem, through the callbacks of its TS.
 #pragma once
 
-#include <optional>
-
 #include "system/system.hpp"
 
 namespace ffed {
@@ -14,10 +12,10 @@ class HostSystem : public System {
   void Implicit(double t, Vec y, Vec ydot, Vec f) override;
   void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) override;
   void Defect(const StepFrame &frame, Vec d, Vec defect) override;
-
-  // For programs that set their time-dependent data in the pre-stage hook.
-  void AnnounceEveryTime() { announces_times_ = true; }
-  bool AnnouncesEveryTime() const { return announces_times_; }
+  bool MayHaveMass() const override { return !explicit_form_; }
+  bool MayHaveAlgebraicRows() const override { return !explicit_form_; }
+  bool MayMissPreStage() const override { return !announces_times_; }
+  void AnnounceEveryTime() override { announces_times_ = true; }
 
  private:
   void AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights, Vec sum) override;

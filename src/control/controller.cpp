@@ -1,0 +1,166 @@
+#include "control/controller.hpp"
+
+namespace ffed {
+namespace {
+
+// Until the user sets a limit on failed solves, a run ends only if its inner solvers have failed this
+// often, and the step is so short that this many more would be needed.
+constexpr PetscInt kMostInnerFailures = 30;
+constexpr double kHopelessSteps = 1e4;
+// A step must move the time by a few roundings, and its inverse, squared or shifted, must stay finite.
+constexpr double kTimeResolution = 4 * kEpsilon;
+constexpr double kShortestStep = 1e-250;
+// A stale Jacobian can inflate the error estimate of algebraic variables at any step size, so it is
+// renewed once a shorter step has not helped.
+constexpr PetscInt kRejectionsToRelinearize = 2;
+// The safety factor and the largest growth of TSAdapt's default, by which its choice is foreseen.
+constexpr double kAdaptSafety = 0.9;
+constexpr double kAdaptGrowth = 10;
+
+}  // namespace
+
+Controller::Controller(const StepperSetup &setup, Protocol &protocol, RunCounts &counts)
+    : protocol_(protocol),
+      counts_(counts),
+      settings_(setup.settings),
+      declaration_(setup.declaration),
+      adaptive_(setup.adaptive),
+      stepper_(setup),
+      estimate_(stepper_, setup.settings.form == TS_FFED_FORM_NODAL),
+      energy_(setup.ts, setup.model, setup.declaration) {}
+
+void Controller::Restart(bool problem_changed) {
+  stepper_.Restart();
+  if (problem_changed) stepper_.Models().Forget();
+  energy_.Forget();
+  limits_.Restart();
+  start_ = Start::kUnexamined;
+}
+
+std::optional<double> Controller::Advance(Vec y) {
+  for (PetscInt rejections = 0, attempts = 0;; ++attempts) {
+    const Outcome outcome = Attempt(y, attempts > 0);
+    if (outcome.verdict != Verdict::kAccepted) protocol_.CountRejection();
+    if (outcome.verdict != Verdict::kAccepted && outcome.verdict != Verdict::kTooLongForModel) ++rejections;
+
+    if (!protocol_.IsStopped() && MustGiveUp(outcome, protocol_.Step(), rejections)) {
+      const bool unsolved =
+          outcome.verdict == Verdict::kFailed || outcome.verdict == Verdict::kTooLongForModel;
+      protocol_.Stop(unsolved ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
+      return std::nullopt;
+    }
+    if (outcome.verdict == Verdict::kAccepted) {
+      FFED_CALL(VecCopy(stepper_.Candidate().y1, y));
+      energy_.NoteCopy(stepper_.Candidate().y1, y);
+      stepper_.Accept();
+      stepper_.Models().CountAcceptedStep();
+      start_ = Start::kAsGiven;
+      repaired_start_.Reset();
+      return outcome.next_step;
+    }
+    protocol_.SetStep(outcome.next_step);
+    if (protocol_.IsStopped()) return std::nullopt;
+    if (outcome.verdict == Verdict::kTooInaccurate && rejections == kRejectionsToRelinearize)
+      stepper_.Models().Current().Invalidate();
+  }
+}
+
+// Solve, estimate, check, and choose the next step.
+Controller::Outcome Controller::Attempt(Vec y, bool after_rejection) {
+  protocol_.BeginStage(stepper_.GetSystem());
+  const double t = protocol_.Time();
+  const double h = protocol_.Step();
+  stepper_.Models().Advance();
+  Vec y0 = StartFrom(t, h, y);
+  const PetscInt iterations_before = stepper_.Solver().Iterations();
+  const Status status = adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.Insist(t, h, y0);
+  protocol_.EndStage(status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr);
+  if (status != Status::kOk) return Fail(status, t, h);
+
+  if (!protocol_.PassesStageCheck(stepper_.Candidate().y1) || RaisesEnergy(y0))
+    return {Verdict::kRefused, h * protocol_.Limits().cut};
+
+  const double longest = LongestNextStep(t, h, stepper_.Solver().Iterations() - iterations_before);
+  const Adaptation adaptation = protocol_.Adapt(longest, after_rejection);
+  return {adaptation.accepted ? Verdict::kAccepted : Verdict::kTooInaccurate, adaptation.next_step};
+}
+
+Vec Controller::StartFrom(double t, double h, Vec y) {
+  if (start_ == Start::kUnexamined) {
+    start_ = stepper_.GetSystem().MayHaveAlgebraicRows() ? Start::kRepaired : Start::kAsGiven;
+    if (start_ == Start::kRepaired) {
+      FFED_CALL(VecCopy(y, Lazily(repaired_start_, y)));
+      stepper_.MakeConsistent(t, h, repaired_start_);
+    }
+  }
+  return start_ == Start::kRepaired ? repaired_start_.Get() : y;
+}
+
+Controller::Outcome Controller::Fail(Status status, double t, double h) {
+  protocol_.ReportFailure(status);
+  const UserLimits user = protocol_.Limits();
+  Chooser &models = stepper_.Models();
+  if (adaptive_ && models.Blames(status)) {
+    const double by_cause = status == Status::kTooLongForModel ? models.ShorterStep(h) : h * user.cut;
+    return {Verdict::kTooLongForModel, by_cause};
+  }
+  if (status == Status::kInnerFailure) ++counts_.inner_failures;
+  const bool hopeless =
+      counts_.inner_failures >= kMostInnerFailures && user.end_time - t > kHopelessSteps * h;
+  if (protocol_.CountFailure() || (user.failures_are_ours && hopeless))
+    protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
+  limits_.NoteFailure(h);
+  return {Verdict::kFailed, h * user.cut};
+}
+
+// With adaptive steps a rise within the solver's tolerance is cured by a shorter step. At fixed steps it
+// is forgiven.
+bool Controller::RaisesEnergy(Vec y0) {
+  if (!settings_.energy_guard || !energy_.HasLaw()) return false;
+  const StepRecord &step = stepper_.Candidate();
+  const Scratch solver_error(stepper_.GetSystem().Work());
+  if (!adaptive_) stepper_.LastCorrection(solver_error);
+  energy_.NoteCopy(y0, step.y0);
+  if (!energy_.Rises(stepper_.GetSystem(), step.Frame(), step.y1, adaptive_ ? nullptr : solver_error.Get()))
+    return false;
+  FFED_CALL(
+      PetscInfo(stepper_.GetSystem().Ts(), "The step of %g from t = %g raised the energy\n", step.h, step.t));
+  ++counts_.guard_rejections;
+  return true;
+}
+
+// The choice of linear model and the limits on the step depend on each other, so both are settled here.
+double Controller::LongestNextStep(double t, double h, PetscInt iterations) {
+  Chooser &models = stepper_.Models();
+  const double understatement = stepper_.Solver().Understatement();
+  const double solvable = limits_.ForIteration(h, iterations);
+  if (!adaptive_) {
+    models.Review({t + h, h, understatement, h, h});
+    return solvable;
+  }
+  const double resolving = protocol_.WatchesEvents() ? StepLimits::ForEvents(stepper_) : kInfinity;
+  const double error = estimate_.Norm(protocol_.ErrorNormType());
+  const double accurate =
+      h *
+      std::min(kAdaptGrowth, kAdaptSafety * std::pow(error, -0.5 / static_cast<double>(settings_.stages)));
+  const double wanted = std::min({accurate, resolving, protocol_.Limits().longest_step});
+  models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});
+  return std::min({solvable, resolving, models.LongestStep()});
+}
+
+// An accepted step may be too short to move the time, so long as the next is not, or the end is as near.
+bool Controller::MustGiveUp(const Outcome &outcome, double h, PetscInt rejections) const {
+  const UserLimits user = protocol_.Limits();
+  const double resolution = std::max(kTimeResolution * std::abs(protocol_.Time()), kShortestStep);
+  if (outcome.verdict != Verdict::kAccepted)
+    return outcome.next_step <= resolution || (user.rejections >= 0 && rejections > user.rejections);
+  return adaptive_ && h <= resolution && outcome.next_step <= h &&
+         user.end_time - protocol_.Time() > resolution;
+}
+
+double Controller::Dissipation() {
+  if (!declaration_.is_gradient_system || settings_.form == TS_FFED_FORM_NODAL) return kNaN;
+  return declaration_.energy_scale * stepper_.Dissipation();
+}
+
+}  // namespace ffed

@@ -1,0 +1,68 @@
+// Decides: whether to accept a step, how long the next is, and when to give up.
+#pragma once
+
+#include "control/energy.hpp"
+#include "control/error_estimate.hpp"
+#include "control/protocol.hpp"
+#include "control/step_limits.hpp"
+
+namespace ffed {
+
+// What a run has counted. It outlives a controller, which any change of settings replaces.
+struct RunCounts {
+  PetscInt guard_rejections = 0;
+  PetscInt inner_failures = 0;
+};
+
+class Controller {
+ public:
+  Controller(const StepperSetup &setup, Protocol &protocol, RunCounts &counts);
+
+  // The next step does not continue the last.
+  void Restart(bool problem_changed);
+  // Attempts steps from y until one is accepted. Then it sets y to the result, leaves the protocol's step
+  // as the one taken, and gives the next. Otherwise it has stopped the TS, and y is unchanged.
+  std::optional<double> Advance(Vec y);
+
+  // Of the candidate, in units of the tolerance; negative at fixed steps.
+  double ErrorNorm(NormType type) { return adaptive_ ? estimate_.Norm(type) : -1; }
+  // Of the accepted step, scaled; NaN if there is no energy identity.
+  double Dissipation();
+  Stepper &GetStepper() { return stepper_; }
+
+ private:
+  enum class Verdict {
+    kAccepted,
+    kTooInaccurate,
+    kRefused,          // by the user's checks or the energy guard
+    kTooLongForModel,  // which is a matter of cost, and not a failure of the method
+    kFailed,
+  };
+  struct Outcome {
+    Verdict verdict;
+    double next_step;
+  };
+  // Where the next attempt starts from.
+  enum class Start { kUnexamined, kRepaired, kAsGiven };
+
+  Outcome Attempt(Vec y, bool after_rejection);
+  Vec StartFrom(double t, double h, Vec y);
+  Outcome Fail(Status status, double t, double h);
+  bool RaisesEnergy(Vec y0);
+  double LongestNextStep(double t, double h, PetscInt iterations);
+  bool MustGiveUp(const Outcome &outcome, double h, PetscInt rejections) const;
+
+  Protocol &protocol_;
+  RunCounts &counts_;
+  const Settings &settings_;
+  const Declaration &declaration_;
+  bool adaptive_;
+  Stepper stepper_;
+  ErrorEstimate estimate_;
+  Energy energy_;
+  StepLimits limits_;
+  Start start_ = Start::kUnexamined;
+  OwnedVec repaired_start_;
+};
+
+}  // namespace ffed

@@ -1,0 +1,57 @@
+// The TS as the controller sees it: its clock, its hooks, its TSAdapt, and the user's limits.
+#pragma once
+
+#include "support/status.hpp"
+#include "system/system.hpp"
+
+namespace ffed {
+
+struct UserLimits {
+  double end_time;
+  double longest_step;
+  // The factor on a step that has failed.
+  double cut;
+  // Of one step; negative for no limit.
+  PetscInt rejections;
+  // Whether the user has left the limit on failed solves to us.
+  bool failures_are_ours;
+};
+
+struct Adaptation {
+  bool accepted;
+  double next_step;
+};
+
+class Protocol {
+ public:
+  Protocol() = default;
+  Protocol(const Protocol &) = delete;
+  Protocol &operator=(const Protocol &) = delete;
+  virtual ~Protocol() = default;
+
+  virtual double Time() const = 0;
+  // A hook may change it.
+  virtual double Step() const = 0;
+  virtual void SetStep(double h) = 0;
+  virtual UserLimits Limits() const = 0;
+  virtual bool WatchesEvents() const = 0;
+  virtual NormType ErrorNormType() const = 0;
+
+  // To the hooks an attempt is one stage. The candidate is null if the attempt failed.
+  virtual void BeginStage(System &system) = 0;
+  virtual void EndStage(Vec candidate) = 0;
+  // The user's checks, with one answer for all ranks.
+  virtual bool PassesStageCheck(Vec candidate) = 0;
+  // Asks the TSAdapt about the candidate, for a next step of at most longest.
+  virtual Adaptation Adapt(double longest, bool after_rejection) = 0;
+
+  virtual void CountRejection() = 0;
+  virtual void ReportFailure(Status status) = 0;
+  // True if that reaches the user's limit.
+  virtual bool CountFailure() = 0;
+  virtual void Stop(TSConvergedReason reason) = 0;
+  // By Stop(), or by a hook.
+  virtual bool IsStopped() const = 0;
+};
+
+}  // namespace ffed

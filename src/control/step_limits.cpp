@@ -1,0 +1,49 @@
+#include "control/step_limits.hpp"
+
+namespace ffed {
+namespace {
+
+// Beyond this many iterations a longer step costs more than it covers, and is near to failing.
+constexpr double kComfortableIterations = 20;
+constexpr double kMostShrinking = 0.9;
+// After a failure steps keep to this share of the failed one, and regain this factor each.
+constexpr double kShareOfFailed = 0.5;
+constexpr double kRegain = 1.2;
+
+// The change in y' over a step, relative to y': about 16 steps for a period of an oscillation.
+constexpr double kTurn = 0.4;
+// The factors on a step whose turning is not known, is below the tolerance, or is too sharp to trust.
+constexpr double kGrowthUnknown = 2;
+constexpr double kGrowthStraight = 4;
+constexpr double kLeastGrowth = 0.5;
+
+}  // namespace
+
+void StepLimits::NoteFailure(double h) { after_failure_ = kShareOfFailed * h; }
+
+double StepLimits::ForIteration(double h, PetscInt iterations) {
+  after_failure_ *= kRegain;
+  const double ease = kComfortableIterations / std::max(1.0, static_cast<double>(iterations));
+  return std::min(after_failure_, h * std::max(kMostShrinking, ease * ease));
+}
+
+double StepLimits::ForEvents(const Stepper &stepper) {
+  const StepRecord &now = stepper.Candidate();
+  const StepRecord &before = stepper.Accepted();
+  if (!before.is_on_course) return kGrowthUnknown * now.h;
+  const Index r = now.tableau->r;
+  const Scratch velocity(stepper.GetSystem().Work());
+  // Of a combination of the two steps' mean velocities, times the present step.
+  const auto size = [&](double of_now, double of_before) {
+    Combine((of_now * now.tableau->ToLegendre(1))
+                .Beside(of_before * now.h / before.h * before.tableau->ToLegendre(1)),
+            Inputs(now.d, r).Add(before.d, r), Outputs(velocity));
+    return stepper.GetAccuracy().Weighted(velocity);
+  };
+  const double change = size(1, -1);
+  if (change <= 1) return kGrowthStraight * now.h;
+  return std::max(kLeastGrowth * now.h,
+                  kTurn * (now.h + before.h) / 2 * std::max(size(1, 0), size(0, 1)) / change);
+}
+
+}  // namespace ffed

@@ -1,0 +1,70 @@
+// The default KSP: a ladder of preconditioners from cheap to robust. It climbs when one fails, and when
+// one has wasted as much work as it takes to set up a better.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "linear/model.hpp"
+#include "system/pencil.hpp"
+
+namespace ffed {
+
+enum class Rung {
+  kTransform,
+  kUnpreconditioned,
+  kIncomplete,
+  kBuiltInLu,
+  kPackagedLu,
+  kPerturbedLu,
+  kMultigrid
+};
+
+// For each unknown, in the units of work.hpp.
+struct SolverWork {
+  double solve;
+  double set_up;
+};
+
+class Ladder {
+ public:
+  // approximation, which may be null, serves as the first preconditioner.
+  Ladder(TS ts, const ShiftedOperators &operators, Resolvent *approximation);
+
+  Rung Current() const { return rungs_[position_]; }
+  // stiffness is the norm of J / shift against M.
+  void Describe(const ShiftedOperators &operators, double stiffness);
+  // Sets up a new KSP for the current rung.
+  void Configure(KSP ksp, const ShiftedOperators &operators) const;
+
+  // False if every rung has now failed. The ladder then starts again, as the next matrix may be easy.
+  bool ClimbAfterFailure();
+  // Accounts for one solve. True if that has moved it to another rung.
+  bool ClimbIfSlow(PetscInt iterations);
+
+  // Of a solve with so many iterations, and its share of the set-up, on the current rung.
+  double WorkOfSolve(PetscInt iterations) const;
+  // The same for the rung that is likely to be best, before any has run.
+  static double ExpectedWorkOfSolve(const Workload &load, double stiffness, bool has_transform);
+  // One line for each climb.
+  const std::vector<std::string> &History() const { return history_; }
+
+ private:
+  void MoveTo(size_t position, const char *cause);
+
+  MPI_Comm comm_;
+  Resolvent *approximation_;
+  Workload load_;
+  double stiffness_ = 0;
+  std::vector<Rung> rungs_;
+  size_t position_ = 0;
+  double wasted_ = 0;
+  std::vector<std::string> history_;
+};
+
+// The dimension of the TS's mesh, for a Workload.
+int SpaceDimension(TS ts);
+// The mean number of entries in a row, or 0 for a matrix without entries.
+double EntriesPerRow(Mat matrix);
+
+}  // namespace ffed

@@ -1,0 +1,72 @@
+// What the models that use the true Jacobian share: its pencil, and the damping term through the MFN.
+#pragma once
+
+#include "linear/krylov/damping.hpp"
+
+namespace ffed {
+
+class TrueJacobian {
+ public:
+  // mfn is null for FFED. The damping term uses damping_pencil, or pencil if that is null.
+  // approximation, which may be null, preconditions the default KSP.
+  TrueJacobian(std::unique_ptr<Pencil> pencil, std::unique_ptr<Pencil> damping_pencil, MFN mfn,
+               const Accuracy &accuracy, Resolvent *approximation);
+
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, PolynomialUse polynomials);
+  // As Begin(), for a model that takes nothing but Damp().
+  Status BeginDamping(const StepFrame &frame, const LinearizationPoint &point);
+  Status Damp(Vec d, Finesse finesse, Vec &force);
+  bool IsDamped() const { return damping_.has_value(); }
+  // Whether the type of the MFN is left to us.
+  bool ChoosesMfn() const { return chooses_mfn_; }
+  PencilOperator &Operator() { return z_; }
+  const PencilOperator &Operator() const { return z_; }
+
+  // Whether the problem is large enough, and of a kind, for Chebyshev series to beat a factorisation.
+  bool SuitsPolynomials() const { return suits_polynomials_; }
+  bool IsDampingStale() const { return !(damping_z_ ? *damping_z_ : z_).GetPencil().IsFresh(); }
+  void Invalidate() { z_.GetPencil().Invalidate(); }
+  void Forget();
+  // Of Damp(), in the units of work.hpp, by polynomials or by solves.
+  double ExpectedDampingWork(const Workload &load, double h) const;
+  double ExpectedSolveWork(const Workload &load, double h) const;
+  bool IsLinearized() const;
+  PetscInt LinearIterations() const;
+  // Of all its solves so far, in the units of work.hpp.
+  double SolverWork() const;
+  void View(PetscViewer viewer) const;
+
+ private:
+  PolynomialUse Optional() const {
+    return suits_polynomials_ ? PolynomialUse::kIfCheap : PolynomialUse::kNever;
+  }
+
+  const Accuracy &accuracy_;
+  PencilOperator z_;
+  std::optional<PencilOperator> damping_z_;
+  std::optional<Damping> damping_;
+  bool suits_polynomials_;
+  bool chooses_mfn_;
+};
+
+// The part of the interface that does not depend on how the true Jacobian is inverted.
+class TrueJacobianModel : public LinearModel {
+ public:
+  explicit TrueJacobianModel(TrueJacobian &jacobian) : jacobian_(jacobian), z_(jacobian.Operator()) {}
+
+  Status Damp(Vec d, Finesse finesse, Vec &force) override { return jacobian_.Damp(d, finesse, force); }
+  void ApplyJacobian(Vec v, Vec product) override { z_.GetPencil().ApplyJacobian(v, product); }
+  Linearization *Truth() override { return &z_.GetPencil(); }
+  Resolvent *GetResolvent() override { return &z_; }
+  bool IsStale() const override { return !z_.GetPencil().IsFresh(); }
+  void Invalidate() override { jacobian_.Invalidate(); }
+  void Forget() override { jacobian_.Forget(); }
+  bool IsApproximate() const override { return false; }
+  void Describe(Workload &load) const override;
+
+ protected:
+  TrueJacobian &jacobian_;
+  PencilOperator &z_;
+};
+
+}  // namespace ffed

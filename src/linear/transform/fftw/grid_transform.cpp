@@ -1,0 +1,71 @@
+// Transform for any DMDA: brings one field into slabs if it must, and picks the precision.
+#include <tuple>
+
+#include "linear/transform/fftw/slab_transform.hpp"
+#include "linear/transform/fftw/strided_field.hpp"
+#include "support/log.hpp"
+
+namespace ffed {
+namespace {
+
+class GridTransform : public Transform {
+ public:
+  GridTransform(DM da, const std::vector<AxisKind> &kinds)
+      : slabs_(da), layout_(Comm(da), slabs_, kinds), axes_(layout_.Axes()) {
+    for (const SpectrumAxis &axis : axes_) length_ *= static_cast<Index>(axis.angles.size());
+  }
+
+  Index Length() const override { return length_; }
+  const std::vector<SpectrumAxis> &Axes() const override { return axes_; }
+  bool IsImaginaryPart(Index i) const override { return !layout_.grid[0].HasWalls() && i % 2 == 1; }
+  double Scale() const override { return layout_.Scale(); }
+
+  void Forward(double factor, const double *state, Index field, double *spectrum) override {
+    ForwardField(factor, Advanced(state, field), spectrum);
+  }
+  void Forward(double factor, const double *state, Index field, float *spectrum) override {
+    ForwardField(factor, Advanced(state, field), spectrum);
+  }
+  void Inverse(double *spectrum, double factor, const double *addend, double *state, Index field) override {
+    InverseField(spectrum, factor, Advanced(addend, field), Advanced(state, field));
+  }
+  void Inverse(float *spectrum, double factor, const double *addend, double *state, Index field) override {
+    InverseField(spectrum, factor, Advanced(addend, field), Advanced(state, field));
+  }
+
+ private:
+  template <typename Real>
+  SlabTransform<Real> &InPrecision() {
+    auto &made = std::get<std::unique_ptr<SlabTransform<Real>>>(precisions_);
+    if (!made) made = std::make_unique<SlabTransform<Real>>(layout_);
+    return *made;
+  }
+
+  template <typename Real>
+  void ForwardField(double factor, const double *field, Real *spectrum) {
+    const PhaseScope phase(Phase::kTransform);
+    InPrecision<Real>().Forward(factor, slabs_.AreOwned() ? field : slabs_.Gather(field), spectrum);
+  }
+
+  template <typename Real>
+  void InverseField(Real *spectrum, double factor, const double *addend, double *field) {
+    const PhaseScope phase(Phase::kTransform);
+    if (slabs_.AreOwned()) return InPrecision<Real>().Inverse(spectrum, factor, addend, field);
+    InPrecision<Real>().Inverse(spectrum, factor, nullptr, slabs_.Storage());
+    slabs_.Return(addend, field);
+  }
+
+  Slabs slabs_;
+  SpectrumLayout layout_;
+  std::vector<SpectrumAxis> axes_;
+  Index length_ = 1;
+  std::tuple<std::unique_ptr<SlabTransform<double>>, std::unique_ptr<SlabTransform<float>>> precisions_;
+};
+
+}  // namespace
+
+std::unique_ptr<Transform> Transform::Create(DM da, const std::vector<AxisKind> &kinds) {
+  return std::make_unique<GridTransform>(da, kinds);
+}
+
+}  // namespace ffed

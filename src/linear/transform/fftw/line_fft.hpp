@@ -1,0 +1,50 @@
+// FFTW's complex transforms of contiguous lines, out of place. Without measuring, FFTW plans these far
+// better than strided, real or cosine transforms, so the passes reduce everything to them.
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <memory>
+
+#include "support/simd.hpp"
+
+namespace ffed {
+
+inline constexpr Index kCacheLineBytes = 64;
+
+// Room for so many reals in an odd number of cache lines, so that a column spreads over all cache sets.
+template <typename Real>
+Index PaddedPitch(Index reals) {
+  constexpr Index kPerLine = kCacheLineBytes / sizeof(Real);
+  return ((reals + kPerLine - 1) / kPerLine | 1) * kPerLine;
+}
+
+// How many lines to transform in one call: short lines share its overhead, while the input, the output
+// and FFTW's tables stay in the first-level cache.
+template <typename Real>
+Index LinesInBatch(Index points) {
+  constexpr Index kBatchBytes = 8192;
+  return std::max<Index>(1, kBatchBytes / (2 * points * Index{sizeof(Real)}));
+}
+
+enum class FftDirection { kForward, kInverse };
+
+template <typename Real>
+class LineFft {
+ public:
+  // The pitches are the reals from one line to the next.
+  LineFft(Index points, FftDirection direction, Index from_pitch, Index to_pitch)
+      : points_(points), direction_(direction), from_pitch_(from_pitch), to_pitch_(to_pitch) {}
+
+  // Both arrays must be aligned to 16 bytes.
+  void Execute(Index lines, Real *from, Real *to);
+
+ private:
+  Index points_;
+  FftDirection direction_;
+  Index from_pitch_;
+  Index to_pitch_;
+  std::map<Index, std::unique_ptr<void, void (*)(void *)>> plans_;  // by the number of lines
+};
+
+}  // namespace ffed

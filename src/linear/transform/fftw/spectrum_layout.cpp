@@ -1,0 +1,56 @@
+#include "linear/transform/fftw/spectrum_layout.hpp"
+
+#include "linear/transform/fftw/row_pass.hpp"
+
+namespace ffed {
+
+SpectrumLayout::SpectrumLayout(MPI_Comm communicator, const Slabs &slabs, const std::vector<AxisKind> &kinds)
+    : comm(communicator),
+      dimension(static_cast<int>(kinds.size())),
+      stride(slabs.AreOwned() ? slabs.Fields() : 1),
+      layers(slabs.Layers()) {
+  FFED_MPI(MPI_Comm_rank(comm, &rank));
+  for (int axis = 0; axis < dimension; ++axis) grid[axis] = {slabs.Points(axis), kinds[axis]};
+  if (dimension == 3) rows_in_layer = grid[1].points;
+  const Index count = PairsInRow(grid[0]);
+  const Index ranks = RankCount(comm);
+  for (Index k = 0; k < ranks; ++k) {
+    // A line has no second pass, so its spectrum stays with its one layer.
+    pairs.push_back(dimension > 1 ? EvenShare(count, k, ranks)
+                                  : IndexSpan{layers[k].first * count, layers[k].end * count});
+  }
+}
+
+ColumnShape SpectrumLayout::ColumnsAlong(int axis) const {
+  const bool complex_pairs = !grid[0].HasWalls();
+  return {grid[axis], complex_pairs, !complex_pairs && axis == dimension - 1 ? rows_in_layer : 0};
+}
+
+std::vector<SpectrumAxis> SpectrumLayout::Axes() const {
+  // The two parts of a complex number lie side by side on the fastest axis.
+  const bool interleaved = !grid[0].HasWalls() && dimension > 1;
+  const std::vector<double> along_x = RowAngles(grid[0]);
+  std::vector<SpectrumAxis> axes{{0, {}}};
+  for (Index i = 2 * pairs[rank].first; i < 2 * pairs[rank].end; i += interleaved ? 2 : 1) {
+    axes[0].angles.push_back(along_x[i]);
+  }
+  for (int axis = 1; axis < dimension; ++axis) {
+    std::vector<double> angles;
+    for (const double angle : ColumnsAlong(axis).Angles()) {
+      angles.insert(angles.end(), interleaved && axis == dimension - 1 ? 2 : 1, angle);
+    }
+    axes.push_back({axis, std::move(angles)});
+  }
+  return axes;
+}
+
+double SpectrumLayout::Scale() const {
+  double scale = 1;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const bool doubles = axis == 0 ? grid[0].HasWalls() : ColumnsAlong(axis).Folds();
+    scale *= static_cast<double>(grid[axis].points) * (doubles ? 2 : 1);
+  }
+  return scale;
+}
+
+}  // namespace ffed

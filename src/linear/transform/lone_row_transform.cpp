@@ -1,0 +1,72 @@
+#include "linear/transform/lone_row_transform.hpp"
+
+namespace ffed {
+namespace {
+
+class LoneRowTransform : public Transform {
+ public:
+  LoneRowTransform(std::unique_ptr<Transform> inner, const GridShape &grid, const std::vector<LoneRow> &rows)
+      : inner_(std::move(inner)),
+        fields_(grid.fields),
+        masked_(grid.count[0] * grid.count[1] * grid.count[2] * grid.fields),
+        values_(rows.size()) {
+    for (const LoneRow &row : rows) entries_.push_back(row.entry);
+  }
+
+  Index Length() const override { return inner_->Length() + static_cast<Index>(entries_.size()); }
+  const std::vector<SpectrumAxis> &Axes() const override { return inner_->Axes(); }
+  bool IsImaginaryPart(Index i) const override { return i < inner_->Length() && inner_->IsImaginaryPart(i); }
+  double Scale() const override { return inner_->Scale(); }
+
+  void Forward(double factor, const double *state, Index field, double *spectrum) override {
+    ForwardIn(factor, state, field, spectrum);
+  }
+  void Forward(double factor, const double *state, Index field, float *spectrum) override {
+    ForwardIn(factor, state, field, spectrum);
+  }
+  void Inverse(double *spectrum, double factor, const double *addend, double *state, Index field) override {
+    InverseIn(spectrum, factor, addend, state, field);
+  }
+  void Inverse(float *spectrum, double factor, const double *addend, double *state, Index field) override {
+    InverseIn(spectrum, factor, addend, state, field);
+  }
+
+ private:
+  template <typename Real>
+  void ForwardIn(double factor, const double *state, Index field, Real *spectrum) {
+    std::copy_n(state, masked_.size(), masked_.begin());
+    Real *lone = spectrum + inner_->Length();
+    for (size_t k = 0; k < entries_.size(); ++k) {
+      lone[k] = static_cast<Real>(entries_[k] % fields_ == field ? factor * Scale() * state[entries_[k]] : 0);
+      masked_[entries_[k]] = 0;
+    }
+    inner_->Forward(factor, masked_.data(), field, spectrum);
+  }
+
+  template <typename Real>
+  void InverseIn(Real *spectrum, double factor, const double *addend, double *state, Index field) {
+    const Real *lone = spectrum + inner_->Length();
+    for (size_t k = 0; k < entries_.size(); ++k)
+      values_[k] = factor * lone[k] + (addend ? addend[entries_[k]] : 0);
+    inner_->Inverse(spectrum, factor, addend, state, field);
+    for (size_t k = 0; k < entries_.size(); ++k) {
+      if (entries_[k] % fields_ == field) state[entries_[k]] = values_[k];
+    }
+  }
+
+  std::unique_ptr<Transform> inner_;
+  Index fields_;
+  std::vector<Index> entries_;
+  Buffer<double> masked_;
+  std::vector<double> values_;
+};
+
+}  // namespace
+
+std::unique_ptr<Transform> WithLoneRows(std::unique_ptr<Transform> transform, const GridShape &grid,
+                                        const std::vector<LoneRow> &rows) {
+  if (rows.empty()) return transform;
+  return std::make_unique<LoneRowTransform>(std::move(transform), grid, rows);
+}
+
+}  // namespace ffed

@@ -1,0 +1,49 @@
+// What the linear models that work by transforms share. They differ in where their ModalSystem comes from.
+#pragma once
+
+#include <optional>
+
+#include "linear/model.hpp"
+#include "linear/transform/modal_system.hpp"
+#include "system/accuracy.hpp"
+
+namespace ffed {
+
+// The relative error that two transforms in single precision leave, spread evenly over the modes.
+inline constexpr double kSingleRounding = 3e-7;
+
+class TransformModel : public LinearModel {
+ public:
+  TransformModel(System &system, const Accuracy &accuracy, bool damped)
+      : system_(system), accuracy_(accuracy), damped_(damped) {}
+
+  Status Damp(Vec d, Finesse finesse, Vec &force) override;
+  Status Invert(Vec residual, Finesse finesse, Vec correction) override;
+  void ApplyJacobian(Vec v, Vec product) override;
+  Status Filter(Vec defect, const FilteredDefect &filtered) override;
+  bool IsApproximate() const override { return true; }
+
+ protected:
+  // The root mean square, over all modes, of what a solve multiplies its spectrum by.
+  double TypicalGain(const Modes &modes) const;
+  // Sets the damping table of a field from its rates, and turns its force from the stiffness into the
+  // damping term.
+  void SetDampingOf(DifferentialField &field);
+  void SmoothRoughness(Vec roughness);
+
+  System &system_;
+  const Accuracy &accuracy_;
+  bool damped_;
+  const StepFrame *frame_ = nullptr;
+  std::optional<ModalSystem> modes_;
+  // Of solves, whose errors the iteration corrects, and of the damping term, whose errors stay.
+  Precision solve_precision_;
+  Precision damping_precision_;
+  OwnedVec force_;
+
+ private:
+  // J v for the true J, where there are constraints to need it.
+  void ApplyTruth(Vec v, Vec product);
+};
+
+}  // namespace ffed

@@ -1,0 +1,117 @@
+#include "plugin/ts_protocol.hpp"
+
+#include <petsc/private/snesimpl.h>
+#include <petsc/private/tsimpl.h>
+
+#include "plugin/problem.hpp"
+
+namespace ffed {
+namespace {
+
+// PETSc's default lets no nonlinear solve fail, but steps this long find their limit by failing. So the
+// default is replaced by a value that no user would set.
+constexpr PetscInt kPetscFailureLimit = 1;
+constexpr PetscInt kAutomaticFailureLimit = compat::kMaxInt - 1;
+
+// TSAdapt's default limits on the step are absolute, which would make the unit of time matter. The one
+// that replaces the upper leaves room for TSAdapt's own arithmetic.
+constexpr double kPetscShortestStep = 1e-20;
+constexpr double kPetscLongestStep = 1e20;
+constexpr double kUnlimitedStep = std::numeric_limits<double>::max() / 100;
+
+// A relative change in the function that rounding does not explain.
+constexpr double kHookEffect = 1e-14;
+
+}  // namespace
+
+TsProtocol::TsProtocol(TS ts) : ts_(ts) {
+  if (ts->max_snes_failures == kPetscFailureLimit) ts->max_snes_failures = kAutomaticFailureLimit;
+}
+
+TsProtocol::~TsProtocol() {
+  if (ts_->max_snes_failures == kAutomaticFailureLimit) ts_->max_snes_failures = kPetscFailureLimit;
+}
+
+double TsProtocol::Time() const { return ts_->ptime; }
+double TsProtocol::Step() const { return ts_->time_step; }
+void TsProtocol::SetStep(double h) { ts_->time_step = h; }
+bool TsProtocol::WatchesEvents() const { return ts_->event != nullptr; }
+NormType TsProtocol::ErrorNormType() const { return ts_->adapt->wnormtype; }
+void TsProtocol::CountRejection() { ++ts_->reject; }
+void TsProtocol::Stop(TSConvergedReason reason) { ts_->reason = reason; }
+bool TsProtocol::IsStopped() const { return ts_->reason != TS_CONVERGED_ITERATING; }
+
+UserLimits TsProtocol::Limits() const {
+  TSAdapt adapt = ts_->adapt;
+  return {ts_->max_time, adapt->dt_max == kPetscLongestStep ? kUnlimitedStep : adapt->dt_max,
+          adapt->scale_solve_failed, ts_->max_reject, ts_->max_snes_failures == kAutomaticFailureLimit};
+}
+
+// A step is one stage to the hooks, as in bdf. But if the hook changes the function, the program keeps
+// its time-dependent data there, and must hear of every time at which the function is evaluated.
+void TsProtocol::BeginStage(System &system) {
+  const double end = ts_->ptime + ts_->time_step;
+  if (!ts_->prestage || !system.MayMissPreStage()) {
+    FFED_CALL(TSPreStage(ts_, end));
+    return;
+  }
+  if (!has_called_pre_stage_) {
+    has_called_pre_stage_ = true;
+    FFED_CALL(TSPreStage(ts_, ts_->ptime));
+    FFED_CALL(TSPostStage(ts_, ts_->ptime, 0, &ts_->vec_sol));
+  }
+  const Scratch ydot(system.Work());
+  const Scratch before(system.Work());
+  const Scratch change(system.Work());
+  FFED_CALL(VecZeroEntries(ydot));
+  system.Implicit(ts_->ptime, ts_->vec_sol, ydot, before);
+  FFED_CALL(TSPreStage(ts_, end));
+  system.Implicit(ts_->ptime, ts_->vec_sol, ydot, change);
+  FFED_CALL(VecAXPY(change, -1, before));
+  if (Norm(change) > kHookEffect * Norm(before)) system.AnnounceEveryTime();
+}
+
+void TsProtocol::EndStage(Vec candidate) {
+  Vec stage = candidate ? candidate : ts_->vec_sol;
+  FFED_CALL(TSPostStage(ts_, ts_->ptime + ts_->time_step, 0, &stage));
+}
+
+// The user's checks may answer differently on different ranks, and a refusal cuts the step where it is made.
+bool TsProtocol::PassesStageCheck(Vec candidate) {
+  const Override reason(ts_->snes->reason, SNES_CONVERGED_ITERATING);
+  const Override step(ts_->time_step, ts_->time_step);
+  PetscBool passed = PETSC_TRUE;
+  FFED_CALL(TSAdaptCheckStage(ts_->adapt, ts_, ts_->ptime + ts_->time_step, candidate, &passed));
+  if (!ts_->functiondomainerror && !ts_->adapt->checkstage) return true;
+  return OnAllRanks(Comm(ts_), passed == PETSC_TRUE);
+}
+
+Adaptation TsProtocol::Adapt(double longest, bool after_rejection) {
+  TSAdapt adapt = ts_->adapt;
+  const double least = adapt->dt_min == kPetscShortestStep ? 0 : adapt->dt_min;
+  const Override at_most(adapt->dt_max, std::clamp(longest, least, Limits().longest_step));
+  const Override at_least(adapt->dt_min, least);
+
+  const PetscInt order = 2 * ProblemOf(ts_).settings.stages;
+  PetscBool accept = after_rejection ? PETSC_FALSE : PETSC_TRUE;
+  double next_step = ts_->time_step;
+  FFED_CALL(TSAdaptCandidatesClear(adapt));
+  FFED_CALL(TSAdaptCandidateAdd(adapt, TSFFED, order, order / 2, 1, 1, PETSC_TRUE));
+  FFED_CALL(TSAdaptChoose(adapt, ts_, ts_->time_step, nullptr, &next_step, &accept));
+  return {accept == PETSC_TRUE, next_step};
+}
+
+void TsProtocol::ReportFailure(Status status) {
+  FFED_CALL(PetscInfo(ts_, "The step of %g from t = %g failed: %s\n", ts_->time_step, ts_->ptime,
+                      Describe(status)));
+  if (!ts_->adapt->monitor) return;
+  FFED_CALL(PetscViewerASCIIPrintf(ts_->adapt->monitor,
+                                   "      ffed step %3" PetscInt_FMT " failed t=%-11g+%10.3e: %s\n",
+                                   ts_->steps, ts_->ptime, ts_->time_step, Describe(status)));
+}
+
+bool TsProtocol::CountFailure() {
+  return compat::FailureLimitReached(++ts_->num_snes_failures, ts_->max_snes_failures);
+}
+
+}  // namespace ffed

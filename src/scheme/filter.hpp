@@ -1,0 +1,18 @@
+// The filters that take the defect of a step to its local error. At z >= 0 they are
+//
+//   stiff:  sqrt(2r + 1) gamma (gamma z)^r / (1 + gamma z)^(r + 1),    smooth:  1 / (1 + gamma z).
+#pragma once
+
+#include "support/dense.hpp"
+
+namespace ffed {
+
+// This gamma makes the stiff filter match the propagator's coefficient of psi_r for small z, as it does
+// for large.
+inline double FilterGamma(Index r) {
+  double product = 1;
+  for (Index k = r + 1; k <= 2 * r; ++k) product /= static_cast<double>(k);
+  return std::pow(product / static_cast<double>(2 * r + 1), 1 / static_cast<double>(r + 1));
+}
+
+}  // namespace ffed

@@ -1,0 +1,105 @@
+#include "step/collocation_snes.hpp"
+
+#include <petsc/private/snesimpl.h>
+
+#include "ffed/ffed.h"
+
+namespace ffed {
+namespace {
+
+// PETSc's defaults, by which we tell what the user has left alone.
+constexpr double kDefaultAbsolute = 1e-50;
+constexpr double kDefaultRelative = 1e-8;
+constexpr PetscInt kDefaultIterations = 50;
+
+// Far more than an iteration that is still making progress needs, so that Convergence decides.
+constexpr PetscInt kMostIterations = 300;
+constexpr PetscInt kMostEvaluations = 100 * kMostIterations;
+// Each product is a residual, so Newton's steps are rough, and GMRES is never restarted.
+constexpr double kNewtonForcing = 1e-2;
+constexpr PetscInt kMostNewtonProducts = 30;
+// A line search that needs a shorter step than this, or more trials, will not reach the solution.
+constexpr double kShortestNewtonStep = 1e-4;
+constexpr PetscInt kMostLineSearchTrials = 12;
+// PETSc's default limit on the length of a step is absolute, which would make the units matter.
+constexpr double kLongestNewtonStep = 1e150;
+
+// The function is already preconditioned, so the Krylov method of a Newton type needs no PC.
+void ConfigureNewtonKsp(TS ts, SNES snes) {
+  KSP ksp = Fetch(SNESGetKSP, snes);
+  InheritOptions(Object(ts), Object(ksp), "ts_ffed_newton_");
+  FFED_CALL(PCSetType(PcOf(ksp), PCNONE));
+  FFED_CALL(KSPSetTolerances(ksp, kNewtonForcing, 0, PETSC_DEFAULT, kMostNewtonProducts));
+  FFED_CALL(SNESSetMaxLinearSolveFailures(snes, kMostIterations));
+}
+
+OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
+  OwnedSNES snes;
+  FFED_CALL(SNESCreate(Comm(ts), snes.Out()));
+  FFED_CALL(PetscObjectIncrementTabLevel(Object(snes.Get()), Object(ts), 1));
+  InheritOptions(Object(ts), Object(snes.Get()), suffix);
+  FFED_CALL(SNESSetType(snes, type));
+  FFED_CALL(SNESSetTolerances(snes, kDefaultAbsolute, kDefaultRelative, kDefaultRelative, kMostIterations,
+                              kMostEvaluations));
+  ConfigureNewtonKsp(ts, snes);
+  return snes;
+}
+
+}  // namespace
+
+OwnedSNES CreateCollocationSnes(TS ts) { return CreateSnes(ts, "", SNESFFEDMIXING); }
+
+void SetCollocationSnesFromOptions(TS ts, SNES snes) {
+  InheritOptions(Object(ts), Object(snes), "");
+  ConfigureNewtonKsp(ts, snes);
+  FFED_CALL(SNESSetFromOptions(snes));
+  // These options describe the state-sized Jacobian, not the stacked one.
+  snes->mf = snes->mf_operator = PETSC_FALSE;
+  FFED_REQUIRE(!HasAnyType(snes, SNESVINEWTONRSLS, SNESVINEWTONSSLS), Comm(ts), PETSC_ERR_SUP,
+               "ffed does not support variable bounds, and so not -snes_type %s", Object(snes)->type_name);
+}
+
+OwnedSNES CreateFallbackSnes(TS ts) {
+  OwnedSNES snes = CreateSnes(ts, "ts_ffed_newton_", SNESNEWTONLS);
+  SNESLineSearch search = Fetch(SNESGetLineSearch, snes.Get());
+  FFED_CALL(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
+  FFED_CALL(SNESLineSearchSetTolerances(search, kShortestNewtonStep, kLongestNewtonStep, PETSC_DEFAULT,
+                                        PETSC_DEFAULT, PETSC_DEFAULT, kMostLineSearchTrials));
+  snes.Get()->stol = 0;
+  return snes;
+}
+
+// Monitors from options are on both already.
+void ForwardMonitors(TS ts, SNES snes) {
+  if (SnesOf(ts)->numbermonitors <= snes->numbermonitors) return;
+  FFED_CALL(SNESMonitorCancel(snes));
+  const auto forward = [](SNES /*ours*/, PetscInt iteration, PetscReal norm, void *host) {
+    return Guard([&] {
+      TS owner = static_cast<TS>(host);
+      const Override solution(SnesOf(owner)->vec_sol, Fetch(TSGetSolution, owner));
+      FFED_CALL(SNESMonitor(SnesOf(owner), iteration, norm));
+    });
+  };
+  FFED_CALL(SNESMonitorSet(snes, forward, ts, nullptr));
+}
+
+UserTolerances ReadUserTolerances(TS ts, SNES snes) {
+  UserTolerances user;
+  for (SNES source : {SnesOf(ts), snes}) {
+    if (source->abstol != kDefaultAbsolute) user.absolute = source->abstol;
+    if (source->rtol != kDefaultRelative) user.relative = source->rtol;
+    if (source->stol != kDefaultRelative) user.of_state = source->stol;
+  }
+  return user;
+}
+
+// The program's limit applies to Newton types, for which it was meant. Mixing takes more and cheaper
+// iterations, so there the program can only raise ours.
+PetscInt IterationLimit(TS ts, SNES snes) {
+  const PetscInt programs = SnesOf(ts)->max_its;
+  const bool applies = snes->max_its == kMostIterations && programs != kDefaultIterations &&
+                       (snes->usesksp == PETSC_TRUE || programs > kMostIterations);
+  return applies ? programs : snes->max_its;
+}
+
+}  // namespace ffed

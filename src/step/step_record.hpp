@@ -1,0 +1,31 @@
+// One step, and the guess that it gives for another.
+#pragma once
+
+#include <memory>
+
+#include "system/system.hpp"
+
+namespace ffed {
+
+struct StepRecord {
+  StepRecord(Vec model, Index r) : y0(Duplicate(model)), y1(Duplicate(model)), d(MakeStack(model, r)) {}
+
+  StepFrame Frame() const { return {t, h, y0, tableau.get()}; }
+  // Whether a step from the given time can take its guess from this one.
+  bool Guides(double time) const;
+  // Sets guess, which may be d itself, for a step of other_h from other_t.
+  void Extrapolate(const Tableau &other, double other_t, double other_h, Vec guess) const;
+
+  double t = 0;
+  double h = 0;
+  std::shared_ptr<const Tableau> tableau;
+  OwnedVec y0;
+  OwnedVec y1;
+  OwnedVec d;
+  // Differs between any two solves of one stepper.
+  long serial = 0;
+  // Whether d is solved, and lies on the solution that is now being followed.
+  bool is_on_course = false;
+};
+
+}  // namespace ffed

@@ -1,0 +1,42 @@
+// Temporary state vectors. Each has a name and one user, until the end of its scope.
+#pragma once
+
+#include "support/vectors.hpp"
+
+namespace ffed {
+
+// Keeps the vectors that are not in use, so that a step allocates none.
+class Workspace {
+ public:
+  explicit Workspace(Vec model) : model_(OwnedVec::Share(model)) {}
+  Vec Model() const { return model_; }
+
+ private:
+  friend class Scratch;
+
+  OwnedVec model_;
+  std::vector<OwnedVec> vectors_;
+  size_t in_use_ = 0;
+};
+
+// Its contents start undefined. Making one is collective.
+class Scratch {
+ public:
+  explicit Scratch(Workspace &workspace) : workspace_(workspace) {
+    if (workspace.in_use_ == workspace.vectors_.size())
+      workspace.vectors_.push_back(Duplicate(workspace.model_));
+    vector_ = workspace.vectors_[workspace.in_use_++];
+  }
+  Scratch(const Scratch &) = delete;
+  Scratch &operator=(const Scratch &) = delete;
+  ~Scratch() { --workspace_.in_use_; }
+
+  operator Vec() const { return vector_; }  // NOLINT(google-explicit-constructor): stands in for a Vec
+  Vec Get() const { return vector_; }
+
+ private:
+  Workspace &workspace_;
+  Vec vector_ = nullptr;
+};
+
+}  // namespace ffed

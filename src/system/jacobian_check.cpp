@@ -1,0 +1,92 @@
+#include "system/jacobian_check.hpp"
+
+namespace ffed {
+namespace {
+
+// Relative errors of shift M + J: beyond the first it is stale, and beyond the second wrong.
+constexpr double kDrift = 0.05;
+constexpr double kWrong = 0.3;
+// A careful probe differences twice, with steps in this ratio.
+constexpr double kStepRatio = 4;
+// Rounding in F, in units of its last place, that a difference is forgiven.
+constexpr double kRoundingAllowance = 16;
+// Enough that no row's product is small by chance in all of them.
+constexpr unsigned kRowProbes = 4;
+
+}  // namespace
+
+JacobianCheck::JacobianCheck(Pencil &pencil, const LinearizationPoint &point, Vec value, double scale)
+    : pencil_(pencil),
+      system_(pencil.GetSystem()),
+      point_(point),
+      value_(value),
+      scale_(scale),
+      direction_(system_.Work()),
+      product_(system_.Work()),
+      error_(system_.Work()) {}
+
+void JacobianCheck::Probe(Vec v, Care care) {
+  const auto error_at = [&](double step, Vec error) {
+    Difference(system_, point_, value_, step, step * point_.shift, v, error);
+    FFED_CALL(VecAXPBY(error, -1, 1 / step, product_));
+  };
+  const double step = kDifferenceStep * scale_ / TypicalSize(v);
+  pencil_.ApplyJacobian(v, product_);
+  pencil_.GetMass().AddProduct(point_.shift, v, product_);
+  error_at(kStepRatio * step, error_);
+  if (care == Care::kQuick) return;
+
+  const Scratch finer_error(system_.Work());
+  error_at(step, finer_error);
+  const Inputs finer(finer_error);
+  const Outputs error(error_);
+  for (Index i = 0; i < error.Length(); ++i) {
+    // A probe that leaves the domain says nothing either.
+    error[0][i] = std::fmax(0.0, std::abs(finer[0][i]) - kStepRatio * std::abs(finer[0][i] - error[0][i]));
+  }
+}
+
+double JacobianCheck::Mismatch(Vec v, Care care) {
+  Probe(v, care);
+  const double error = Norm(error_);
+  const double size = Norm(product_);
+  pencil_.GetMass().Apply(v, product_);
+  const double noise = kRoundingAllowance * kDifferenceStep *
+                       (pencil_.Rate() * Norm(product_) + Norm(value_) * TypicalSize(v) / scale_);
+  return error <= noise ? 0 : (error - noise) / size;
+}
+
+bool JacobianCheck::FindsDrift() {
+  if (!(Mismatch(point_.ydot, Care::kQuick) <= kDrift)) return true;
+  FillNoise(direction_, 4);
+  return !(Mismatch(direction_, Care::kQuick) <= kDrift);
+}
+
+// Row by row, since a norm would hide a few wrong rows, or rows of a smaller scale.
+bool JacobianCheck::FindsWrongRows() {
+  const Scratch excess(system_.Work());
+  FFED_CALL(VecZeroEntries(excess));
+  for (unsigned seed = 0; seed < kRowProbes; ++seed) {
+    FillNoise(direction_, 5 + seed);
+    Probe(direction_, Care::kCareful);
+    const Inputs product(product_);
+    const Inputs error(error_);
+    const Inputs value(value_);
+    const Outputs out(excess);
+    for (Index i = 0; i < out.Length(); ++i) {
+      const double rounding = kRoundingAllowance * kDifferenceStep * std::abs(value[0][i]) / scale_;
+      out[0][i] += error[0][i] - (kWrong * std::abs(product[0][i]) + rounding);
+    }
+  }
+  double worst = 0;
+  FFED_CALL(VecMax(excess, nullptr, &worst));
+  return worst > 0;
+}
+
+bool JacobianCheck::FindsWrong() {
+  if (FindsWrongRows() || Mismatch(point_.ydot, Care::kCareful) > kWrong) return true;
+  FFED_CALL(VecSet(direction_, 1));
+  return Mismatch(direction_, Care::kCareful) > kWrong;
+}
+
+}  // namespace ffed
