@@ -13,6 +13,8 @@ constexpr double kShortestStep = 1e-250;
 // A stale Jacobian can inflate the error estimate of algebraic variables at any step size, so it is
 // renewed once a shorter step has not helped.
 constexpr PetscInt kRejectionsToRelinearize = 2;
+// The cut of a step that fails for the first time, which is usually only a little too long.
+constexpr double kFirstCut = 0.4;
 // The safety factor and the largest growth of TSAdapt's default, by which its choice is foreseen.
 constexpr double kAdaptSafety = 0.9;
 constexpr double kAdaptGrowth = 10;
@@ -41,17 +43,17 @@ std::optional<double> Controller::Advance(Vec y) {
   for (PetscInt rejections = 0, attempts = 0;; ++attempts) {
     const Outcome outcome = Attempt(y, attempts > 0);
     if (outcome.verdict != Verdict::kAccepted) protocol_.CountRejection();
-    if (outcome.verdict != Verdict::kAccepted && outcome.verdict != Verdict::kTooLongForModel) ++rejections;
+    if (outcome.verdict != Verdict::kAccepted && outcome.verdict != Verdict::kTooLong) ++rejections;
 
     if (!protocol_.IsStopped() && MustGiveUp(outcome, protocol_.Step(), rejections)) {
-      const bool unsolved =
-          outcome.verdict == Verdict::kFailed || outcome.verdict == Verdict::kTooLongForModel;
+      const bool unsolved = outcome.verdict == Verdict::kFailed || outcome.verdict == Verdict::kTooLong;
       protocol_.Stop(unsolved ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
       return std::nullopt;
     }
     if (outcome.verdict == Verdict::kAccepted) {
       FFED_CALL(VecCopy(stepper_.Candidate().y1, y));
       energy_.NoteCopy(stepper_.Candidate().y1, y);
+      if (adaptive_) limits_.NoteAccepted(AccurateStep(protocol_.Step()));
       stepper_.Accept();
       stepper_.Models().CountAcceptedStep();
       start_ = Start::kAsGiven;
@@ -72,17 +74,28 @@ Controller::Outcome Controller::Attempt(Vec y, bool after_rejection) {
   const double h = protocol_.Step();
   stepper_.Models().Advance();
   Vec y0 = StartFrom(t, h, y);
-  const PetscInt iterations_before = stepper_.Solver().Iterations();
-  const Status status = adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.Insist(t, h, y0);
+  const long residuals_before = stepper_.Solver().Residuals();
+  const Status status = Solve(t, h, y0);
   protocol_.EndStage(status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr);
   if (status != Status::kOk) return Fail(status, t, h);
 
   if (!protocol_.PassesStageCheck(stepper_.Candidate().y1) || RaisesEnergy(y0))
     return {Verdict::kRefused, h * protocol_.Limits().cut};
 
-  const double longest = LongestNextStep(t, h, stepper_.Solver().Iterations() - iterations_before);
+  const double longest = LongestNextStep(t, h, stepper_.Solver().Residuals() - residuals_before);
   const Adaptation adaptation = protocol_.Adapt(longest, after_rejection);
   return {adaptation.accepted ? Verdict::kAccepted : Verdict::kTooInaccurate, adaptation.next_step};
+}
+
+Status Controller::Solve(double t, double h, Vec y0) {
+  if (!adaptive_ || protocol_.Limits().failures == UserLimits::Failures::kLimited) effort_ = Effort::kFull;
+  CollocationSolver &solver = stepper_.Solver();
+  const PetscInt fallbacks = solver.Fallbacks();
+  solver.AllowFallback(effort_ == Effort::kFull);
+  const Status status = adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.Insist(t, h, y0);
+  solver.AllowFallback(true);
+  if (status == Status::kOk && solver.Fallbacks() == fallbacks) effort_ = Effort::kPlain;
+  return status;
 }
 
 Vec Controller::StartFrom(double t, double h, Vec y) {
@@ -100,16 +113,18 @@ Controller::Outcome Controller::Fail(Status status, double t, double h) {
   protocol_.ReportFailure(status);
   const UserLimits user = protocol_.Limits();
   Chooser &models = stepper_.Models();
-  if (adaptive_ && models.Blames(status)) {
-    const double by_cause = status == Status::kTooLongForModel ? models.ShorterStep(h) : h * user.cut;
-    return {Verdict::kTooLongForModel, by_cause};
+  if (adaptive_ && status == Status::kTooLongForModel) return {Verdict::kTooLong, models.ShorterStep(h)};
+  limits_.NoteFailure(h);
+  if (effort_ == Effort::kPlain && status != Status::kInnerFailure) {
+    effort_ = Effort::kFull;
+    return {Verdict::kTooLong, kFirstCut * h};
   }
+  if (adaptive_ && models.Blames(status)) return {Verdict::kTooLong, h * user.cut};
   if (status == Status::kInnerFailure) ++counts_.inner_failures;
   const bool hopeless =
       counts_.inner_failures >= kMostInnerFailures && user.end_time - t > kHopelessSteps * h;
-  if (protocol_.CountFailure() || (user.failures_are_ours && hopeless))
+  if (protocol_.CountFailure() || (user.failures == UserLimits::Failures::kLeftToUs && hopeless))
     protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
-  limits_.NoteFailure(h);
   return {Verdict::kFailed, h * user.cut};
 }
 
@@ -130,22 +145,27 @@ bool Controller::RaisesEnergy(Vec y0) {
 }
 
 // The choice of linear model and the limits on the step depend on each other, so both are settled here.
-double Controller::LongestNextStep(double t, double h, PetscInt iterations) {
+double Controller::LongestNextStep(double t, double h, long residuals) {
   Chooser &models = stepper_.Models();
   const double understatement = stepper_.Solver().Understatement();
-  const double solvable = limits_.ForIteration(h, iterations);
+  const double solvable = limits_.ForIteration(h, residuals, models.Current().IsApproximate());
   if (!adaptive_) {
     models.Review({t + h, h, understatement, h, h});
     return solvable;
   }
   const double resolving = protocol_.WatchesEvents() ? StepLimits::ForEvents(stepper_) : kInfinity;
-  const double error = estimate_.Norm(protocol_.ErrorNormType());
-  const double accurate =
-      h *
-      std::min(kAdaptGrowth, kAdaptSafety * std::pow(error, -0.5 / static_cast<double>(settings_.stages)));
-  const double wanted = std::min({accurate, resolving, protocol_.Limits().longest_step});
+  const double accurate = AccurateStep(h);
+  if (getenv("DBG")) printf("U %.3g res %ld\n", understatement, residuals);
+  const double foreseen = std::min(resolving, limits_.ForTrend(accurate));
+  const double wanted = std::min({accurate, foreseen, protocol_.Limits().longest_step});
   models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});
-  return std::min({solvable, resolving, models.LongestStep()});
+  return std::min({solvable, foreseen, models.LongestStep()});
+}
+
+double Controller::AccurateStep(double h) {
+  const double error = estimate_.Norm(protocol_.ErrorNormType());
+  const double order = 2 * static_cast<double>(settings_.stages);
+  return h * std::min(kAdaptGrowth, kAdaptSafety * std::pow(error, -1 / order));
 }
 
 // An accepted step may be too short to move the time, so long as the next is not, or the end is as near.

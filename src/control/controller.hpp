@@ -34,8 +34,8 @@ class Controller {
   enum class Verdict {
     kAccepted,
     kTooInaccurate,
-    kRefused,          // by the user's checks or the energy guard
-    kTooLongForModel,  // which is a matter of cost, and not a failure of the method
+    kRefused,  // by the user's checks or the energy guard
+    kTooLong,  // for the cheap means tried, which is not yet a failure of the method
     kFailed,
   };
   struct Outcome {
@@ -45,11 +45,17 @@ class Controller {
   // Where the next attempt starts from.
   enum class Start { kUnexamined, kRepaired, kAsGiven };
 
+  // Newton's method rescues a step at the cost of several, so while shorter steps serve they come first.
+  enum class Effort { kPlain, kFull };
+
   Outcome Attempt(Vec y, bool after_rejection);
+  Status Solve(double t, double h, Vec y0);
   Vec StartFrom(double t, double h, Vec y);
   Outcome Fail(Status status, double t, double h);
   bool RaisesEnergy(Vec y0);
-  double LongestNextStep(double t, double h, PetscInt iterations);
+  double LongestNextStep(double t, double h, long residuals);
+  // The step that TSAdapt is likely to choose after the candidate.
+  double AccurateStep(double h);
   bool MustGiveUp(const Outcome &outcome, double h, PetscInt rejections) const;
 
   Protocol &protocol_;
@@ -62,6 +68,7 @@ class Controller {
   Energy energy_;
   StepLimits limits_;
   Start start_ = Start::kUnexamined;
+  Effort effort_ = Effort::kPlain;
   OwnedVec repaired_start_;
 };
 

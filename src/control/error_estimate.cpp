@@ -10,9 +10,6 @@ constexpr double kRoughnessWeight = 0.25;
 // Steps that a feature takes, for each root of its size over the error. It is fitted so that the global
 // error comes out near the tolerance.
 constexpr double kStepsPerFeature = 0.3;
-// The filters divide by the model's stiffness, which hides error where the problem is softer. Up to this
-// understatement the estimate is pessimistic enough to cover that.
-constexpr double kCoveredUnderstatement = 3;
 
 FFED_VECTORIZED void AddVariation(const double *const *d, Index r, Index start, Index count,
                                   const double *smooth, double *error) {
@@ -55,8 +52,9 @@ Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
     if (status != Status::kOk) return status;
     CombineErrors(stepper_.Candidate(), filtered);
   }
-  const double hidden = stepper_.Solver().Understatement() / kCoveredUnderstatement;
-  if (hidden > 1 && stepper_.Models().Current().IsApproximate()) FFED_CALL(VecScale(error_, hidden));
+  // The filters divide by the model's stiffness, which hides error where the problem is softer.
+  const double hidden = stepper_.Solver().Understatement();
+  if (hidden > 1) FFED_CALL(VecScale(error_, hidden));
   return std::isfinite(ffed::Norm(error_)) ? stepper_.Finish() : Status::kOutsideDomain;
 }
 

@@ -7,14 +7,15 @@
 namespace ffed {
 
 struct UserLimits {
+  enum class Failures { kLeftToUs, kUnlimited, kLimited };
+
   double end_time;
   double longest_step;
   // The factor on a step that has failed.
   double cut;
   // Of one step; negative for no limit.
   PetscInt rejections;
-  // Whether the user has left the limit on failed solves to us.
-  bool failures_are_ours;
+  Failures failures;
 };
 
 struct Adaptation {

@@ -3,12 +3,16 @@
 namespace ffed {
 namespace {
 
-// Beyond this many iterations a longer step costs more than it covers, and is near to failing.
-constexpr double kComfortableIterations = 20;
-constexpr double kMostShrinking = 0.9;
+// Beyond this many residuals a longer step usually costs more than it covers, and is near to failing.
+// An approximate model spends more of them on its own misfit.
+constexpr double kComfortableResiduals = 12;
+constexpr double kComfortableApproximateResiduals = 20;
 // After a failure steps keep to this share of the failed one, and regain this factor each.
 constexpr double kShareOfFailed = 0.5;
 constexpr double kRegain = 1.2;
+
+// A steeper fall than this is a sudden event, and no trend.
+constexpr double kSteepestTrend = 0.8;
 
 // The change in y' over a step, relative to y': about 16 steps for a period of an oscillation.
 constexpr double kTurn = 0.4;
@@ -21,10 +25,23 @@ constexpr double kLeastGrowth = 0.5;
 
 void StepLimits::NoteFailure(double h) { after_failure_ = kShareOfFailed * h; }
 
-double StepLimits::ForIteration(double h, PetscInt iterations) {
+// A hard step is worth its work if it covers time faster than the last easy one did.
+double StepLimits::ForIteration(double h, long residuals, bool approximate) {
   after_failure_ *= kRegain;
-  const double ease = kComfortableIterations / std::max(1.0, static_cast<double>(iterations));
-  return std::min(after_failure_, h * std::max(kMostShrinking, ease * ease));
+  const double work = std::max(1.0, static_cast<double>(residuals));
+  const double ease = (approximate ? kComfortableApproximateResiduals : kComfortableResiduals) / work;
+  if (ease >= 1) {
+    easy_pace_ = h / work;
+    return std::min(after_failure_, h * ease * ease);
+  }
+  const double worth = h / work / easy_pace_;
+  if (worth < kShareOfFailed) NoteFailure(h);
+  return std::min(after_failure_, h * std::clamp(worth, kShareOfFailed, kRegain));
+}
+
+double StepLimits::ForTrend(double accurate) const {
+  return accurate < last_accurate_ ? accurate * std::max(kSteepestTrend, accurate / last_accurate_)
+                                   : kInfinity;
 }
 
 double StepLimits::ForEvents(const Stepper &stepper) {

@@ -26,8 +26,6 @@ constexpr double kStepsPerTrial = 2;
 constexpr long kFirstMemory = 8;
 constexpr int kMostDoublings = 20;
 
-// Beyond this the estimate of the error rests more on its correction than on the model.
-constexpr double kMostUnderstatement = 30;
 // A failure that this many shorter steps have not cured is not one of length.
 constexpr int kMostSetbacks = 3;
 // After a failure a model keeps to this share of the step, and regains this factor with each step.
@@ -37,8 +35,6 @@ constexpr double kRecovery = 1.1;
 constexpr double kLimitMargin = 0.9;
 
 constexpr size_t kMostChangesKept = 12;
-
-double Stride(const LinearModel &model) { return model.IsApproximate() ? kApproximateStride : 1; }
 
 }  // namespace
 
@@ -73,12 +69,19 @@ double Chooser::StepWork(size_t index, double h) const {
   return index == current_ ? work : std::max(work, candidate.remembered_work);
 }
 
+// Against a step on the true Jacobian. An understatement inflates the error estimate, and so costs length.
+double Chooser::Stride(size_t index) const {
+  const Candidate &candidate = candidates_[index];
+  if (!candidate.model->IsApproximate()) return 1;
+  return kApproximateStride * std::pow(candidate.understatement, -0.5 / load_.stages);
+}
+
 double Chooser::WorkRate(size_t index, double wanted) const {
   const Candidate &candidate = candidates_[index];
   const double longest =
       std::min(candidate.longest_step, candidate.model->Predict(load_, wanted).longest_step);
   if (!adaptive_) return wanted <= longest ? StepWork(index, wanted) / wanted : kInfinity;
-  const double h = std::min(wanted * Stride(*candidate.model) / Stride(Current()), longest);
+  const double h = std::min(wanted * Stride(index) / Stride(current_), longest);
   return StepWork(index, h) / h;
 }
 
@@ -134,6 +137,7 @@ void Chooser::Review(const AttemptReport &report) {
   setbacks_ = 0;
   if (candidates_.size() == 1 || next_ != current_) return;
   const bool approximate = Current().IsApproximate();
+  candidates_[current_].understatement = report.understatement;
   const double wanted = std::min(report.wanted_step, (approximate ? kMostStepGain : 1) * report.allowed_step);
   if (catalogue_.is_forced) {
     const bool may_return = current_ != 0 && std::isfinite(WorkRate(0, wanted));
@@ -141,9 +145,6 @@ void Chooser::Review(const AttemptReport &report) {
     return;
   }
   const size_t other = Cheapest(wanted);
-  if (approximate && report.understatement > kMostUnderstatement)
-    return Leave({other, report.t, "the model was far stiffer than the problem in places"}, kInfinity);
-
   const double own_step = std::min(wanted, report.allowed_step);
   const double own_rate = WorkRate(current_, own_step);
   const double other_rate = WorkRate(other, wanted);

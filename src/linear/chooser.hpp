@@ -60,6 +60,7 @@ class Chooser {
     TSFFEDLinearModel kind;
     LinearModel *model;
     double longest_step = kInfinity;
+    double understatement = 1;  // at its last step
     // The work of a step when the model was left: infinite if it was unfit, and 0 once forgotten.
     double remembered_work = 0;
     long forget_at = 0;
@@ -73,6 +74,7 @@ class Chooser {
   };
 
   double StepWork(size_t index, double h) const;
+  double Stride(size_t index) const;
   // Work for each unit of time, where the model in use would like steps of wanted.
   double WorkRate(size_t index, double wanted) const;
   // Among those not in use.

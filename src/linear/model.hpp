@@ -12,8 +12,16 @@
 
 namespace ffed {
 
-// A correction that a Newton method will difference must be accurate; one that is only mixed need not.
-enum class Finesse { kRough, kSmooth };
+// How good a correction must be.
+enum class Finesse {
+  kDraft,   // another will follow, so it may also use the shorter quadrature rule
+  kRough,   // it is only mixed with others
+  kSmooth,  // a Newton method will difference it
+};
+
+inline StepFrame FrameFor(const StepFrame &frame, Finesse finesse) {
+  return finesse == Finesse::kDraft ? frame.Draft() : frame;
+}
 
 // The defect of a step, which is the residual tested with psi_r, after the filters of
 // scheme/filter.hpp. All are in the units of the state.

@@ -42,9 +42,14 @@ void TsProtocol::Stop(TSConvergedReason reason) { ts_->reason = reason; }
 bool TsProtocol::IsStopped() const { return ts_->reason != TS_CONVERGED_ITERATING; }
 
 UserLimits TsProtocol::Limits() const {
+  using Failures = UserLimits::Failures;
   TSAdapt adapt = ts_->adapt;
+  Failures failures = compat::FailureLimitReached(compat::kMaxInt, ts_->max_snes_failures)
+                          ? Failures::kLimited
+                          : Failures::kUnlimited;
+  if (ts_->max_snes_failures == kAutomaticFailureLimit) failures = Failures::kLeftToUs;
   return {ts_->max_time, adapt->dt_max == kPetscLongestStep ? kUnlimitedStep : adapt->dt_max,
-          adapt->scale_solve_failed, ts_->max_reject, ts_->max_snes_failures == kAutomaticFailureLimit};
+          adapt->scale_solve_failed, ts_->max_reject, failures};
 }
 
 // A step is one stage to the hooks, as in bdf. But if the hook changes the function, the program keeps

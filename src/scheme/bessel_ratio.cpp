@@ -36,10 +36,12 @@ std::vector<Complex> BesselRatios(Index r, Complex z) {
 
 Complex Decay(Complex z) { return IsRoundedInfinity(z) ? 0.0 : std::exp(-z); }
 
-// Both recurrences run on every entry, as fractions, so that the loops have no branch or division.
+// The recurrences run on whole blocks, as fractions, so that the loops have no branch or division. The
+// downward one starts as deep as the largest entry that takes it needs.
 FFED_VECTORIZED void BesselRatioArray(Index r, const double *z, double *s, Index count) {
-  constexpr double kSwitch = 19;  // tanh is 1 to rounding beyond it
-  constexpr Index kDepth = 30;
+  constexpr double kSwitch = 19;     // tanh is 1 to rounding beyond it
+  constexpr Index kDepth = 30;       // reaches rounding there
+  constexpr Index kLeastDepth = 17;  // and this one for |x| < 1
   constexpr Index kWidth = 32;
   for (Index start = 0; start < count; start += kWidth) {
     const Index size = std::min(kWidth, count - start);
@@ -50,7 +52,11 @@ FFED_VECTORIZED void BesselRatioArray(Index r, const double *z, double *s, Index
       inverse[i] = 1 / (x[i] < kSwitch ? kSwitch : x[i]);
       bottom[i] = far_top[i] = far_bottom[i] = 1;
     }
-    for (Index k = kDepth; k >= r; --k) {
+    double deepest = -1;
+#pragma omp simd reduction(max : deepest)
+    for (Index i = 0; i < kWidth; ++i) deepest = std::max(deepest, x[i] < kSwitch ? x[i] : -1);
+    const Index depth = deepest < 0 ? 0 : std::min(kDepth, kLeastDepth + static_cast<Index>(deepest));
+    for (Index k = depth; k >= r; --k) {
 #pragma omp simd
       for (Index i = 0; i < kWidth; ++i) {
         const double next = Odd(k) * bottom[i] + small[i] * top[i];

@@ -34,6 +34,7 @@ Tableau::Tableau(const Matrix &basis, Index points)
   moments = series_.Block(0, 0, r + 1, 1).Beside(series_ * integrals_.Transposed());
   end = Ones(1).Beside(basis.Block(0, 0, r, 1).Transposed());
   SetDirection();
+  if (polynomial && q > r + 1) draft = std::make_shared<Tableau>(basis, r + 1);
 }
 
 // In a space fit for EFFED, the part of Psi_j outside the space is direction_j times one function.

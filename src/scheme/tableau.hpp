@@ -4,6 +4,8 @@
 // Tables with r + 1 rows also hold psi_r, a function orthogonal to the space, for the error estimate.
 #pragma once
 
+#include <memory>
+
 #include "scheme/legendre.hpp"
 
 namespace ffed {
@@ -45,6 +47,9 @@ class Tableau {
   Matrix moments;     // (r + 1) x (1 + r): (y0, d) to the coefficients of p
   Matrix end;         // 1 x (1 + r): (y0, d) to y1
   Matrix direction;   // 1 x r, of unit length
+  // The same with a rule of r + 1 points, which has the same order but no energy law. Null unless that is
+  // shorter.
+  std::shared_ptr<const Tableau> draft;
 
  private:
   void SetDirection();

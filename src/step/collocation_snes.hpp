@@ -1,7 +1,7 @@
 // The SNES objects for the stacked unknowns. They are kept away from the user's DM.
 #pragma once
 
-#include "step/convergence.hpp"
+#include "system/accuracy.hpp"
 
 namespace ffed {
 

@@ -18,6 +18,8 @@ constexpr double kDifferenceOfState = 1e-8;
 constexpr double kNoisePerturbation = 8 * kEpsilon;
 // A secant over a move less than this many roundings is mostly noise.
 constexpr double kLeastSecant = 1e3;
+// The margins of the stopping test and of the error estimate cover this much.
+constexpr double kUsualSluggishness = 2;
 // Newton's method goes on from an iterate whose correction is below this share of it.
 constexpr double kNearSolution = 0.01;
 
@@ -57,7 +59,7 @@ void CollocationSolver::Bind(SNES snes) {
       auto &solver = *static_cast<CollocationSolver *>(context);
       const UpdateSize size =
           solver.measured_ ? *solver.measured_ : solver.accuracy_.Measure(self->vec_sol, self->vec_func);
-      *reason = solver.convergence_->Test(iteration, size, solver.understatement_);
+      *reason = solver.convergence_->Test(iteration, size, solver.Understatement());
     });
   };
   FFED_CALL(SNESSetFunction(snes, correction_, function, this));
@@ -65,27 +67,36 @@ void CollocationSolver::Bind(SNES snes) {
   FFED_CALL(SNESSetConvergenceTest(snes, test, this, nullptr));
 }
 
-bool CollocationSolver::StagesAreInDomain(Vec d) {
+bool CollocationSolver::StagesAreInDomain(const StepFrame &frame, Vec d) {
   if (!system_.ChecksDomain()) return true;
-  const Tableau &tableau = *frame_->tableau;
+  const Tableau &tableau = *frame.tableau;
   const Scratch stage(system_.Work());
   for (Index k = 0; k < tableau.q; ++k) {
-    EvaluateRow(tableau.stages.Row(k), *frame_, d, stage);
-    if (!system_.Admits(frame_->t + tableau.rule.nodes[k] * frame_->h, stage)) return false;
+    EvaluateRow(tableau.stages.Row(k), frame, d, stage);
+    if (!system_.Admits(frame.t + tableau.rule.nodes[k] * frame.h, stage)) return false;
   }
   return true;
 }
 
 Status CollocationSolver::Evaluate(Vec d, Vec correction) {
-  last_status_ =
-      StagesAreInDomain(d) ? equations_.Correction(d, finesse_, correction) : Status::kOutsideDomain;
+  Finesse finesse = HasType(running_, SNESFFEDMIXING) ? Finesse::kRough : Finesse::kSmooth;
+  if (convergence_->IsDrafting()) finesse = Finesse::kDraft;
+  ++residuals_;
+  const bool inside = StagesAreInDomain(FrameFor(*frame_, finesse), d);
+  last_status_ = inside ? equations_.Correction(d, finesse, correction) : Status::kOutsideDomain;
   if (last_status_ != Status::kOk) std::fill_n(Outputs(correction)[0], LocalSize(correction), kInfinity);
   return last_status_;
 }
 
 void CollocationSolver::NoteSecant(double move, double change) {
   if (move > kLeastSecant * accuracy_.Rounding(measured_ ? measured_->step : 0) && change > 0)
-    understatement_ = std::max(understatement_, move / change);
+    sluggishness_ = {sluggishness_[1], move / change};
+}
+
+// A secant mixes the softest modes with others, and so sees only about the root of their softness. Those
+// modes are also the ones in which errors add up from step to step.
+double CollocationSolver::Understatement() const {
+  return std::max(1.0, std::pow(std::max(sluggishness_[0], sluggishness_[1]) / kUsualSluggishness, 2));
 }
 
 void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
@@ -103,6 +114,8 @@ void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
   NoteSecant(move, accuracy_.Size(product));
   FFED_CALL(VecScale(product, size / move));
 }
+
+UserTolerances CollocationSolver::Tolerances() const { return ReadUserTolerances(system_.Ts(), snes_); }
 
 double CollocationSolver::MeasureNoise() {
   Vec d = running_->vec_sol;
@@ -133,11 +146,11 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
   const bool is_mixing = HasType(snes, SNESFFEDMIXING);
   const Override limit(snes->max_its, snes == snes_ ? IterationLimit(system_.Ts(), snes) : snes->max_its);
   running_ = snes;
-  finesse_ = is_mixing ? Finesse::kRough : Finesse::kSmooth;
-  convergence_.emplace(accuracy_, ReadUserTolerances(system_.Ts(), snes_), snes->usesksp == PETSC_TRUE,
-                       [this] { return MeasureNoise(); });
+  const bool drafting =
+      is_mixing && accuracy_.IsAdaptive() && frame_->tableau->draft && equations_.HasDrafts();
+  convergence_.emplace(accuracy_, snes->usesksp == PETSC_TRUE, drafting, [this] { return MeasureNoise(); });
   measured_.reset();
-  understatement_ = 1;
+  sluggishness_ = {};
   if (is_mixing) {
     SetMixingHooks(snes, {accuracy_.Scaling(),
                           [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; },
@@ -154,7 +167,7 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
   // Other types have reasons of their own to stop, and may have evaluated elsewhere since.
   if (Evaluate(d, correction_) != Status::kOk) return last_status_;
   const bool converged =
-      convergence_->Test(snes->iter + 1, accuracy_.Measure(d, correction_), understatement_) > 0;
+      convergence_->Test(snes->iter + 1, accuracy_.Measure(d, correction_), Understatement()) > 0;
   return converged ? Status::kOk : Status::kNotConverged;
 }
 
@@ -169,7 +182,7 @@ Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
     FFED_CALL(VecZeroEntries(d));
     status = Run(snes_, d, Anchor::kStart);
   }
-  if (status == Status::kOk || IsFatal(status)) return status;
+  if (status == Status::kOk || IsFatal(status) || !allows_fallback_) return status;
 
   if (!newton_) {
     newton_ = CreateFallbackSnes(system_.Ts());

@@ -15,19 +15,23 @@ class CollocationSolver {
 
   // d enters as the guess. On success Correction() holds the last correction, which d still lacks.
   Status Solve(const StepFrame &frame, Vec d);
+  // Whether Newton-Krylov takes over from a SNES that fails.
+  void AllowFallback(bool allowed) { allows_fallback_ = allowed; }
   Vec Correction() const { return correction_; }
-  // The most that d has had to move, in the last solve, for each unit by which its correction changed.
-  // It is near 1 under a good linear model, and large where the model is stiffer than the problem.
-  double Understatement() const { return understatement_; }
+  // By how much the linear model may have understated errors in the last solve, both in a correction and
+  // in its filters. It is 1 for a good model, and large where the model is stiffer than the problem.
+  double Understatement() const;
 
+  UserTolerances Tolerances() const;
   PetscInt Iterations() const { return iterations_; }
+  long Residuals() const { return residuals_; }
   PetscInt Fallbacks() const { return fallbacks_; }
 
  private:
   void Bind(SNES snes);
   Status Run(SNES snes, Vec d, Anchor anchor);
   Status Evaluate(Vec d, Vec correction);
-  bool StagesAreInDomain(Vec d);
+  bool StagesAreInDomain(const StepFrame &frame, Vec d);
   void ApplyJacobian(Vec v, Vec product);
   void NoteSecant(double move, double change);
   double MeasureNoise();
@@ -37,6 +41,7 @@ class CollocationSolver {
   System &system_;
   Equations &equations_;
   const Accuracy &accuracy_;
+  bool allows_fallback_ = true;
   const StepFrame *frame_ = nullptr;
   OwnedVec correction_;
   OwnedVec perturbed_;
@@ -45,13 +50,15 @@ class CollocationSolver {
 
   // Of the SNES that is running.
   SNES running_ = nullptr;
-  Finesse finesse_ = Finesse::kRough;
   std::optional<Convergence> convergence_;
   std::optional<UpdateSize> measured_;
   Status last_status_ = Status::kOk;
-  double understatement_ = 1;
+  // How far d has had to move for each unit by which its correction changed, in the last two iterations.
+  // Earlier ones may show no more than the curvature of the problem.
+  std::array<double, 2> sluggishness_{};
 
   PetscInt iterations_ = 0;
+  long residuals_ = 0;
   PetscInt fallbacks_ = 0;
 };
 

@@ -5,6 +5,11 @@ namespace {
 
 // The contraction assumed before one is seen, and the slowest that is believed.
 constexpr double kSlowestContraction = 0.9;
+// What the first correction of a step typically achieves.
+constexpr double kFirstContraction = 0.1;
+// A full residual too soon wastes a third of one, and a draft too late wastes a whole iteration. So drafts
+// end once the next correction is expected within this multiple of what is allowed.
+constexpr double kLastDraftExcess = 1.5;
 // An iteration that does not cut the best update to this share is a stall.
 constexpr double kProgress = 0.7;
 // An update this many times the best one will not come back.
@@ -35,9 +40,10 @@ bool Convergence::IsConverged(const UpdateSize &size, double error_per_update) c
   const double excess = accuracy_.Excess(size);
   if (size.update <= accuracy_.Rounding(size.step) && excess <= 1) return true;
   const bool automatic = excess * error_per_update <= 1;
-  if (!user_.Any()) return automatic;
-  const bool as_asked = size.update <= std::max({user_.absolute, user_.relative * first_,
-                                                 user_.of_state * accuracy_.StateNorm()});
+  const UserTolerances &user = accuracy_.User();
+  if (!user.Any()) return automatic;
+  const bool as_asked =
+      size.update <= std::max({user.absolute, user.relative * first_, user.of_state * accuracy_.StateNorm()});
   return as_asked && (automatic || !accuracy_.IsAdaptive());
 }
 
@@ -64,7 +70,16 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
   if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
   // The correction is still to be applied, so what counts is the error that it leaves.
-  const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement - 1});
+  const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement});
+  if (drafting_) {
+    const double expected = iteration == 0 ? kFirstContraction : contraction;
+    drafting_ =
+        accuracy_.Excess(size) * expected * (iteration == 0 ? 1 : error_per_update) > kLastDraftExcess &&
+        size.update < kProgress * best_;
+    // The full rule moves the solution a little, which is no lack of progress.
+    best_ = drafting_ ? size.update : kInfinity;
+    return SNES_CONVERGED_ITERATING;
+  }
   if (IsConverged(size, error_per_update)) return SNES_CONVERGED_FNORM_ABS;
 
   stalls_ = size.update < kProgress * best_ ? 0 : stalls_ + 1;

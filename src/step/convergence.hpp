@@ -8,23 +8,16 @@
 
 namespace ffed {
 
-// The SNES tolerances that the user has set; 0 for the others. They apply to the correction.
-struct UserTolerances {
-  bool Any() const { return absolute > 0 || relative > 0 || of_state > 0; }
-
-  double absolute = 0;
-  double relative = 0;
-  double of_state = 0;
-};
-
 class Convergence {
  public:
   // measure_noise gives the change that rounding alone causes in the correction at the current iterate.
-  Convergence(const Accuracy &accuracy, UserTolerances user, bool newton,
-              std::function<double()> measure_noise)
-      : accuracy_(accuracy), user_(user), newton_(newton), measure_noise_(std::move(measure_noise)) {}
+  Convergence(const Accuracy &accuracy, bool newton, bool drafting, std::function<double()> measure_noise)
+      : accuracy_(accuracy), newton_(newton), drafting_(drafting), measure_noise_(std::move(measure_noise)) {}
 
-  // understatement is how many times smaller than the error a correction is known to have been.
+  // Whether the next correction may be a draft. No draft converges, so they end when the next is likely to.
+  bool IsDrafting() const { return drafting_; }
+
+  // understatement is how many times smaller than the error the correction may be.
   SNESConvergedReason Test(PetscInt iteration, const UpdateSize &size, double understatement);
 
  private:
@@ -33,8 +26,8 @@ class Convergence {
   int Patience() const;
 
   const Accuracy &accuracy_;
-  UserTolerances user_;
   bool newton_;
+  bool drafting_;
   std::function<double()> measure_noise_;
   double first_ = 0;
   double previous_ = 0;

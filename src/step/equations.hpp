@@ -22,6 +22,8 @@ class Equations {
   // Applies the last correction to d, and sets y1.
   virtual Status Finish(Vec d, Vec correction, Vec y1) = 0;
 
+  // Whether Finesse::kDraft saves any work.
+  virtual bool HasDrafts() const { return false; }
   // Whether the defect describes the error, so that FilterDefect() may be called.
   virtual bool HasDefect(const Tableau & /*tableau*/) const { return false; }
   // It must follow Correction() at the same d. It sets the roughness to null where F cannot jump.

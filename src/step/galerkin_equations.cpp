@@ -34,7 +34,7 @@ Status GalerkinEquations::Residual(Vec d, Finesse finesse, Vec residual) {
   const Status status = models_.Current().Damp(d, finesse, force);
   if (status != Status::kOk) return status;
   const PhaseScope phase(Phase::kResidual);
-  system_.Residual(*frame_, d, force, residual);
+  system_.Residual(FrameFor(*frame_, finesse), d, force, residual);
   return Status::kOk;
 }
 

@@ -24,6 +24,7 @@ class GalerkinEquations : public Equations {
   Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
   Status Correction(Vec d, Finesse finesse, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
+  bool HasDrafts() const override { return true; }
   bool HasDefect(const Tableau &tableau) const override;
   Status FilterDefect(Vec d, FilteredDefect &filtered) override;
   double Dissipation(Vec d) override;

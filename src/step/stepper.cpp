@@ -29,7 +29,7 @@ void Stepper::MakeConsistent(double t, double h, Vec y) {
 void Stepper::Frame(const StepRecord &step) {
   frame_ = step.Frame();
   framed_serial_ = step.serial;
-  parts_.accuracy->BeginStep(frame_, step.d);
+  parts_.accuracy->BeginStep(frame_, step.d, solver_.Tolerances());
 }
 
 Status Stepper::Iterate(double t, double h, Vec guess) {

@@ -48,6 +48,7 @@ class Stepper {
   const Accuracy &GetAccuracy() const { return *parts_.accuracy; }
   Chooser &Models() const { return *parts_.models; }
   const Equations &GetEquations() const { return *parts_.equations; }
+  CollocationSolver &Solver() { return solver_; }
   const CollocationSolver &Solver() const { return solver_; }
 
  private:

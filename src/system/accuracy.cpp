@@ -51,7 +51,8 @@ FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance 
 
 }  // namespace
 
-void Accuracy::BeginStep(const StepFrame &frame, Vec guess) {
+void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user) {
+  user_ = user;
   stages_ = frame.tableau->r;
   count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
   state_norm_ = Norm(frame.y0);
@@ -169,7 +170,10 @@ double Accuracy::Excess(const UpdateSize &size) const {
 double Accuracy::Allowed(double step_norm) const {
   if (!adaptive_) return Rounding(step_norm);
   const double of_tolerance = kShareOfTolerance * std::sqrt(count_) / weight_norm_;
-  return std::max(Rounding(step_norm), std::min(of_tolerance, kShareOfStep * step_norm));
+  const double as_asked =
+      user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
+                  : kInfinity;
+  return std::max(Rounding(step_norm), std::min({of_tolerance, kShareOfStep * step_norm, as_asked}));
 }
 
 double Accuracy::TypicalState() const {

@@ -17,13 +17,23 @@ struct UpdateSize {
   double step;      // the size of d
 };
 
+// The SNES tolerances that the user has set; 0 for the others. They apply to the correction.
+struct UserTolerances {
+  bool Any() const { return absolute > 0 || relative > 0 || of_state > 0; }
+
+  double absolute = 0;
+  double relative = 0;
+  double of_state = 0;
+};
+
 class Accuracy {
  public:
   Accuracy(System &system, bool adaptive) : system_(system), adaptive_(adaptive) {}
 
-  void BeginStep(const StepFrame &frame, Vec guess);
+  void BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user);
 
   bool IsAdaptive() const { return adaptive_; }
+  const UserTolerances &User() const { return user_; }
   // Null where sizes are Euclidean.
   Vec Scaling() const { return scaled_ ? scaling_.Get() : nullptr; }
   // Of a state or a stack.
@@ -51,6 +61,7 @@ class Accuracy {
 
   System &system_;
   bool adaptive_;
+  UserTolerances user_;
   Index stages_ = 0;
   OwnedVec weights_;
   OwnedVec scaling_;

@@ -12,6 +12,9 @@ namespace ffed {
 inline constexpr double kDifferenceStep = 0x1p-26;
 
 struct StepFrame {
+  // The same step on the shorter rule, if there is one.
+  StepFrame Draft() const { return {t, h, y0, tableau->draft ? tableau->draft.get() : tableau}; }
+
   double t = 0;
   double h = 0;
   Vec y0 = nullptr;

@@ -223,6 +223,28 @@ TEST_F(Fourier, ReturnsTheFieldPlusTheAddend) {
   });
 }
 
+// With factors of one, FFTW may work on a periodic line's own array, if that is dense and aligned.
+TEST_F(Fourier, TransformsPeriodicLinesWithoutFactors) {
+  ForEachCase({{64}, {45}, {1024}, {30}, {7}}, 1, [](const Sample &sample) {
+    Transform &transform = *sample.transform;
+    const Values noise = sample.Noise(7);
+    const Values doubled = sample.State([&](Triple point) { return 2 * sample.At(point); }, 7);
+    for (const Index misalignment : {0, 1}) {
+      Buffer<double> storage(noise.size() + 1);
+      double *state = &storage[misalignment];
+      for (const bool adds : {false, true}) {
+        std::copy(noise.begin(), noise.end(), state);
+        Buffer<double> spectrum(transform.Length());
+        transform.Forward(1, state, sample.LastField(), spectrum.data());
+        EXPECT_TRUE(std::equal(noise.begin(), noise.end(), state));
+        for (double &entry : spectrum) entry *= (adds ? 1 : 2) / transform.Scale();
+        transform.Inverse(spectrum.data(), 1, adds ? state : nullptr, state, sample.LastField());
+        EXPECT_TRUE(Agree<double>(state, doubled));
+      }
+    }
+  });
+}
+
 TEST_F(Fourier, AppliesCrossDerivativesOnPeriodicGrids) {
   ForEachCase({{8, 6}, {7, 9}, {6, 5, 4}}, 1, [](const Sample &sample) {
     const auto axes = static_cast<int>(sample.transform->Axes().size());

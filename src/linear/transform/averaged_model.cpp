@@ -12,9 +12,9 @@ constexpr Index kLeastSurveyReach = 4;
 constexpr long kAgeBetweenSurveys = 4;
 // A row much softer than the model hides its error from the correction and from the estimate.
 constexpr double kMostSoftness = 30;
-// The least z. Further growth would cancel digits in EFFED's solve, and FFED's has poles.
-constexpr double kMostDampedGrowth = -8;
-constexpr double kMostUndampedGrowth = -1;
+// Softness grows slowly, so well below that limit it is measured only now and then.
+constexpr double kSafeSoftness = 5;
+constexpr long kAveragesPerRowCheck = 4;
 // Rounding in stiff modes of a residual leaks into its soft ones. Single precision serves while that is
 // below this share of the correction.
 constexpr double kMostLeakage = 0.2;
@@ -94,7 +94,7 @@ Status AveragedModel::Average(const LinearizationPoint &point) {
 void AveragedModel::SetStep(DifferentialField &field) {
   const Index length = modes_->Length();
   const Index waves = length - static_cast<Index>(boundary_.lone_rows.size());
-  const double least = (damped_ ? kMostDampedGrowth : kMostUndampedGrowth) / frame_->h;
+  const double least = LeastZ() / frame_->h;
   largest_rate_ = std::max(largest_rate_, ClampAndLargest(least, field.rate.data(), waves));
   ClampAndLargest(least, field.rate.data() + waves, length - waves);
   if (!damped_) return;
@@ -143,8 +143,11 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
     largest_rate_ = 0;
     for (DifferentialField &field : modes_->differential) SetStep(field);
     MaxOverRanks(Comm(grid_.dm), &largest_rate_, 1);
-    const RowStrengths rows = MeasureRows(grid_, *tangent_, boundary_.lone_rows);
-    if (rows.mixes_kinds || rows.softness > kMostSoftness) return Status::kModelUnfit;
+    if (averages_ >= next_row_check_) {
+      const RowStrengths rows = MeasureRows(grid_, *tangent_, boundary_.lone_rows);
+      if (rows.mixes_kinds || rows.softness > kMostSoftness) return Status::kModelUnfit;
+      next_row_check_ = averages_ + (rows.softness < kSafeSoftness ? kAveragesPerRowCheck : 1);
+    }
     ChoosePrecision(guess);
   }
   return true_damping_ ? true_damping_->BeginDamping(frame, point) : Status::kOk;
@@ -166,7 +169,7 @@ void AveragedModel::Invalidate() {
 }
 
 void AveragedModel::Forget() {
-  averages_ = next_survey_ = 0;
+  averages_ = next_survey_ = next_row_check_ = 0;
   if (true_damping_) true_damping_->Forget();
 }
 
@@ -174,7 +177,7 @@ void AveragedModel::Rest() {
   tangent_.reset();
   modes_.reset();
   force_.Reset();
-  averages_ = next_survey_ = 0;
+  averages_ = next_survey_ = next_row_check_ = 0;
 }
 
 void AveragedModel::Describe(Workload &load) const {

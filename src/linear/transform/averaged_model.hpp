@@ -53,6 +53,7 @@ class AveragedModel : public TransformModel, public Resolvent {
   Boundary boundary_;
   long averages_ = 0;
   long next_survey_ = 0;
+  long next_row_check_ = 0;
   double entries_ = 0;
   double largest_rate_ = 0;
 };

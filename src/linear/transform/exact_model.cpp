@@ -84,8 +84,24 @@ double ExactModel::ChooseShift(Vec y) {
   std::array range = HighestAndMinusLowest(Inputs(curvature)[0], LocalSize(y));
   MaxOverRanks(Comm(y), range.data(), 2);
   const double automatic = kShareOfHighest * range[0] - (1 - kShareOfHighest) * range[1];
-  shift_ = requested_shift_ >= 0 ? requested_shift_ : std::isfinite(automatic) ? std::max(automatic, 0.0) : 0;
+  shift_ = std::isfinite(automatic) ? automatic : 0;
+  if (shift_ < 0) shift_ = std::max(shift_, LeastShift());
+  if (requested_shift_ >= 0) shift_ = requested_shift_;
   return std::max(range[0], range[1]);
+}
+
+// A negative shift gives unstable modes their growth. It is kept from taking any z below the least.
+double ExactModel::LeastShift() const {
+  if (!accuracy_.IsAdaptive()) return 0;
+  const double least_rate = LeastZ() / frame_->h;
+  double least = -kInfinity;
+#pragma omp simd reduction(max : least)
+  for (size_t k = 0; k < mobility_.size(); ++k) {
+    const double bound = mobility_[k] > 0 ? least_rate / mobility_[k] - quadratic_[k] : -kInfinity;
+    least = bound > least ? bound : least;
+  }
+  MaxOverRanks(Comm(system_.Ts()), &least, 1);
+  return std::min(least, 0.0);
 }
 
 void ExactModel::SetRates(double shift) {
@@ -177,11 +193,11 @@ void ExactModel::Correct(Vec d, Finesse finesse, Vec correction) {
   const Outputs out(correction, r);
   {
     const PhaseScope phase(Phase::kResidual);
-    declared_.GetPotential().Project(*frame_, d, frame_->tableau->projection.Top(r), ShiftRows(0, r),
-                                     out.Data());
+    const StepFrame frame = FrameFor(*frame_, finesse);
+    declared_.GetPotential().Project(frame, d, frame.tableau->projection.Top(r), ShiftRows(0, r), out.Data());
   }
   const PhaseScope phase(Phase::kPrecondition);
-  if (step_unit_ > 0 && finesse == Finesse::kRough) {
+  if (step_unit_ > 0 && finesse != Finesse::kSmooth) {
     SolveLinearPart<float>(Inputs(d, r), out, gradient_unit_, step_unit_);
   } else {
     SolveLinearPart<double>(Inputs(d, r), out, 1, 1);

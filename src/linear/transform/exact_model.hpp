@@ -38,6 +38,7 @@ class ExactModel : public TransformModel, FusedKernel {
   bool ConservesMean();
   // Gives the largest size of V''.
   double ChooseShift(Vec y);
+  double LeastShift() const;
   void SetRates(double shift);
   void SetSources();
   void ChoosePrecision(Vec y, Vec guess, double steepest);

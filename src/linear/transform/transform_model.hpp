@@ -24,6 +24,8 @@ class TransformModel : public LinearModel {
   bool IsApproximate() const override { return true; }
 
  protected:
+  // Further growth than this would cancel digits in EFFED's solve, and FFED's has poles.
+  double LeastZ() const { return damped_ ? -8 : -1; }
   // The root mean square, over all modes, of what a solve multiplies its spectrum by.
   double TypicalGain(const Modes &modes) const;
   // Sets the damping table of a field from its rates, and turns its force from the stiffness into the

@@ -16,6 +16,7 @@ class NodalMetricEquations : public GalerkinEquations {
                        std::vector<double> nodes);
 
   Status Finish(Vec d, Vec correction, Vec y1) override;
+  bool HasDrafts() const override { return false; }
   double Dissipation(Vec /*d*/) override { return kNaN; }
 
  private:

@@ -101,9 +101,12 @@ Experiment::Experiment(const Matrix &y0, const std::string &options, MPI_Comm co
 }
 
 Experiment::Experiment(DM dm, const Matrix &y0, const std::string &options) {
-  FFED_CALL(DMCreateGlobalVector(dm, y.Out()));
+  // A DM keeps the callbacks of any TS that it has served.
+  Owned<DM, DMDestroy> own;
+  FFED_CALL(DMClone(dm, own.Out()));
+  FFED_CALL(DMCreateGlobalVector(own, y.Out()));
   Start(y0, options);
-  FFED_CALL(TSSetDM(ts, dm));
+  FFED_CALL(TSSetDM(ts, own));
 }
 
 void Experiment::Start(const Matrix &y0, const std::string &options) {

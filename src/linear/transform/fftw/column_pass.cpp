@@ -19,9 +19,9 @@ void PrefetchReals(const Real *first, Index count) {
     __builtin_prefetch(first + i, 0, kLocality);
 }
 
-// Copies columns of a matrix into lines, or back if the lines are the ones that are const. Unless it is null,
-// upcoming is as much of the spectrum as the lines hold; that and the matrix are then prefetched, because
-// hardware foresees neither the jumps between rows nor the order in which FFTW visits a line.
+// Copies columns of a const matrix into lines, or const lines into columns. Unless it is null, upcoming is
+// the block of the spectrum that is needed next. It and the matrix are then prefetched, because hardware
+// foresees neither the jumps between rows nor the order in which FFTW visits a line.
 template <typename InMatrix, typename InLines>
 FFED_VECTORIZED void TransposeColumns(Index n, Index columns, InMatrix *matrix, const Index *row_offsets,
                                       InLines *lines, Index line_pitch,

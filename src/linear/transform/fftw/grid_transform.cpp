@@ -1,6 +1,7 @@
 // Transform for any DMDA: brings one field into slabs if it must, and picks the precision.
 #include <tuple>
 
+#include "linear/transform/fftw/periodic_line.hpp"
 #include "linear/transform/fftw/slab_transform.hpp"
 #include "linear/transform/fftw/strided_field.hpp"
 #include "support/log.hpp"
@@ -8,6 +9,8 @@
 namespace ffed {
 namespace {
 
+// InSlabs is SlabTransform or PeriodicLine.
+template <template <typename> class InSlabs>
 class GridTransform : public Transform {
  public:
   GridTransform(DM da, const std::vector<AxisKind> &kinds)
@@ -35,9 +38,9 @@ class GridTransform : public Transform {
 
  private:
   template <typename Real>
-  SlabTransform<Real> &InPrecision() {
-    auto &made = std::get<std::unique_ptr<SlabTransform<Real>>>(precisions_);
-    if (!made) made = std::make_unique<SlabTransform<Real>>(layout_);
+  InSlabs<Real> &InPrecision() {
+    auto &made = std::get<std::unique_ptr<InSlabs<Real>>>(precisions_);
+    if (!made) made = std::make_unique<InSlabs<Real>>(layout_);
     return *made;
   }
 
@@ -59,13 +62,15 @@ class GridTransform : public Transform {
   SpectrumLayout layout_;
   std::vector<SpectrumAxis> axes_;
   Index length_ = 1;
-  std::tuple<std::unique_ptr<SlabTransform<double>>, std::unique_ptr<SlabTransform<float>>> precisions_;
+  std::tuple<std::unique_ptr<InSlabs<double>>, std::unique_ptr<InSlabs<float>>> precisions_;
 };
 
 }  // namespace
 
 std::unique_ptr<Transform> Transform::Create(DM da, const std::vector<AxisKind> &kinds) {
-  return std::make_unique<GridTransform>(da, kinds);
+  if (kinds == std::vector{AxisKind::kPeriodic})
+    return std::make_unique<GridTransform<PeriodicLine>>(da, kinds);
+  return std::make_unique<GridTransform<SlabTransform>>(da, kinds);
 }
 
 }  // namespace ffed

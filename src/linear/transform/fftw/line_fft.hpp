@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <map>
-#include <memory>
 
+#include "linear/transform/fftw/fftw_api.hpp"
 #include "support/simd.hpp"
 
 namespace ffed {
@@ -44,7 +44,7 @@ class LineFft {
   FftDirection direction_;
   Index from_pitch_;
   Index to_pitch_;
-  std::map<Index, std::unique_ptr<void, void (*)(void *)>> plans_;  // by the number of lines
+  std::map<Index, FftwPlan<Real>> plans_;  // by the number of lines
 };
 
 }  // namespace ffed

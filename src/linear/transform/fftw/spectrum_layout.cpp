@@ -29,7 +29,9 @@ ColumnShape SpectrumLayout::ColumnsAlong(int axis) const {
 std::vector<SpectrumAxis> SpectrumLayout::Axes() const {
   // The two parts of a complex number lie side by side on the fastest axis.
   const bool interleaved = !grid[0].HasWalls() && dimension > 1;
-  const std::vector<double> along_x = RowAngles(grid[0]);
+  std::vector<double> along_x = RowAngles(grid[0]);
+  // PeriodicLine has the pair of mode 0 first, where the row pass has it last.
+  if (!grid[0].HasWalls() && dimension == 1) std::rotate(along_x.begin(), along_x.end() - 2, along_x.end());
   std::vector<SpectrumAxis> axes{{0, {}}};
   for (Index i = 2 * pairs[rank].first; i < 2 * pairs[rank].end; i += interleaved ? 2 : 1) {
     axes[0].angles.push_back(along_x[i]);

@@ -1,0 +1,70 @@
+#include "linear/transform/fftw/periodic_line.hpp"
+
+namespace ffed {
+namespace {
+
+// The product comes first, since the factor may be what brings the field into range.
+template <typename Real>
+FFED_VECTORIZED void FieldToLine(Index points, double factor, const double *field, Index stride, Real *line) {
+#pragma omp simd
+  for (Index i = 0; i < points; ++i) line[i] = static_cast<Real>(factor * field[i * stride]);
+}
+
+template <typename Real>
+FFED_VECTORIZED void LineToField(Index points, double factor, const Real *line, const double *addend,
+                                 double *field, Index stride) {
+#pragma omp simd
+  for (Index i = 0; i < points; ++i) field[i * stride] = factor * line[i] + (addend ? addend[i * stride] : 0);
+}
+
+}  // namespace
+
+template <typename Real>
+PeriodicLine<Real>::PeriodicLine(const SpectrumLayout &layout)
+    : points_(layout.layers[layout.rank].Size() * layout.grid[0].points),
+      stride_(layout.stride),
+      line_(points_) {
+  if (points_ == 0) return;
+  const fftw_iodim64 shape{points_, 1, 1};
+  // Shows the planner how a spectrum is aligned.
+  Buffer<Real> spectrum(2 * layout.pairs[layout.rank].Size());
+  auto *modes = AsFftwComplex(spectrum.data());
+  forward_ =
+      OwnPlan<Real>(FftwApi<Real>::kPlanFromReal(1, &shape, 0, nullptr, line_.data(), modes, kFftwPlanning));
+  inverse_ =
+      OwnPlan<Real>(FftwApi<Real>::kPlanToReal(1, &shape, 0, nullptr, modes, line_.data(), kFftwPlanning));
+}
+
+template <typename Real>
+bool PeriodicLine<Real>::IsDirect(double factor, const double *field) const {
+  return factor == 1 && stride_ == 1 && fftw_alignment_of(const_cast<double *>(field)) == 0;
+}
+
+template <typename Real>
+void PeriodicLine<Real>::Forward(double factor, const double *field, Real *spectrum) {
+  if (points_ == 0) return;
+  if constexpr (std::is_same_v<Real, double>) {
+    // A forward plan keeps its input.
+    if (IsDirect(factor, field)) {
+      return fftw_execute_dft_r2c(forward_.get(), const_cast<double *>(field), AsFftwComplex(spectrum));
+    }
+  }
+  FieldToLine(points_, factor, field, stride_, line_.data());
+  FftwApi<Real>::kExecuteFromReal(forward_.get(), line_.data(), AsFftwComplex(spectrum));
+}
+
+template <typename Real>
+void PeriodicLine<Real>::Inverse(Real *spectrum, double factor, const double *addend, double *field) {
+  if (points_ == 0) return;
+  if constexpr (std::is_same_v<Real, double>) {
+    if (!addend && IsDirect(factor, field))
+      return fftw_execute_dft_c2r(inverse_.get(), AsFftwComplex(spectrum), field);
+  }
+  FftwApi<Real>::kExecuteToReal(inverse_.get(), AsFftwComplex(spectrum), line_.data());
+  LineToField(points_, factor, line_.data(), addend, field, stride_);
+}
+
+template class PeriodicLine<double>;
+template class PeriodicLine<float>;
+
+}  // namespace ffed
