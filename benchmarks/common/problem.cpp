@@ -6,11 +6,7 @@
 namespace benchmark {
 namespace {
 
-double CahnHilliardStart(double x, double y) {
-  const double product = std::cos(0.13 * x) * std::cos(0.087 * y);
-  return 0.5 + 0.01 * (std::cos(0.105 * x) * std::cos(0.11 * y) + product * product +
-                       std::cos(0.025 * x - 0.15 * y) * std::cos(0.07 * x - 0.02 * y));
-}
+double CahnHilliardStart(double x, double y) { return SpinodalStart(x, y, 0); }
 
 double AllenCahnStart(double x, double y) {
   return 0.1 * (std::cos(6 * PETSC_PI * x) * std::cos(8 * PETSC_PI * y) +
@@ -19,13 +15,27 @@ double AllenCahnStart(double x, double y) {
 }
 
 constexpr std::array<const char *, 2> kNames{"cahn_hilliard", "allen_cahn"};
-constexpr std::array<Problem, 2> kProblems{{{true, {5, 0.5, 0.2}, 2, 5, 200, 200, CahnHilliardStart},
-                                            {false, {0.25, 0, 1}, 1e-4, 1, 1, 256, AllenCahnStart}}};
+constexpr std::array<Problem, 2> kProblems{
+    {{true, kSpinodalWell, kSpinodalKappa, kSpinodalMobility, 200, 200, CahnHilliardStart},
+     {false, {0.25, 0, 1}, 1e-4, 1, 1, 256, AllenCahnStart}}};
 
 // The Cahn-Hilliard stencil spans five cells.
 constexpr PetscInt kFewestCells = 5;
 
 }  // namespace
+
+double SpinodalStart(double x, double y, double z) {
+  const double product = std::cos(0.13 * x) * std::cos(0.087 * y) * std::cos(0.1 * z);
+  return 0.5 + 0.01 * (std::cos(0.105 * x) * std::cos(0.11 * y) * std::cos(0.12 * z) + product * product +
+                       std::cos(0.025 * x - 0.15 * y + 0.04 * z) * std::cos(0.07 * x - 0.02 * y - 0.09 * z));
+}
+
+PetscErrorCode CheckCells(MPI_Comm comm, PetscInt cells) {
+  PetscFunctionBeginUser;
+  PetscCheck(cells >= kFewestCells, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-cells %" PetscInt_FMT " must be at least %" PetscInt_FMT, cells, kFewestCells);
+  PetscFunctionReturn(kSuccess);
+}
 
 PetscErrorCode ReadProblem(MPI_Comm comm, Problem *problem) {
   PetscInt choice = 0;
@@ -42,8 +52,7 @@ PetscErrorCode ReadProblem(MPI_Comm comm, Problem *problem) {
   PetscCall(PetscOptionsReal("-shift", "Multiple of u that a split method treats implicitly", nullptr,
                              problem->shift, &problem->shift, nullptr));
   PetscOptionsEnd();
-  PetscCheck(problem->cells >= kFewestCells, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "-cells %" PetscInt_FMT " must be at least %" PetscInt_FMT, problem->cells, kFewestCells);
+  PetscCall(CheckCells(comm, problem->cells));
   if (fixed_spacing) problem->length = kProblems.at(choice).Spacing() * static_cast<double>(problem->cells);
   PetscFunctionReturn(kSuccess);
 }

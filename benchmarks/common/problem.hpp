@@ -28,6 +28,13 @@ struct DoubleWell {
   }
 };
 
+// PFHub benchmark 1, spinodal decomposition.
+inline constexpr DoubleWell kSpinodalWell{5, 0.5, 0.2};
+inline constexpr double kSpinodalKappa = 2;
+inline constexpr double kSpinodalMobility = 5;
+// PFHub's initial state is the plane z = 0.
+double SpinodalStart(double x, double y, double z);
+
 struct Problem {
   bool conserved;
   DoubleWell well;
@@ -49,6 +56,9 @@ struct Problem {
            kappa / 2 * ((east - u) * (east - u) + (north - u) * (north - u));
   }
 };
+
+// Fails if -cells is too small for the stencil.
+PetscErrorCode CheckCells(MPI_Comm comm, PetscInt cells);
 
 // Reads -problem, -cells, -fixed_spacing and -shift.
 PetscErrorCode ReadProblem(MPI_Comm comm, Problem *problem);

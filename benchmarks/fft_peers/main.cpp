@@ -6,6 +6,7 @@
 
 #include "common/problem.hpp"
 #include "common/report.hpp"
+#include "common/solve.hpp"
 #include "fft_peers/arkimex.hpp"
 #include "fft_peers/etdrk4.hpp"
 #include "fft_peers/fourier_model.hpp"
@@ -88,9 +89,4 @@ PetscErrorCode Run(MPI_Comm comm) {
 }  // namespace
 }  // namespace benchmark
 
-int main(int argc, char **argv) {
-  PetscCall(PetscInitialize(&argc, &argv, nullptr, benchmark::kHelp));
-  PetscCall(benchmark::Run(PETSC_COMM_WORLD));
-  PetscCall(PetscFinalize());
-  return 0;
-}
+int main(int argc, char **argv) { return benchmark::Main(argc, argv, benchmark::kHelp, benchmark::Run); }

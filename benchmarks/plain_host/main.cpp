@@ -6,6 +6,7 @@
 
 #include "common/problem.hpp"
 #include "common/report.hpp"
+#include "common/solve.hpp"
 #include "plain_host/discretisation.hpp"
 
 namespace benchmark {
@@ -57,10 +58,7 @@ PetscErrorCode FillJacobian(TS ts, const Side &side, double sign, Vec u, double 
   PetscFunctionBeginUser;
   PetscCall(TSGetDM(ts, &grid));
   PetscCall(side.discretisation->Jacobian(grid, side.terms, sign, u, shift, P));
-  if (J != P) {
-    PetscCall(MatAssemblyBegin(J, MAT_FINAL_ASSEMBLY));
-    PetscCall(MatAssemblyEnd(J, MAT_FINAL_ASSEMBLY));
-  }
+  if (J != P) PetscCall(Assemble(J));
   PetscFunctionReturn(kSuccess);
 }
 
@@ -95,14 +93,10 @@ PetscErrorCode SetEquation(TS ts, DM grid, Form form, Equation *equation) {
 
 // A TS has its right-hand Jacobian on the fine grid only, so multigrid cannot rediscretise that.
 PetscErrorCode UseGalerkinCoarseGrids(TS ts) {
-  SNES snes = nullptr;
-  KSP ksp = nullptr;
   PC pc = nullptr;
 
   PetscFunctionBeginUser;
-  PetscCall(TSGetSNES(ts, &snes));
-  PetscCall(SNESGetKSP(snes, &ksp));
-  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(GetPreconditioner(ts, &pc));
   PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
   PetscFunctionReturn(kSuccess);
 }
@@ -192,16 +186,8 @@ PetscErrorCode Run(MPI_Comm comm) {
   if (form != Form::kImplicit) PetscCall(UseGalerkinCoarseGrids(ts));
   PetscCall(SetDiscreteGradientFormulation(ts, grid, u, &equation));
 
-  PetscLogDouble resident = 0;
-  PetscCall(PetscMemoryGetCurrentUsage(&resident));
-  PetscCall(PetscPrintf(comm, "resident bytes before the solve: %.0f\n", resident));
-  PetscCallMPI(MPI_Barrier(comm));
-  const double start = MPI_Wtime();
-  PetscCall(TSSolve(ts, u));
-  report.seconds = MPI_Wtime() - start;
-
+  PetscCall(TimedSolve(ts, u, &report));
   PetscCall(discretisation.Energy(grid, u, &report.energy));
-  PetscCall(ReadCounters(ts, &report));
   PetscCall(PrintReport(comm, report));
   PetscCall(MatDestroy(&equation.minus_mobility));
   PetscCall(TSDestroy(&ts));
@@ -213,9 +199,4 @@ PetscErrorCode Run(MPI_Comm comm) {
 }  // namespace
 }  // namespace benchmark
 
-int main(int argc, char **argv) {
-  PetscCall(PetscInitialize(&argc, &argv, nullptr, benchmark::kHelp));
-  PetscCall(benchmark::Run(PETSC_COMM_WORLD));
-  PetscCall(PetscFinalize());
-  return 0;
-}
+int main(int argc, char **argv) { return benchmark::Main(argc, argv, benchmark::kHelp, benchmark::Run); }

@@ -1,6 +1,7 @@
 """Small problems for the benchmark programs."""
 
 import os
+import re
 from functools import cache
 from pathlib import Path
 
@@ -18,3 +19,11 @@ SMALL_PROBLEMS = (
 def reference(problem):
     options = "-form rhs -ts_type rk -ts_rk_type 8vr -ts_adapt_type none -ts_dt 0.0625"
     return LAUNCHER.run(Command("plain_host", f"{problem} {options}"))
+
+
+def jacobian_mismatch(command):
+    """The largest relative distance of the program's Jacobian from differences of its residual."""
+    # The long step keeps the shift from hiding the rest of the matrix.
+    one_step = command.plus("-ts_type beuler -ts_dt 0.5 -ts_max_steps 1 -snes_test_jacobian")
+    output = LAUNCHER.run(one_step).output
+    return max(float(value) for value in re.findall(r"/\|\|J\|\|_F = ([^,]+),", output))

@@ -1,8 +1,7 @@
-import re
 import unittest
 
 from harness.launcher import Command, RunFailed, rms_difference
-from programs import LAUNCHER, SMALL_PROBLEMS, reference
+from programs import LAUNCHER, SMALL_PROBLEMS, jacobian_mismatch, reference
 
 TIGHT_BDF = "-ts_type bdf -ts_bdf_order 5 -ts_rtol 0 -ts_atol 1e-9"
 
@@ -23,14 +22,8 @@ class PlainHost(unittest.TestCase):
             ("cahn_hilliard", "imex"),
             ("allen_cahn", "rhs"),
         ):
-            # The long step keeps the shift from hiding the rest of the matrix.
-            options = (
-                f"-problem {problem} -form {form} -shift 0.3 -cells 6 -fixed_spacing -ts_type beuler"
-                " -ts_dt 0.5 -ts_max_steps 1 -snes_test_jacobian"
-            )
-            output = LAUNCHER.run(Command("plain_host", options)).output
-            mismatches = [float(value) for value in re.findall(r"/\|\|J\|\|_F = ([^,]+),", output)]
-            self.assertLess(max(mismatches), 1e-7, options)
+            options = f"-problem {problem} -form {form} -shift 0.3 -cells 6 -fixed_spacing"
+            self.assertLess(jacobian_mismatch(Command("plain_host", options)), 1e-7, options)
 
     def test_every_form_with_multigrid(self):
         for form, ranks in (("implicit", 2), ("imex", 1), ("rhs", 1)):
