@@ -50,9 +50,8 @@ class GridHost(unittest.TestCase):
 
     def test_multigrid_needs_few_iterations(self):
         for boundary, ranks in zip(BOUNDARIES, (1, 2)):
-            outcome = run(
-                f"-cells 32 -spacing 0.25 -boundary {boundary} {FIXED_STEPS} -pc_type mg -pc_mg_levels 3", ranks
-            )
+            grid = f"-cells 32 -spacing 0.25 -boundary {boundary}"
+            outcome = run(f"{grid} {FIXED_STEPS} -pc_type mg -pc_mg_levels 3", ranks)
             self.assertLess(outcome.number("linear iterations"), 12 * outcome.number("nonlinear iterations"))
 
     def test_bad_options(self):
