@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """Times ffed and its peers to RMS errors of 2e-5 and 1e-8, on one rank, with all set-up counted.
 
+The cases on grid_host have only the first error.
 Writes results.md, times.csv, runs.csv and work_precision.png. Run it on an idle machine.
 """
 
@@ -12,7 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.cases import CASES, ERRORS, TARGETS, Case, Target, Tuning
+from harness.case import ERRORS, TARGET_ERROR, Case, Target, Tuning
+from harness.cases import CASES, TARGETS
 from harness.command_line import new_parser, prepare, progress
 from harness.launcher import Launcher, RunFailed, rms_difference
 from harness.plots import Curve, Panel, draw
@@ -96,22 +98,21 @@ def cap_for(name: str, targets: list[Target], finished: dict[str, Result], usual
     )
 
 
-def target_table(results: Results, errors: list[float]) -> Table:
+def target_table(results: Results) -> Table:
     table = Table(
         "Targets",
         ["Case", "ffed", "Peer", "Error", "ffed (s)", "Peer (s)", "Peer / ffed", "At least", "We are after"],
-        note=f"The targets are set at error {ERRORS[0]:g}.",
+        note=f"The targets are set at error {TARGET_ERROR:g}.",
     )
     for target in TARGETS:
         solvers = results.get(target.case, {})
         if not {target.ours, *target.peers} <= solvers.keys():
             continue
-        for error in errors:
-            ours = solvers[target.ours].timings[error]
+        for error, ours in solvers[target.ours].timings.items():
             name = min(target.peers, key=lambda peer: solvers[peer].timings[error].seconds or np.inf)
             peer = solvers[name].timings[error]
             ratio = peer.seconds / ours.seconds if peer.seconds and ours.seconds else "not measured"
-            goals = (target.at_least, target.after) if error == ERRORS[0] else ("", "")
+            goals = (target.at_least, target.after) if error == TARGET_ERROR else ("", "")
             table.add(CASES[target.case].title, target.ours, name, f"{error:g}", ours, peer, ratio, *goals)
     return table
 
@@ -124,7 +125,7 @@ def time_table(results: Results, errors: list[float]) -> Table:
     )
     for case, solvers in results.items():
         for name, result in solvers.items():
-            table.add(CASES[case].title, name, *(result.timings[error] for error in errors))
+            table.add(CASES[case].title, name, *(result.timings.get(error, "") for error in errors))
     return table
 
 
@@ -148,7 +149,8 @@ def plot(results: Results, errors: list[float], path: Path) -> None:
             )
             if points:
                 curves.append(Curve(name, *np.array(points).T))
-        panels.append(Panel(CASES[case].title, curves, marks=errors))
+        marks = [error for error in CASES[case].errors if error in errors]
+        panels.append(Panel(CASES[case].title, curves, marks=marks))
     draw(panels, "RMS error", "seconds", path)
 
 
@@ -180,19 +182,20 @@ def main() -> None:
         names = [
             name
             for name in case.solvers
-            if name in arguments.solvers and (name in headline or not arguments.headline)
+            if name in arguments.solvers
+            and (name in headline or not arguments.headline)
+            and case.tunings(name, errors)
         ]
         if not names:
             continue
         first, second = (case.command(tuning, tuning.guess) for tuning in case.references)
-        reference = confirmed_reference(launcher, first, second, agreement=min(ERRORS) / 10)
+        reference = confirmed_reference(launcher, first, second, case.agreement)
         references.add(case.title, f"`{first}`", f"`{second}`", reference.difference)
         results[case_name] = {}
         for name in names:
             progress(f"{case.title}: {name}")
-            tunings = {error: tuning for error, tuning in zip(ERRORS, case.solvers[name]) if error in errors}
             cap = cap_for(name, targets, results[case_name], arguments.cap)
-            results[case_name][name] = time_solver(launcher, case, tunings, reference, cap)
+            results[case_name][name] = time_solver(launcher, case, case.tunings(name, errors), reference, cap)
     if not results:
         sys.exit("The selection holds no solver")
 
@@ -200,7 +203,7 @@ def main() -> None:
     times.write_csv(output / "times.csv")
     run_table(results).write_csv(output / "runs.csv")
     plot(results, errors, output / "work_precision.png")
-    publish([target_table(results, errors), times, references], output / "results.md")
+    publish([target_table(results), times, references], output / "results.md")
 
 
 if __name__ == "__main__":

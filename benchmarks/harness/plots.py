@@ -1,5 +1,6 @@
-"""A row of panels with one legend, saved as a small PNG."""
+"""Rows of panels with one legend, saved as a small PNG."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,8 @@ from harness.launcher import Array
 
 MARKERS = "os^vDPX<>*"
 DASHES = ("-", "--", "-.", ":")
+# More would be too small to read at the width of a page.
+PANELS_A_ROW = 4
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,11 @@ class Panel:
 
 def draw(panels: Sequence[Panel], x_label: str, y_label: str, path: Path, logarithmic: bool = True) -> None:
     labels = list(dict.fromkeys(curve.label for panel in panels for curve in panel.curves))
-    figure = Figure(figsize=(max(3.6 * len(panels), 6), 4), layout="constrained")
+    columns, rows = min(len(panels), PANELS_A_ROW), math.ceil(len(panels) / PANELS_A_ROW)
+    figure = Figure(figsize=(max(3.6 * columns, 6), 4 * rows), layout="constrained")
     lines = {}
-    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
+    for place, panel in enumerate(panels, start=1):
+        axes = figure.add_subplot(rows, columns, place)
         for curve in panel.curves:
             index = labels.index(curve.label)
             style = {"marker": MARKERS[index]} if logarithmic else {"linestyle": DASHES[index % len(DASHES)]}
