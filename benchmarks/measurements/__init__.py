@@ -1,0 +1,1 @@
+"""The measurements that scaling.py offers. Each gives one table."""
