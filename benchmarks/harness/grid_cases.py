@@ -51,9 +51,9 @@ CASES = {
         "Cahn–Hilliard, fine 256², walls",
         "cahn_hilliard",
         "-cells 256 -spacing 0.25 -boundary noflux",
-        # At -ksp_rtol 1e-2 the error here is about 40 times larger, for the same time.
-        peer=adaptive(multigrid_bdf(4, lag=8).plus("-ksp_rtol 1e-3"), 2e-6),
-        confirmation=adaptive(multigrid_bdf(4, lag=16).plus("-ksp_rtol 1e-3"), 2e-9),
+        # This run magnifies BDF's errors about a thousandfold, however well its linear systems are solved.
+        peer=adaptive(multigrid_bdf(4, lag=16).plus("-ts_dt 1e-6"), 3e-8),
+        confirmation=adaptive(multigrid_bdf(4, lag=16).plus("-ts_dt 1e-6"), 2e-11),
     ),
     "variable_mobility_128": grid_case(
         "Variable mobility, 128²",
