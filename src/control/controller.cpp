@@ -155,7 +155,8 @@ double Controller::LongestNextStep(double t, double h, long residuals) {
   }
   const double resolving = protocol_.WatchesEvents() ? StepLimits::ForEvents(stepper_) : kInfinity;
   const double accurate = AccurateStep(h);
-  if (getenv("DBG")) printf("U %.3g res %ld\n", understatement, residuals);
+  if (getenv("DBG"))
+    printf("U %.3g res %ld misfit %.3g\n", understatement, residuals, models.Current().Misfit());
   const double foreseen = std::min(resolving, limits_.ForTrend(accurate));
   const double wanted = std::min({accurate, foreseen, protocol_.Limits().longest_step});
   models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});

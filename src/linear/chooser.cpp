@@ -10,9 +10,8 @@ namespace {
 // What a step on the true Jacobian usually takes, to a tolerance and to rounding.
 constexpr double kAdaptiveIterations = 5;
 constexpr double kFixedIterations = 15;
-// An approximate model takes this many times the iterations, and steps this much as long.
+// An approximate model takes this many times the iterations.
 constexpr double kApproximateIterations = 1.4;
-constexpr double kApproximateStride = 0.8;
 // The weight of the newest attempt in the mean number of iterations.
 constexpr double kNewestWeight = 0.5;
 // Where only the iteration holds an approximate model back, the true Jacobian gains at most this in step.
@@ -69,11 +68,11 @@ double Chooser::StepWork(size_t index, double h) const {
   return index == current_ ? work : std::max(work, candidate.remembered_work);
 }
 
-// Against a step on the true Jacobian. An understatement inflates the error estimate, and so costs length.
+// Against a step on the true Jacobian. What inflates the error estimate costs length.
 double Chooser::Stride(size_t index) const {
   const Candidate &candidate = candidates_[index];
   if (!candidate.model->IsApproximate()) return 1;
-  return kApproximateStride * std::pow(candidate.understatement, -0.5 / load_.stages);
+  return std::pow(candidate.model->Misfit() * candidate.understatement, -0.5 / load_.stages);
 }
 
 double Chooser::WorkRate(size_t index, double wanted) const {
@@ -150,7 +149,7 @@ void Chooser::Review(const AttemptReport &report) {
   const double other_rate = WorkRate(other, wanted);
   regret_ = std::max(0.0, regret_ + (own_rate - kMargin * other_rate) * std::min(report.h, own_step));
   if (!(regret_ > kStepsPerTrial * StepWork(other, wanted))) return;
-  if (own_step < wanted) candidates_[current_].longest_step = own_step;
+  candidates_[current_].longest_step = own_step;
   std::ostringstream cause;
   cause.precision(2);
   cause << "at " << std::lround(mean_iterations_) << " iterations a step, it looked " << own_rate / other_rate

@@ -71,9 +71,9 @@ class LinearModel {
   virtual Status Damp(Vec d, Finesse finesse, Vec &force) = 0;
   // correction is near (M + h J X + the damping term)^-1 residual.
   virtual Status Invert(Vec residual, Finesse finesse, Vec correction) = 0;
-  // The J of the damping term.
-  virtual void ApplyJacobian(Vec v, Vec product) = 0;
-  virtual Status Filter(Vec defect, const FilteredDefect &filtered) = 0;
+  // Filters defect - h J moment, as the damping term has accounted for that part. moment is the
+  // coefficient of psi_r in p, or null for FFED. Both may be overwritten.
+  virtual Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) = 0;
   // The true Jacobian, from which conserved totals are found. Null for a model with a fused kernel.
   virtual Linearization *Truth() = 0;
   virtual FusedKernel *Fused() { return nullptr; }
@@ -90,6 +90,8 @@ class LinearModel {
 
   // Whether J only resembles the Jacobian, so that steps are shorter and take more iterations.
   virtual bool IsApproximate() const = 0;
+  // By what factor that has lately inflated the estimate of the error.
+  virtual double Misfit() const { return 1; }
   // After Begin().
   virtual void Describe(Workload &load) const = 0;
   virtual Forecast Predict(const Workload &load, double h) const = 0;

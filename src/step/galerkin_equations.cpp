@@ -84,17 +84,11 @@ Status GalerkinEquations::FilterDefect(Vec d, FilteredDefect &filtered) {
   }
   const Scratch defect(system_.Work());
   system_.Defect(*frame_, d, defect);
-  if (damped_) {
-    // The damping term has already accounted for the linear part.
-    const Scratch moment(system_.Work());
-    const Scratch linear_part(system_.Work());
-    EvaluateRow(tableau.moments.Row(tableau.r), *frame_, d, moment);
-    model.ApplyJacobian(moment, linear_part);
-    FFED_CALL(VecAXPY(defect, -frame_->h, linear_part));
-  }
+  const Scratch moment(system_.Work());
+  if (damped_) EvaluateRow(tableau.moments.Row(tableau.r), *frame_, d, moment);
   if (!std::isfinite(Norm(defect) + (filtered.roughness ? Norm(filtered.roughness) : 0)))
     return Status::kOutsideDomain;
-  return model.Filter(defect, filtered);
+  return model.Filter(defect, damped_ ? moment.Get() : nullptr, filtered);
 }
 
 double GalerkinEquations::Dissipation(Vec d) {

@@ -82,7 +82,8 @@ bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) 
 }
 
 // With the solver's own gamma, which is near that of the filters.
-Status KrylovModel::Filter(Vec defect, const FilteredDefect &filtered) {
+Status KrylovModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
+  RemoveLinearPart(defect, moment);
   const double tolerance = Tolerance(Finesse::kRough);
   const Scratch resolved(z_.GetPencil().GetSystem().Work());
   if (!z_.Solve(defect, filtered.smooth, tolerance)) return Status::kInnerFailure;

@@ -13,7 +13,7 @@ class KrylovModel : public TrueJacobianModel {
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
-  Status Filter(Vec defect, const FilteredDefect &filtered) override;
+  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   Forecast Predict(const Workload &load, double h) const override;
   void Rest() override { inversions_ = 0; }
 

@@ -77,6 +77,13 @@ void TrueJacobian::View(PetscViewer viewer) const {
   (only_damped ? *damping_z_ : z_).View(viewer);
 }
 
+void TrueJacobianModel::RemoveLinearPart(Vec defect, Vec moment) {
+  if (!moment) return;
+  const Scratch product(z_.GetPencil().GetSystem().Work());
+  z_.GetPencil().ApplyJacobian(moment, product);
+  FFED_CALL(VecAXPY(defect, -z_.Step(), product));
+}
+
 void TrueJacobianModel::Describe(Workload &load) const {
   double shift = 0;
   if (load.entries == 0) load.entries = EntriesPerRow(z_.GetPencil().Entries(shift));

@@ -55,7 +55,6 @@ class TrueJacobianModel : public LinearModel {
   explicit TrueJacobianModel(TrueJacobian &jacobian) : jacobian_(jacobian), z_(jacobian.Operator()) {}
 
   Status Damp(Vec d, Finesse finesse, Vec &force) override { return jacobian_.Damp(d, finesse, force); }
-  void ApplyJacobian(Vec v, Vec product) override { z_.GetPencil().ApplyJacobian(v, product); }
   Linearization *Truth() override { return &z_.GetPencil(); }
   Resolvent *GetResolvent() override { return &z_; }
   bool IsStale() const override { return !z_.GetPencil().IsFresh(); }
@@ -65,6 +64,9 @@ class TrueJacobianModel : public LinearModel {
   void Describe(Workload &load) const override;
 
  protected:
+  // defect -= h J moment, unless moment is null.
+  void RemoveLinearPart(Vec defect, Vec moment);
+
   TrueJacobian &jacobian_;
   PencilOperator &z_;
 };

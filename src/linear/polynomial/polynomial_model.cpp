@@ -121,7 +121,8 @@ Status PolynomialModel::Invert(Vec residual, Finesse /*finesse*/, Vec correction
   return Sum(InverseSeries(Interval()), Inputs(residual, tableau_->r), Outputs(correction, tableau_->r));
 }
 
-Status PolynomialModel::Filter(Vec defect, const FilteredDefect &filtered) {
+Status PolynomialModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
+  RemoveLinearPart(defect, moment);
   const Scratch roughness(z_.GetPencil().GetSystem().Work());
   if (filtered.roughness) FFED_CALL(VecCopy(filtered.roughness, roughness));
   Inputs in(defect);

@@ -18,7 +18,7 @@ class PolynomialModel : public TrueJacobianModel {
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
   Status Damp(Vec d, Finesse finesse, Vec &force) override;
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
-  Status Filter(Vec defect, const FilteredDefect &filtered) override;
+  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 

@@ -15,6 +15,9 @@ constexpr double kMostSoftness = 30;
 // Softness grows slowly, so well below that limit it is measured only now and then.
 constexpr double kSafeSoftness = 5;
 constexpr long kAveragesPerRowCheck = 4;
+// The misfit is measured this often, and believed up to this.
+constexpr long kAveragesPerMisfit = 6;
+constexpr double kMostMisfit = 1e6;
 // Rounding in stiff modes of a residual leaks into its soft ones. Single precision serves while that is
 // below this share of the correction.
 constexpr double kMostLeakage = 0.2;
@@ -155,6 +158,21 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
 
 Status AveragedModel::Damp(Vec d, Finesse finesse, Vec &force) {
   return true_damping_ ? true_damping_->Damp(d, finesse, force) : TransformModel::Damp(d, finesse, force);
+}
+
+// A linear problem with variable coefficients has next to no defect under its true Jacobian, which would
+// then take far longer steps. Now and then that defect is filtered too, to see.
+Status AveragedModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
+  if (!moment || averages_ % kAveragesPerMisfit != 0) return TransformModel::Filter(defect, moment, filtered);
+  const Scratch true_defect(system_.Work());
+  tangent_->ApplyJacobian(moment, true_defect);
+  FFED_CALL(VecAYPX(true_defect, -frame_->h, defect));
+  modes_->Filter(*frame_, solve_precision_, true_defect, nullptr, filtered.smooth, filtered.stiff);
+  const double true_error = Norm(filtered.stiff);
+  const Status status = TransformModel::Filter(defect, moment, filtered);
+  const double ratio = Norm(filtered.stiff) / true_error;
+  if (!std::isnan(ratio)) misfit_ = std::clamp(ratio, 1.0, kMostMisfit);
+  return status;
 }
 
 bool AveragedModel::Resolve(Vec b, Vec x) {

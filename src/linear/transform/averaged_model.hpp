@@ -22,6 +22,7 @@ class AveragedModel : public TransformModel, public Resolvent {
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
   Status Damp(Vec d, Finesse finesse, Vec &force) override;
+  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   Linearization *Truth() override { return &*tangent_; }
   Resolvent *GetResolvent() override { return this; }
   bool IsStale() const override;

@@ -114,6 +114,25 @@ AxisKind KindOfWalls(const Matrix &leaks, int axis) {
   return any_held ? AxisKind::kDirichlet : AxisKind::kNoFlux;
 }
 
+// The sum over the fields of the size of the response to each, since together they might cancel.
+void ApplySizes(const GridShape &grid, Tangent &tangent, Vec v, Vec sizes) {
+  if (grid.fields == 1) return tangent.ApplyJacobian(v, sizes);
+  const Scratch part(tangent.Work());
+  const Scratch response(tangent.Work());
+  FFED_CALL(VecZeroEntries(sizes));
+  for (Index field = 0; field < grid.fields; ++field) {
+    FFED_CALL(VecZeroEntries(part));
+    {
+      const Inputs whole(v);
+      const Outputs entries(part);
+      for (Index i = field; i < entries.Length(); i += grid.fields) entries[0][i] = whole[0][i];
+    }
+    tangent.ApplyJacobian(part, response);
+    FFED_CALL(VecAbs(response));
+    FFED_CALL(VecAXPY(sizes, 1, response));
+  }
+}
+
 // sums holds the total strength, minus the least, and the numbers of rows with a mass and without.
 FFED_VECTORIZED void AddStrengths(const double *stiff, const double *inert, double shift, Index count,
                                   Index stride, std::array<double, 4> &sums) {
@@ -154,8 +173,8 @@ RowStrengths MeasureRows(const GridShape &grid, Tangent &tangent, const std::vec
   const Scratch stiff(tangent.Work());
   const Scratch inert(tangent.Work());
   FillScales(grid, tangent, true, rough);
-  tangent.ApplyJacobian(rough, stiff);
   tangent.GetMass().Apply(rough, inert);
+  ApplySizes(grid, tangent, rough, stiff);
   Inputs responses(stiff);
   responses.Add(inert);
 

@@ -5,7 +5,7 @@ namespace {
 
 // Rounding in a product and two transforms, relative to the largest value.
 constexpr double kNullEigenvalue = 64 * kEpsilon;
-constexpr double kMostMisfit = 1e-13;
+constexpr double kMostDiscrepancy = 1e-13;
 
 // Every mix of walls that the boundaries of the grid allow.
 std::vector<std::vector<AxisKind>> Candidates(const GridShape &grid) {
@@ -70,7 +70,7 @@ class Examiner {
     for (Index i = 0; i < transform_.Length(); ++i) spectrum_[i] *= values[i];
     transform_.Inverse(spectrum_.data(), -1 / transform_.Scale(), Inputs(product_)[0], Outputs(probe_)[0], 0);
     const double error = Norm(probe_, NORM_INFINITY);
-    return std::isfinite(error) && error <= kMostMisfit * Norm(product_, NORM_INFINITY);
+    return std::isfinite(error) && error <= kMostDiscrepancy * Norm(product_, NORM_INFINITY);
   }
 
   Transform &transform_;

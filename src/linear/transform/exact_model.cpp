@@ -124,7 +124,7 @@ void ExactModel::SetSources() {
   const double *inverse_mass = Entries(Field().inverse_mass);
   for (Index i = 0; i < rows; ++i) {
     transform.Forward(1, Inputs(declared_.Forcing(i))[0], 0, forcing);
-    if (inverse_mass) ScaleModes(length, 1, inverse_mass, nullptr, forcing);
+    if (inverse_mass) ScaleModes(length, 1, inverse_mass, forcing);
     for (Index k = 0; k < length; ++k) sources_[i][k] = (i == 0 ? start[k] : 0) + forcing[k];
   }
 }
@@ -212,7 +212,7 @@ void ExactModel::FilterGradient(Vec gradient, const FilteredDefect &filtered, do
   Real *const *spectra = modes_->Spectra<Real>(2);
   transform.Forward(1 / gradient_unit, Inputs(gradient)[0], 0, spectra[0]);
   FilterModes(r, GradientModes(gradient_unit, step_unit), sources_.size() > 1 ? sources_[r].data() : nullptr,
-              spectra[0], spectra[1]);
+              false, spectra[0], spectra[1]);
   transform.Inverse(spectra[0], -step_unit, nullptr, Outputs(filtered.smooth)[0], 0);
   transform.Inverse(spectra[1], -step_unit, nullptr, Outputs(filtered.stiff)[0], 0);
 }

@@ -57,36 +57,37 @@ class ModalSystem {
 
   // Each of these needs double precision if there are constraints.
   void Invert(const StepFrame &frame, Precision precision, Vec residual, Vec correction);
-  // stiff may be null.
-  void Filter(const StepFrame &frame, Precision precision, Vec defect, Vec smooth, Vec stiff);
+  // Of defect - h J moment. stiff may be null, and then so must moment.
+  void Filter(const StepFrame &frame, Precision precision, Vec defect, Vec moment, Vec smooth, Vec stiff);
   // x = (shift M + J)^-1 b.
   void Resolve(double shift, Vec b, Vec x);
-  // The damping term of the state v, and J v. Where there are constraints, these take their algebraic
-  // rows from true_product, which is J v for the true J: an error there would be one in the state.
-  void ApplyDamping(const StepFrame &frame, Precision precision, const double *v, Vec true_product,
-                    Vec force);
-  void ApplyJacobian(double h, Precision precision, Vec v, Vec true_product, Vec product);
+  // Turns d_last into the damping term. Here and in a moment, the algebraic fields must already hold
+  // those of the product with J.
+  void Damp(const StepFrame &frame, Precision precision, Vec v);
 
   std::vector<DifferentialField> differential;
   Constraints constraints;
   bool damped = false;
 
  private:
-  // Calls solve(field, modes, spectra) for each differential field, between the transforms. A residual of
-  // the constraints becomes an error in them through the matrix algebraic, which also gives the numbers of
-  // outputs and inputs.
+  struct Task {
+    double h;
+    // Takes the inputs' algebraic fields, times Jaa^-1, to errors in the constraints. Its shape gives the
+    // numbers of outputs and of inputs.
+    Matrix algebraic;
+    // The inputs that are residuals. Any others are states.
+    Index residuals;
+  };
+
+  // Calls solve(field, modes, spectra) for each differential field, between the transforms.
   template <typename Solve>
-  void SolveFields(Precision precision, double h, const Matrix &algebraic, const Inputs &in,
-                   const Outputs &out, Solve solve);
+  void SolveFields(Precision precision, const Task &task, const Inputs &in, const Outputs &out, Solve solve);
   template <typename Real, typename Solve>
-  void SolveFieldsIn(Precision precision, double h, const Matrix &algebraic, const Inputs &in,
-                     const Outputs &out, Solve solve);
+  void SolveFieldsIn(double unit, const Task &task, const Inputs &in, const Outputs &out, Solve solve);
   // Fills constraint_residuals_ and constraint_errors_.
   void SolveConstraints(const Matrix &algebraic, const Inputs &in);
-  // Multiplies by a table of each field, divided by its inverse mass if asked.
   template <typename Real>
-  void Multiply(ModeTable DifferentialField::*table, bool times_mass, double weight, double h,
-                Precision precision, const double *v, Vec true_product, Vec product);
+  void DampIn(double unit, double weight, const Outputs &state);
 
   std::unique_ptr<Transform> transform_;
   std::tuple<std::vector<Buffer<double>>, std::vector<Buffer<float>>> spectra_;

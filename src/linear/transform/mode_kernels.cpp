@@ -81,7 +81,8 @@ void SolveAll(Index r, const Modes &modes, const double *damping, const double *
 
 // A growing mode passes the smooth filter whole.
 template <typename Real>
-void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, Real *stiff) {
+void FilterAll(Index r, const Modes &modes, const double *source, bool has_moment, Real *smooth,
+               Real *stiff) {
   const Modes m = modes;
   const double gamma = FilterGamma(r);
   const double weight = gamma * std::sqrt(static_cast<double>(2 * r + 1));
@@ -91,12 +92,13 @@ void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, 
     const Index size = std::min(kTile, m.count - first);
     const double *gain = TileOf(m.gain, first, kUnitTile);
     const double *added = TileOf(source, first, kZeroTile);
+    for (Index i = 0; i < size; ++i) value[i] = m.factor * gain[i] * smooth[first + i] + added[i];
+    for (Index i = 0; has_moment && i < size; ++i) value[i] -= m.h * m.rate[first + i] * stiff[first + i];
     FFED_INDEPENDENT_ITERATIONS
     for (Index i = 0; i < size; ++i) {
       const double z = m.h * m.rate[first + i];
       const double resolvent = 1 / (1 + gamma * std::abs(z));
-      value[i] =
-          m.normalisation * (m.factor * gain[i] * smooth[first + i] + added[i]) * (z < 0 ? 1 : resolvent);
+      value[i] *= m.normalisation * (z < 0 ? 1 : resolvent);
       smooth[first + i] = static_cast<Real>(value[i]);
       rest[i] = 1 - resolvent;
     }
@@ -109,13 +111,8 @@ void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, 
 }
 
 template <typename Real>
-void ScaleAll(Index count, double factor, const double *table, const double *divisor, Real *spectrum) {
-  if (divisor) {
-    for (Index k = 0; k < count; ++k)
-      spectrum[k] = static_cast<Real>(factor * table[k] / divisor[k] * spectrum[k]);
-  } else {
-    for (Index k = 0; k < count; ++k) spectrum[k] = static_cast<Real>(factor * table[k] * spectrum[k]);
-  }
+void ScaleAll(Index count, double factor, const double *table, Real *spectrum) {
+  for (Index k = 0; k < count; ++k) spectrum[k] = static_cast<Real>(factor * table[k] * spectrum[k]);
 }
 
 }  // namespace
@@ -130,14 +127,14 @@ FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *dampi
   SolveAll(r, modes, damping, sources, source_count, spectra);
 }
 
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, double *smooth,
-                                 double *stiff) {
-  FilterAll(r, modes, source, smooth, stiff);
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment,
+                                 double *smooth, double *stiff) {
+  FilterAll(r, modes, source, has_moment, smooth, stiff);
 }
 
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, float *smooth,
-                                 float *stiff) {
-  FilterAll(r, modes, source, smooth, stiff);
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment,
+                                 float *smooth, float *stiff) {
+  FilterAll(r, modes, source, has_moment, smooth, stiff);
 }
 
 FFED_VECTORIZED void ResolveModes(const Modes &modes, double shift, double *spectrum) {
@@ -153,14 +150,12 @@ FFED_VECTORIZED void ResolveModes(const Modes &modes, double shift, double *spec
   }
 }
 
-FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, const double *divisor,
-                                double *spectrum) {
-  ScaleAll(count, factor, table, divisor, spectrum);
+FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, double *spectrum) {
+  ScaleAll(count, factor, table, spectrum);
 }
 
-FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, const double *divisor,
-                                float *spectrum) {
-  ScaleAll(count, factor, table, divisor, spectrum);
+FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, float *spectrum) {
+  ScaleAll(count, factor, table, spectrum);
 }
 
 FFED_VECTORIZED void AddScaledModes(Index count, double factor, const double *table, const double *spectrum,

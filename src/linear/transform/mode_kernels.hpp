@@ -23,16 +23,19 @@ void SolveModes(Index r, const Modes &modes, const double *damping, const double
 void SolveModes(Index r, const Modes &modes, const double *damping, const double *const *sources,
                 Index source_count, float *const *spectra);
 
-// The filters of scheme/filter.hpp. smooth enters as the defect. source and stiff may be null.
-void FilterModes(Index r, const Modes &modes, const double *source, double *smooth, double *stiff);
-void FilterModes(Index r, const Modes &modes, const double *source, float *smooth, float *stiff);
+// The filters of scheme/filter.hpp. smooth enters as the defect, and stiff may enter as a moment, z times
+// which is taken off. source and stiff may be null.
+void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment, double *smooth,
+                 double *stiff);
+void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment, float *smooth,
+                 float *stiff);
 
 // Divides by shift + rate, which is kept at half the shift or more.
 void ResolveModes(const Modes &modes, double shift, double *spectrum);
 
-// spectrum *= factor * table / divisor, where divisor may be null.
-void ScaleModes(Index count, double factor, const double *table, const double *divisor, double *spectrum);
-void ScaleModes(Index count, double factor, const double *table, const double *divisor, float *spectrum);
+// spectrum *= factor * table.
+void ScaleModes(Index count, double factor, const double *table, double *spectrum);
+void ScaleModes(Index count, double factor, const double *table, float *spectrum);
 
 // sum += factor * table * spectrum.
 void AddScaledModes(Index count, double factor, const double *table, const double *spectrum, double *sum);

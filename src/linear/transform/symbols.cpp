@@ -100,7 +100,7 @@ class SymbolWriter {
       AddScaledModes(length, -1, left.data(), right.data(), from.data());
     };
     const auto scale = [&](double sign, ModeTable &table) {
-      ScaleModes(length, sign, pivot.data(), nullptr, table.data());
+      ScaleModes(length, sign, pivot.data(), table.data());
     };
     const size_t count = inverse.size();
     for (size_t b = 0; b < count; ++b) {
@@ -137,7 +137,7 @@ class SymbolWriter {
       field.typical_mass = mass.Size();
       Symbol(mass, mass({0, 0, 0}), field.inverse_mass);
       for (double &value : field.inverse_mass) value = value * mass({0, 0, 0}) > 0 ? 1 / value : kNaN;
-      ScaleModes(modes_.Length(), 1, field.inverse_mass.data(), nullptr, field.rate.data());
+      ScaleModes(modes_.Length(), 1, field.inverse_mass.data(), field.rate.data());
     }
     ForEachLoneRow(field.field, [&](const LoneRow &row, Index k) {
       field.rate[k] = row.mass != 0 ? row.jacobian / row.mass : kMasslessRate * shift;

@@ -16,24 +16,26 @@ void TransformModel::SetDampingOf(DifferentialField &field) {
              frame_->tableau->DampingWeight(), field.damping.data(), field.force.data());
 }
 
-void TransformModel::ApplyTruth(Vec v, Vec product) {
-  if (!modes_->constraints.fields.empty()) Truth()->ApplyJacobian(v, product);
+void TransformModel::ConstrainTruly(Vec v) {
+  if (modes_->constraints.fields.empty()) return;
+  const Scratch product(system_.Work());
+  Truth()->ApplyJacobian(v, product);
+  const Inputs products(product);
+  const Outputs entries(v);
+  const auto fields = static_cast<Index>(modes_->differential.size() + modes_->constraints.fields.size());
+  for (const Index field : modes_->constraints.fields) {
+    for (Index i = field; i < entries.Length(); i += fields) entries[0][i] = products[0][i];
+  }
 }
 
 Status TransformModel::Damp(Vec d, Finesse finesse, Vec &force) {
   force = nullptr;
   if (!damped_) return Status::kOk;
   const PhaseScope phase(Phase::kMatrixFunction);
-  const Index r = frame_->tableau->r;
   force = Lazily(force_, frame_->y0);
-  const Scratch true_product(system_.Work());
-  if (!modes_->constraints.fields.empty()) {
-    const Scratch last(system_.Work());
-    Combine(frame_->tableau->direction, Inputs(d, r), Outputs(last));
-    ApplyTruth(last, true_product);
-  }
-  modes_->ApplyDamping(*frame_, finesse == Finesse::kSmooth ? Precision() : damping_precision_,
-                       Inputs(d, r)[r - 1], true_product, force);
+  Combine(frame_->tableau->direction, Inputs(d, frame_->tableau->r), Outputs(force));
+  ConstrainTruly(force);
+  modes_->Damp(*frame_, finesse == Finesse::kSmooth ? Precision() : damping_precision_, force);
   return Status::kOk;
 }
 
@@ -42,14 +44,9 @@ Status TransformModel::Invert(Vec residual, Finesse finesse, Vec correction) {
   return Status::kOk;
 }
 
-void TransformModel::ApplyJacobian(Vec v, Vec product) {
-  const Scratch true_product(system_.Work());
-  ApplyTruth(v, true_product);
-  modes_->ApplyJacobian(frame_->h, damping_precision_, v, true_product, product);
-}
-
-Status TransformModel::Filter(Vec defect, const FilteredDefect &filtered) {
-  modes_->Filter(*frame_, solve_precision_, defect, filtered.smooth, filtered.stiff);
+Status TransformModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
+  if (moment) ConstrainTruly(moment);
+  modes_->Filter(*frame_, solve_precision_, defect, moment, filtered.smooth, filtered.stiff);
   if (filtered.roughness) SmoothRoughness(filtered.roughness);
   return Status::kOk;
 }
@@ -57,7 +54,7 @@ Status TransformModel::Filter(Vec defect, const FilteredDefect &filtered) {
 void TransformModel::SmoothRoughness(Vec roughness) {
   const Scratch jumps(system_.Work());
   FFED_CALL(VecCopy(roughness, jumps));
-  modes_->Filter(*frame_, solve_precision_, jumps, roughness, nullptr);
+  modes_->Filter(*frame_, solve_precision_, jumps, nullptr, roughness, nullptr);
 }
 
 }  // namespace ffed

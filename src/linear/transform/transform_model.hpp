@@ -12,6 +12,9 @@ namespace ffed {
 // The relative error that two transforms in single precision leave, spread evenly over the modes.
 inline constexpr double kSingleRounding = 3e-7;
 
+// As measured on phase-field problems, where most of the defect is nonlinear.
+inline constexpr double kUsualMisfit = 1.5;
+
 class TransformModel : public LinearModel {
  public:
   TransformModel(System &system, const Accuracy &accuracy, bool damped)
@@ -19,9 +22,9 @@ class TransformModel : public LinearModel {
 
   Status Damp(Vec d, Finesse finesse, Vec &force) override;
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
-  void ApplyJacobian(Vec v, Vec product) override;
-  Status Filter(Vec defect, const FilteredDefect &filtered) override;
+  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   bool IsApproximate() const override { return true; }
+  double Misfit() const override { return misfit_; }
 
  protected:
   // Further growth than this would cancel digits in EFFED's solve, and FFED's has poles.
@@ -42,10 +45,12 @@ class TransformModel : public LinearModel {
   Precision solve_precision_;
   Precision damping_precision_;
   OwnedVec force_;
+  double misfit_ = kUsualMisfit;
 
  private:
-  // J v for the true J, where there are constraints to need it.
-  void ApplyTruth(Vec v, Vec product);
+  // Replaces the algebraic fields of v by those of J v, for the true J. An error in that product would be
+  // an error in the state, with no step to damp it.
+  void ConstrainTruly(Vec v);
 };
 
 }  // namespace ffed
