@@ -3,19 +3,20 @@
 namespace ffed {
 namespace {
 
-// Until the user sets a limit on failed solves, a run ends only if its inner solvers have failed this
-// often, and the step is so short that this many more would be needed.
-constexpr PetscInt kMostInnerFailures = 30;
-constexpr double kHopelessSteps = 1e4;
-// A step must move the time by a few roundings, and its inverse, squared or shifted, must stay finite.
-constexpr double kTimeResolution = 4 * kEpsilon;
+// The inverse of a step, squared or shifted, must stay finite.
 constexpr double kShortestStep = 1e-250;
+// An error this many times the tolerance comes from something that the step did not resolve at all.
+constexpr double kGrossError = 4;
+// Near the edge of its domain a function changes on the scale of the distance to that edge, whatever the
+// tolerance. So a step covers at most 1 / (1 + this) of that distance, unless so many tries have not done.
+constexpr double kBoundaryMargin = 0.5;
+constexpr int kMostTriesNearBoundary = 3;
 // A stale Jacobian can inflate the error estimate of algebraic variables at any step size, so it is
 // renewed once a shorter step has not helped.
 constexpr PetscInt kRejectionsToRelinearize = 2;
 // The cut of a step that fails for the first time, which is usually only a little too long.
 constexpr double kFirstCut = 0.4;
-// The safety factor and the largest growth of TSAdapt's default, by which its choice is foreseen.
+// The safety factor and the largest change of TSAdapt's default, by which its choice is foreseen.
 constexpr double kAdaptSafety = 0.9;
 constexpr double kAdaptGrowth = 10;
 
@@ -36,39 +37,40 @@ void Controller::Restart(bool problem_changed) {
   if (problem_changed) stepper_.Models().Forget();
   energy_.Forget();
   limits_.Restart();
+  waypoints_.Restart();
+  estimate_.Seeds().Restart();
   start_ = Start::kUnexamined;
 }
 
 std::optional<double> Controller::Advance(Vec y) {
-  for (PetscInt rejections = 0, attempts = 0;; ++attempts) {
-    const Outcome outcome = Attempt(y, attempts > 0);
-    if (outcome.verdict != Verdict::kAccepted) protocol_.CountRejection();
-    if (outcome.verdict != Verdict::kAccepted && outcome.verdict != Verdict::kTooLong) ++rejections;
+  for (Tally tally;;) {
+    const Outcome outcome = Attempt(y, tally);
+    const Verdict verdict = outcome.verdict;
+    const bool unsolved = verdict == Verdict::kFailed || verdict == Verdict::kTooLong;
+    ++tally.attempts;
+    if (verdict != Verdict::kAccepted) protocol_.CountRejection();
+    if (verdict != Verdict::kAccepted && verdict != Verdict::kTooLong) ++tally.rejections;
+    if (verdict == Verdict::kRefused) ++tally.refusals;
+    if (unsolved) ++tally.failures;
 
-    if (!protocol_.IsStopped() && MustGiveUp(outcome, protocol_.Step(), rejections)) {
-      const bool unsolved = outcome.verdict == Verdict::kFailed || outcome.verdict == Verdict::kTooLong;
+    if (!protocol_.IsStopped() && MustGiveUp(outcome, protocol_.Step(), tally)) {
       protocol_.Stop(unsolved ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
       return std::nullopt;
     }
-    if (outcome.verdict == Verdict::kAccepted) {
-      FFED_CALL(VecCopy(stepper_.Candidate().y1, y));
-      energy_.NoteCopy(stepper_.Candidate().y1, y);
-      if (adaptive_) limits_.NoteAccepted(AccurateStep(protocol_.Step()));
-      stepper_.Accept();
-      stepper_.Models().CountAcceptedStep();
-      start_ = Start::kAsGiven;
-      repaired_start_.Reset();
+    if (verdict == Verdict::kAccepted) {
+      Accept(y);
       return outcome.next_step;
     }
     protocol_.SetStep(outcome.next_step);
     if (protocol_.IsStopped()) return std::nullopt;
-    if (outcome.verdict == Verdict::kTooInaccurate && rejections == kRejectionsToRelinearize)
+    if (verdict == Verdict::kTooInaccurate && tally.rejections == kRejectionsToRelinearize)
       stepper_.Models().Current().Invalidate();
   }
 }
 
 // Solve, estimate, check, and choose the next step.
-Controller::Outcome Controller::Attempt(Vec y, bool after_rejection) {
+Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
+  protocol_.SetStep(waypoints_.Clip(protocol_.Time(), protocol_.Step()));
   protocol_.BeginStage(stepper_.GetSystem());
   const double t = protocol_.Time();
   const double h = protocol_.Step();
@@ -77,14 +79,43 @@ Controller::Outcome Controller::Attempt(Vec y, bool after_rejection) {
   const long residuals_before = stepper_.Solver().Residuals();
   const Status status = Solve(t, h, y0);
   protocol_.EndStage(status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr);
-  if (status != Status::kOk) return Fail(status, t, h);
+  if (status != Status::kOk) return Fail(status, {t, h, y0, stepper_.TableauFor(h).get()}, tally.failures);
 
+  if (CrowdsBoundary(tally)) {
+    limits_.NoteFailure(h);
+    return {Verdict::kTooLong, kFirstCut * h};
+  }
   if (!protocol_.PassesStageCheck(stepper_.Candidate().y1) || RaisesEnergy(y0))
     return {Verdict::kRefused, h * protocol_.Limits().cut};
+  return Choose(t, h, stepper_.Solver().Residuals() - residuals_before, tally.attempts > 0);
+}
 
-  const double longest = LongestNextStep(t, h, stepper_.Solver().Residuals() - residuals_before);
-  const Adaptation adaptation = protocol_.Adapt(longest, after_rejection);
-  return {adaptation.accepted ? Verdict::kAccepted : Verdict::kTooInaccurate, adaptation.next_step};
+Controller::Outcome Controller::Choose(double t, double h, long residuals, bool after_rejection) {
+  const Adaptation adaptation = protocol_.Adapt(LongestNextStep(t, h, residuals), after_rejection);
+  const double error = ErrorNorm(protocol_.ErrorNormType());
+  if (adaptation.accepted && (adaptation.was_judged || error <= 1))
+    return {Verdict::kAccepted, adaptation.next_step};
+  if (error > kGrossError && estimate_.IsRough())
+    waypoints_.NoteRough(stepper_.GetSystem(), stepper_.Candidate().Frame(), stepper_.Candidate().d);
+  return {Verdict::kTooInaccurate, adaptation.accepted ? AccurateStep(h) : adaptation.next_step};
+}
+
+void Controller::Accept(Vec y) {
+  FFED_CALL(VecCopy(stepper_.Candidate().y1, y));
+  energy_.NoteCopy(stepper_.Candidate().y1, y);
+  if (adaptive_) {
+    limits_.NoteAccepted(AccurateStep(protocol_.Step()));
+    estimate_.Seeds().NoteAccepted();
+  }
+  stepper_.Accept();
+  stepper_.Models().CountAcceptedStep();
+  start_ = Start::kAsGiven;
+  repaired_start_.Reset();
+}
+
+bool Controller::CrowdsBoundary(const Tally &tally) {
+  return adaptive_ && stepper_.Solver().HasMetBoundary() && tally.attempts < kMostTriesNearBoundary &&
+         !stepper_.KeepsClearOfBoundary(kBoundaryMargin);
 }
 
 Status Controller::Solve(double t, double h, Vec y0) {
@@ -109,23 +140,27 @@ Vec Controller::StartFrom(double t, double h, Vec y) {
   return start_ == Start::kRepaired ? repaired_start_.Get() : y;
 }
 
-Controller::Outcome Controller::Fail(Status status, double t, double h) {
+Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int failures) {
   protocol_.ReportFailure(status);
   const UserLimits user = protocol_.Limits();
+  const double h = frame.h;
   Chooser &models = stepper_.Models();
   if (adaptive_ && status == Status::kTooLongForModel) return {Verdict::kTooLong, models.ShorterStep(h)};
+  if (adaptive_ && frame.tableau && stepper_.GetSystem().MayJump())
+    waypoints_.NoteFailed(stepper_.GetSystem(), frame);
   limits_.NoteFailure(h);
+  if (user.failures == UserLimits::Failures::kLeftToUs &&
+      counts_.patience.IsExhaustedBy(status, frame.t, user.end_time))
+    protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
   if (effort_ == Effort::kPlain && status != Status::kInnerFailure) {
     effort_ = Effort::kFull;
     return {Verdict::kTooLong, kFirstCut * h};
   }
-  if (adaptive_ && models.Blames(status)) return {Verdict::kTooLong, h * user.cut};
-  if (status == Status::kInnerFailure) ++counts_.inner_failures;
-  const bool hopeless =
-      counts_.inner_failures >= kMostInnerFailures && user.end_time - t > kHopelessSteps * h;
-  if (protocol_.CountFailure() || (user.failures == UserLimits::Failures::kLeftToUs && hopeless))
-    protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
-  return {Verdict::kFailed, h * user.cut};
+  // A fixed step stays as short as it is cut.
+  const double shorter = h * (adaptive_ ? Patience::Cut(user.cut, failures) : user.cut);
+  if (adaptive_ && models.Blames(status)) return {Verdict::kTooLong, shorter};
+  if (protocol_.CountFailure()) protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
+  return {Verdict::kFailed, shorter};
 }
 
 // With adaptive steps a rise within the solver's tolerance is cured by a shorter step. At fixed steps it
@@ -157,7 +192,8 @@ double Controller::LongestNextStep(double t, double h, long residuals) {
   const double accurate = AccurateStep(h);
   if (getenv("DBG"))
     printf("U %.3g res %ld misfit %.3g\n", understatement, residuals, models.Current().Misfit());
-  const double foreseen = std::min(resolving, limits_.ForTrend(accurate));
+  const double foreseen =
+      std::min({resolving, limits_.ForTrend(accurate), estimate_.Seeds().LongestNextStep(h)});
   const double wanted = std::min({accurate, foreseen, protocol_.Limits().longest_step});
   models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});
   return std::min({solvable, foreseen, models.LongestStep()});
@@ -166,15 +202,21 @@ double Controller::LongestNextStep(double t, double h, long residuals) {
 double Controller::AccurateStep(double h) {
   const double error = estimate_.Norm(protocol_.ErrorNormType());
   const double order = 2 * static_cast<double>(settings_.stages);
-  return h * std::min(kAdaptGrowth, kAdaptSafety * std::pow(error, -1 / order));
+  return h * std::clamp(kAdaptSafety * std::pow(error, -1 / order), 1 / kAdaptGrowth, kAdaptGrowth);
 }
 
 // An accepted step may be too short to move the time, so long as the next is not, or the end is as near.
-bool Controller::MustGiveUp(const Outcome &outcome, double h, PetscInt rejections) const {
+bool Controller::MustGiveUp(const Outcome &outcome, double h, const Tally &tally) const {
   const UserLimits user = protocol_.Limits();
   const double resolution = std::max(kTimeResolution * std::abs(protocol_.Time()), kShortestStep);
-  if (outcome.verdict != Verdict::kAccepted)
-    return outcome.next_step <= resolution || (user.rejections >= 0 && rejections > user.rejections);
+  if (outcome.verdict != Verdict::kAccepted) {
+    // PETSc's default limit is kept for refusals, which a step short enough to do nothing would evade.
+    const bool lifted = adaptive_ && user.rejections_are_default;
+    const bool too_many =
+        user.rejections >= 0 && (lifted ? tally.refusals : tally.rejections) > user.rejections;
+    return too_many || (lifted && tally.rejections > Patience::kMostRejections) ||
+           outcome.next_step <= resolution;
+  }
   return adaptive_ && h <= resolution && outcome.next_step <= h &&
          user.end_time - protocol_.Time() > resolution;
 }

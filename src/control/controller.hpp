@@ -3,15 +3,17 @@
 
 #include "control/energy.hpp"
 #include "control/error_estimate.hpp"
+#include "control/patience.hpp"
 #include "control/protocol.hpp"
 #include "control/step_limits.hpp"
+#include "control/waypoints.hpp"
 
 namespace ffed {
 
 // What a run has counted. It outlives a controller, which any change of settings replaces.
 struct RunCounts {
   PetscInt guard_rejections = 0;
-  PetscInt inner_failures = 0;
+  Patience patience;
 };
 
 class Controller {
@@ -48,15 +50,26 @@ class Controller {
   // Newton's method rescues a step at the cost of several, so while shorter steps serve they come first.
   enum class Effort { kPlain, kFull };
 
-  Outcome Attempt(Vec y, bool after_rejection);
+  // Of the step in hand.
+  struct Tally {
+    int attempts = 0;
+    int rejections = 0;  // without those that were only too long
+    int refusals = 0;
+    int failures = 0;
+  };
+
+  Outcome Attempt(Vec y, const Tally &tally);
+  Outcome Choose(double t, double h, long residuals, bool after_rejection);
+  void Accept(Vec y);
+  bool CrowdsBoundary(const Tally &tally);
   Status Solve(double t, double h, Vec y0);
   Vec StartFrom(double t, double h, Vec y);
-  Outcome Fail(Status status, double t, double h);
+  Outcome Fail(Status status, const StepFrame &frame, int failures);
   bool RaisesEnergy(Vec y0);
   double LongestNextStep(double t, double h, long residuals);
   // The step that TSAdapt is likely to choose after the candidate.
   double AccurateStep(double h);
-  bool MustGiveUp(const Outcome &outcome, double h, PetscInt rejections) const;
+  bool MustGiveUp(const Outcome &outcome, double h, const Tally &tally) const;
 
   Protocol &protocol_;
   RunCounts &counts_;
@@ -67,6 +80,7 @@ class Controller {
   ErrorEstimate estimate_;
   Energy energy_;
   StepLimits limits_;
+  Waypoints waypoints_;
   Start start_ = Start::kUnexamined;
   Effort effort_ = Effort::kPlain;
   OwnedVec repaired_start_;

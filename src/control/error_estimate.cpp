@@ -7,6 +7,8 @@ namespace {
 
 // A jump of F anywhere in the step makes an error of about this share of the divided difference.
 constexpr double kRoughnessWeight = 0.25;
+// A smooth function leaves less than this share of the estimate to the roughness, and a jump more.
+constexpr double kRoughShare = 0.1;
 // Steps that a feature takes, for each root of its size over the error. It is fitted so that the global
 // error comes out near the tolerance.
 constexpr double kStepsPerFeature = 0.3;
@@ -51,6 +53,8 @@ Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
     status = stepper_.FilterDefect(filtered);
     if (status != Status::kOk) return status;
     CombineErrors(stepper_.Candidate(), filtered);
+    is_rough_ = filtered.roughness &&
+                kRoughnessWeight * ffed::Norm(filtered.roughness) > kRoughShare * ffed::Norm(error_);
   }
   // The filters divide by the model's stiffness, which hides error where the problem is softer.
   const double hidden = stepper_.Solver().Understatement();
@@ -59,6 +63,7 @@ Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
 }
 
 Status ErrorEstimate::TakeWithDoubling(double t, double h, Vec y0) {
+  is_rough_ = false;
   Status status = stepper_.Take(t, h, y0, 2);
   if (status != Status::kOk) return status;
   FFED_CALL(VecCopy(stepper_.Candidate().y1, error_));
@@ -83,10 +88,11 @@ double ErrorEstimate::Norm(NormType type) {
   const StepRecord &step = stepper_.Candidate();
   const Accuracy &accuracy = stepper_.GetAccuracy();
   double error = accuracy.ErrorNorm(error_, step.y1, type);
-  if (error > 0) {
-    const double order = 2 * static_cast<double>(step.tableau->r);
-    error *= std::max(1.0, kStepsPerFeature * std::pow(accuracy.Weighted(step.d) / error, 1 / order));
-  }
+  const double motion = accuracy.Weighted(step.d);
+  const double order = 2 * static_cast<double>(step.tableau->r);
+  if (error > 0) error *= std::max(1.0, kStepsPerFeature * std::pow(motion / error, 1 / order));
+  const double as_seed = seeds_.Judge(step, error, motion);
+  if (!is_rough_) error = as_seed;
   norm_ = {type, error};
   return error;
 }

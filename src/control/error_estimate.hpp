@@ -9,6 +9,7 @@
 // Where the equations have no defect to offer, the step is compared with two of half its length.
 #pragma once
 
+#include "control/seed_watch.hpp"
 #include "step/stepper.hpp"
 
 namespace ffed {
@@ -16,12 +17,16 @@ namespace ffed {
 class ErrorEstimate {
  public:
   // The order of the nodal form depends on its nodes, which the defect knows nothing of.
-  ErrorEstimate(Stepper &stepper, bool always_doubles) : stepper_(stepper), always_doubles_(always_doubles) {}
+  ErrorEstimate(Stepper &stepper, bool always_doubles)
+      : stepper_(stepper), always_doubles_(always_doubles), seeds_(stepper.GetAccuracy()) {}
 
   // Makes the stepper's candidate, and estimates its error.
   Status TakeStep(double t, double h, Vec y0);
   // In units of the tolerance. It behaves as h^(2r).
   double Norm(NormType type);
+  // Whether much of the error may come from a jump in the function.
+  bool IsRough() const { return is_rough_; }
+  SeedWatch &Seeds() { return seeds_; }
 
  private:
   Status TakeWithDefect(double t, double h, Vec y0);
@@ -29,7 +34,9 @@ class ErrorEstimate {
 
   Stepper &stepper_;
   bool always_doubles_;
+  SeedWatch seeds_;
   OwnedVec error_;
+  bool is_rough_ = false;
   std::optional<std::pair<NormType, double>> norm_;
 };
 

@@ -15,10 +15,14 @@ struct UserLimits {
   double cut;
   // Of one step; negative for no limit.
   PetscInt rejections;
+  // Whether that is PETSc's default.
+  bool rejections_are_default;
   Failures failures;
 };
 
 struct Adaptation {
+  // False where PETSc takes the step unseen, as it does around an event.
+  bool was_judged;
   bool accepted;
   double next_step;
 };

@@ -10,6 +10,8 @@ constexpr double kComfortableApproximateResiduals = 20;
 // After a failure steps keep to this share of the failed one, and regain this factor each.
 constexpr double kShareOfFailed = 0.5;
 constexpr double kRegain = 1.2;
+// They regain it ever faster, since what failed may be long past.
+constexpr int kStepsPerQuickening = 5;
 
 // A steeper fall than this is a sudden event, and no trend.
 constexpr double kSteepestTrend = 0.8;
@@ -23,11 +25,15 @@ constexpr double kLeastGrowth = 0.5;
 
 }  // namespace
 
-void StepLimits::NoteFailure(double h) { after_failure_ = kShareOfFailed * h; }
+void StepLimits::NoteFailure(double h) {
+  after_failure_ = kShareOfFailed * h;
+  steps_since_failure_ = 0;
+}
 
 // A hard step is worth its work if it covers time faster than the last easy one did.
 double StepLimits::ForIteration(double h, long residuals, bool approximate) {
-  after_failure_ *= kRegain;
+  const int power = 1 + steps_since_failure_++ / kStepsPerQuickening;
+  after_failure_ *= std::pow(kRegain, power);
   const double work = std::max(1.0, static_cast<double>(residuals));
   const double ease = (approximate ? kComfortableApproximateResiduals : kComfortableResiduals) / work;
   if (ease >= 1) {

@@ -22,6 +22,7 @@ class StepLimits {
 
  private:
   double after_failure_ = kInfinity;
+  int steps_since_failure_ = 0;
   double easy_pace_ = kInfinity;  // time for each residual
   double last_accurate_ = 0;
 };

@@ -147,7 +147,7 @@ void Integrator::Step() {
   Problem &problem = ProblemOf(ts_);
   if (problem.settings.test_gradient && solution_ == Revision{})
     CheckGradient(ts_, problem.declaration, ts_->vec_sol);
-  if (ts_->steps == 0 && !ts_->steprollback) counts_ = {};
+  if (ts_->steps == 0 && !ts_->steprollback) counts_ = {0, Patience(ts_->ptime)};
 
   std::optional<double> next_step;
   Counted([&] { next_step = controller_->Advance(ts_->vec_sol); });

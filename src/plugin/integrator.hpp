@@ -21,6 +21,7 @@ class Integrator {
   void Step();
   void InterpolateTo(double t, Vec y);
 
+  TsProtocol &GetProtocol() { return protocol_; }
   SNES Snes() const { return snes_; }
   MFN Mfn() const { return mfn_; }
   // Null before set-up.

@@ -12,6 +12,7 @@ namespace {
 // default is replaced by a value that no user would set.
 constexpr PetscInt kPetscFailureLimit = 1;
 constexpr PetscInt kAutomaticFailureLimit = compat::kMaxInt - 1;
+constexpr PetscInt kPetscRejectionLimit = 10;
 
 // TSAdapt's default limits on the step are absolute, which would make the unit of time matter. The one
 // that replaces the upper leaves room for TSAdapt's own arithmetic.
@@ -48,8 +49,12 @@ UserLimits TsProtocol::Limits() const {
                           ? Failures::kLimited
                           : Failures::kUnlimited;
   if (ts_->max_snes_failures == kAutomaticFailureLimit) failures = Failures::kLeftToUs;
-  return {ts_->max_time, adapt->dt_max == kPetscLongestStep ? kUnlimitedStep : adapt->dt_max,
-          adapt->scale_solve_failed, ts_->max_reject, failures};
+  return {ts_->max_time,
+          adapt->dt_max == kPetscLongestStep ? kUnlimitedStep : adapt->dt_max,
+          adapt->scale_solve_failed,
+          ts_->max_reject,
+          ts_->max_reject == kPetscRejectionLimit,
+          failures};
 }
 
 // A step is one stage to the hooks, as in bdf. But if the hook changes the function, the program keeps
@@ -100,10 +105,11 @@ Adaptation TsProtocol::Adapt(double longest, bool after_rejection) {
   const PetscInt order = 2 * ProblemOf(ts_).settings.stages;
   PetscBool accept = after_rejection ? PETSC_FALSE : PETSC_TRUE;
   double next_step = ts_->time_step;
+  was_asked_for_error_ = false;
   FFED_CALL(TSAdaptCandidatesClear(adapt));
   FFED_CALL(TSAdaptCandidateAdd(adapt, TSFFED, order, order / 2, 1, 1, PETSC_TRUE));
   FFED_CALL(TSAdaptChoose(adapt, ts_, ts_->time_step, nullptr, &next_step, &accept));
-  return {accept == PETSC_TRUE, next_step};
+  return {was_asked_for_error_ || !WatchesEvents(), accept == PETSC_TRUE, next_step};
 }
 
 void TsProtocol::ReportFailure(Status status) {

@@ -28,8 +28,11 @@ class TsProtocol : public Protocol {
   void Stop(TSConvergedReason reason) override;
   bool IsStopped() const override;
 
+  void NoteErrorAsked() { was_asked_for_error_ = true; }
+
  private:
   TS ts_;
+  bool was_asked_for_error_ = false;
   bool has_called_pre_stage_ = false;
 };
 

@@ -21,6 +21,7 @@ Controller &StartedController(TS ts) {
 PetscErrorCode EvaluateError(TS ts, NormType type, PetscInt *order, PetscReal *error) {
   return Guard([&] {
     if (order) *order = 2 * ProblemOf(ts).settings.stages;
+    Data(ts).GetProtocol().NoteErrorAsked();
     *error = StartedController(ts).ErrorNorm(type);
   });
 }

@@ -31,10 +31,19 @@ Tableau::Tableau(const Matrix &basis, Index points)
   stages = StagesAt(rule.nodes);
   values = LegendreValues(rule.nodes, length) * series_.Transposed();
   projection = series_ * LegendreAnalysis(rule, length);
+  if (polynomial && q > r + 1) AddNextToDefect();
   moments = series_.Block(0, 0, r + 1, 1).Beside(series_ * integrals_.Transposed());
   end = Ones(1).Beside(basis.Block(0, 0, r, 1).Transposed());
   SetDirection();
   if (polynomial && q > r + 1) draft = std::make_shared<Tableau>(basis, r + 1);
+}
+
+// One coefficient is zero for any residual of the other parity about the middle of the step. The two are
+// weighted as they are at its end, which is where a stiff mode feels them.
+void Tableau::AddNextToDefect() {
+  const Matrix analysis = LegendreAnalysis(rule, r + 2);
+  const double weight = std::sqrt(static_cast<double>(2 * r + 3) / static_cast<double>(2 * r + 1));
+  for (Index k = 0; k < q; ++k) projection(r, k) += weight * analysis(r + 1, k);
 }
 
 // In a space fit for EFFED, the part of Psi_j outside the space is direction_j times one function.

@@ -2,6 +2,7 @@
 // Psi_j is the integral of psi_j, and psi_0 ... psi_{r-1} is an orthonormal basis on [0, 1].
 //
 // Tables with r + 1 rows also hold psi_r, a function orthogonal to the space, for the error estimate.
+// The last row of the projection adds the next polynomial's coefficient, if the rule can see it.
 #pragma once
 
 #include <memory>
@@ -53,6 +54,7 @@ class Tableau {
 
  private:
   void SetDirection();
+  void AddNextToDefect();
 
   Matrix series_;     // (r + 1) x length
   Matrix integrals_;  // r x length

@@ -176,6 +176,7 @@ Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   Status status = Run(snes_, d, Anchor::kBest);
   if (status == Status::kOk || BlamesModel(status)) return status;
 
+  has_met_boundary_ = has_met_boundary_ || status == Status::kOutsideDomain;
   // A bad guess or a stale Jacobian may be all that went wrong.
   const bool refreshed = equations_.Refresh();
   if (status == Status::kOutsideDomain || (status == Status::kInnerFailure && refreshed)) {

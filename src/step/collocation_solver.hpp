@@ -25,6 +25,8 @@ class CollocationSolver {
   UserTolerances Tolerances() const;
   PetscInt Iterations() const { return iterations_; }
   long Residuals() const { return residuals_; }
+  // Whether any iterate so far has left the domain.
+  bool HasMetBoundary() const { return has_met_boundary_; }
   PetscInt Fallbacks() const { return fallbacks_; }
 
  private:
@@ -59,6 +61,7 @@ class CollocationSolver {
 
   PetscInt iterations_ = 0;
   long residuals_ = 0;
+  bool has_met_boundary_ = false;
   PetscInt fallbacks_ = 0;
 };
 

@@ -23,8 +23,12 @@ Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess, Anchor anchor
   const Scratch ydot(system_.Work());
   Combine(Matrix::RowOf({1, 0}).Transposed().Beside((tau * mean).Above(1 / frame.h * mean)),
           Inputs(frame.y0).Add(guess, tableau.r), Outputs(y).Add(ydot));
-  const LinearizationPoint point{frame.t + tau * frame.h, y, ydot,
-                                 static_cast<double>(tableau.r + 1) / frame.h, accuracy_.TypicalState()};
+  const LinearizationPoint point{frame.t + tau * frame.h,
+                                 y,
+                                 ydot,
+                                 static_cast<double>(tableau.r + 1) / frame.h,
+                                 accuracy_.TypicalState(),
+                                 accuracy_.UnevenWeights()};
   if (tau > 0 && !system_.Admits(point.t, y)) return Status::kOutsideDomain;
   return models_.Begin(frame, point, guess);
 }

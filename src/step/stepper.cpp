@@ -63,7 +63,10 @@ Status Stepper::Solve(double t, double h, Vec y0) {
 
 Status Stepper::Finish() {
   Status status = parts_.equations->Finish(candidate_.d, solver_.Correction(), candidate_.y1);
-  if (status == Status::kOk && !std::isfinite(Norm(candidate_.y1))) status = Status::kOutsideDomain;
+  // No node lies at the end of the step, and no step could ever leave a state outside the domain.
+  if (status == Status::kOk &&
+      !(std::isfinite(Norm(candidate_.y1)) && GetSystem().IsDefinedAt(frame_, candidate_.d, candidate_.y1)))
+    status = Status::kOutsideDomain;
   candidate_.is_on_course = status == Status::kOk;
   return status;
 }
@@ -110,6 +113,12 @@ Status Stepper::Retake(double end, int pieces) {
   const Status status = Take(accepted_.t, end - accepted_.t, accepted_.y0, pieces);
   candidate_.is_on_course = false;
   return status;
+}
+
+bool Stepper::KeepsClearOfBoundary(double margin) {
+  const Scratch beyond(GetSystem().Work());
+  Combine(Matrix::RowOf({1 + margin, -margin}), Inputs(candidate_.y1).Add(candidate_.y0), Outputs(beyond));
+  return GetSystem().IsDefinedAt(frame_, candidate_.d, beyond);
 }
 
 void Stepper::LastCorrection(Vec change) const {

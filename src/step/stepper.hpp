@@ -36,6 +36,8 @@ class Stepper {
   Status Retake(double end, int pieces);
 
   const StepRecord &Candidate() const { return candidate_; }
+  // Whether the candidate could have moved further by this share, and stayed in the domain.
+  bool KeepsClearOfBoundary(double margin);
   // The last change that the solver made to the candidate's y1.
   void LastCorrection(Vec change) const;
   void Accept();
@@ -45,7 +47,7 @@ class Stepper {
   double Dissipation();
 
   System &GetSystem() const { return *parts_.system; }
-  const Accuracy &GetAccuracy() const { return *parts_.accuracy; }
+  Accuracy &GetAccuracy() const { return *parts_.accuracy; }
   Chooser &Models() const { return *parts_.models; }
   const Equations &GetEquations() const { return *parts_.equations; }
   CollocationSolver &Solver() { return solver_; }

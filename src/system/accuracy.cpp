@@ -7,6 +7,10 @@ namespace {
 // term quadratic in the step, and that error enters it to first order.
 constexpr double kShareOfTolerance = 0.08;
 constexpr double kShareOfStep = 1e-3;
+// A seed that has grown to the size of the state may be off by this many tolerances, as the estimate of a
+// step's error is pessimistic by about as much. Below the least share, rounding would have the last word.
+constexpr double kSeedTolerances = 30;
+constexpr double kLeastSeedShare = 1e-7;
 // Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
 constexpr double kRoundingOfStep = 1e-13;
 // Entries are scaled once the inner solvers' accuracy, relative to the state, could miss a tolerance,
@@ -67,7 +71,10 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances
   FFED_CALL(TSGetTolerances(system_.Ts(), &absolute.value, &absolutes, &relative.value, &relatives));
   const bool was_uniform = uniform_;
   uniform_ = !absolutes && !relatives && relative.value == 0;
-  if (weights_ && uniform_ && was_uniform && uniform_tolerance_ == absolute.value) return;
+  if (weights_ && uniform_ && was_uniform && uniform_tolerance_ == absolute.value) {
+    state_in_tolerances_ = state_norm_ * weight_norm_ / std::sqrt(count_);
+    return;
+  }
   EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
   {
     Inputs in(frame.y0);
@@ -77,19 +84,21 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances
   }
   weight_norm_ = Norm(weights_) / std::sqrt(count_);
   uniform_tolerance_ = absolute.value;
+  state_in_tolerances_ = Weighted(frame.y0);
   ChooseScaling(frame.y0);
 }
 
 void Accuracy::ChooseScaling(Vec y0) {
-  scaled_ = false;
-  if (kInnerAccuracy * state_norm_ / std::sqrt(count_) * weight_norm_ < kShareOfTolerance) return;
+  uneven_ = scaled_ = false;
+  if (uniform_) return;
   const Inputs weights(weights_);
   double largest_tolerance = 0;
   for (Index i = 0; i < weights.Length(); ++i) {
     if (weights[0][i] > 0) largest_tolerance = std::max(largest_tolerance, 1 / weights[0][i]);
   }
   MaxOverRanks(Comm(y0), &largest_tolerance, 1);
-  scaled_ = largest_tolerance * weight_norm_ > kLeastSpreadToScale;
+  uneven_ = largest_tolerance * weight_norm_ > kLeastSpreadToScale;
+  scaled_ = uneven_ && kInnerAccuracy * state_norm_ / std::sqrt(count_) * weight_norm_ >= kShareOfTolerance;
   if (!scaled_) return;
   std::transform(weights[0], weights[0] + weights.Length(), Outputs(Lazily(scaling_, y0))[0],
                  [&](double weight) { return std::max(weight, 1 / largest_tolerance); });
@@ -155,6 +164,16 @@ UpdateSize Accuracy::Measure(Vec d, Vec update) const {
           scaled_ ? Size(d) : std::sqrt(sums[2])};
 }
 
+double Accuracy::StateInTolerances() const {
+  return std::max(state_in_tolerances_, 1 / kDefaultRelativeTolerance);
+}
+
+double Accuracy::SeedShare() const {
+  return std::clamp(kSeedTolerances / StateInTolerances(), kLeastSeedShare, kShareOfStep);
+}
+
+double Accuracy::ShareOfStep() const { return follows_seeds_ ? SeedShare() : kShareOfStep; }
+
 double Accuracy::Rounding(double step_norm) const {
   return 2 * kEpsilon * state_norm_ + kRoundingOfStep * step_norm;
 }
@@ -163,7 +182,7 @@ double Accuracy::Excess(const UpdateSize &size) const {
   if (size.update == 0) return 0;
   const double of_rounding = size.update / Rounding(size.step);
   if (!adaptive_) return of_rounding;
-  const double of_step = std::min(of_rounding, size.update / (kShareOfStep * size.step));
+  const double of_step = std::min(of_rounding, size.update / (ShareOfStep() * size.step));
   return std::max(of_step, std::min(size.weighted / kShareOfTolerance, std::max(of_rounding, size.weighted)));
 }
 
@@ -173,7 +192,7 @@ double Accuracy::Allowed(double step_norm) const {
   const double as_asked =
       user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
                   : kInfinity;
-  return std::max(Rounding(step_norm), std::min({of_tolerance, kShareOfStep * step_norm, as_asked}));
+  return std::max(Rounding(step_norm), std::min({of_tolerance, ShareOfStep() * step_norm, as_asked}));
 }
 
 double Accuracy::TypicalState() const {

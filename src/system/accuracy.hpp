@@ -51,11 +51,20 @@ class Accuracy {
   double Allowed(double step_norm) const;
   double Rounding(double step_norm) const;
   double StateNorm() const { return state_norm_; }
+  // The size of the state, or of one that the tolerances suggest, in units of the tolerance.
+  double StateInTolerances() const;
+  // The error of a growing seed, relative to its motion, that ends near the tolerance once it has grown.
+  double SeedShare() const;
+  // Makes the steps that follow be solved to that share too.
+  void FollowSeeds(bool follow) { follows_seeds_ = follow; }
+  // One over the tolerance of each entry, or null unless they differ by decades.
+  Vec UnevenWeights() const { return uneven_ ? weights_.Get() : nullptr; }
   // The size of state that the tolerances suggest.
   double TypicalState() const;
 
  private:
   void ChooseScaling(Vec y0);
+  double ShareOfStep() const;
   // The sums of the squares of the update, of the weighted update and of d.
   std::array<double, 3> Squares(Vec d, Vec update, Index states) const;
 
@@ -65,7 +74,10 @@ class Accuracy {
   Index stages_ = 0;
   OwnedVec weights_;
   OwnedVec scaling_;
+  bool uneven_ = false;
   bool scaled_ = false;
+  bool follows_seeds_ = false;
+  double state_in_tolerances_ = 0;
   bool uniform_ = true;
   double uniform_tolerance_ = -1;
   double count_ = 1;

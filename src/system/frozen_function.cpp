@@ -5,6 +5,8 @@ namespace {
 
 // F is nearly always linear in y', so M alone can take a step that rounding does not reach.
 constexpr double kMassDifferenceStep = 0x1p-8;
+// An entry at zero is perturbed as if it were this many tolerances, which keeps rounding out of its column.
+constexpr double kTolerancesInScale = 1e3;
 
 }  // namespace
 
@@ -21,7 +23,7 @@ void Difference(System &system, const LinearizationPoint &point, Vec base, doubl
 void FrozenFunction::MoveTo(const LinearizationPoint &point) {
   FFED_CALL(VecCopy(point.y, Lazily(y_, point.y)));
   FFED_CALL(VecCopy(point.ydot, Lazily(ydot_, point.y)));
-  point_ = {point.t, y_, ydot_, point.shift, point.fallback_scale};
+  point_ = {point.t, y_, ydot_, point.shift, point.fallback_scale, point.weights};
   value_is_current_ = false;
   ChooseScale();
 }
@@ -39,6 +41,21 @@ std::vector<double> FrozenFunction::FieldScales(Index fields) const {
   std::vector<double> scales = FieldSizes(y_, fields);
   for (double &scale : scales) scale = std::min(std::max(scale, point_.fallback_scale), scale_);
   return scales;
+}
+
+void FrozenFunction::EntryScales(Vec scales) const {
+  const std::vector<double> by_field = FieldScales(Fetch(VecGetBlockSize, State()));
+  Inputs in(y_);
+  in.Add(ydot_);
+  if (point_.weights) in.Add(point_.weights);
+  const Outputs out(scales);
+  for (Index i = 0; i < out.Length(); ++i) {
+    out[0][i] = by_field[i % by_field.size()];
+    if (!point_.weights || !(in[2][i] > 0)) continue;
+    const double own =
+        std::max({std::abs(in[0][i]), std::abs(in[1][i]) / point_.shift, kTolerancesInScale / in[2][i]});
+    out[0][i] = std::min(out[0][i], own);
+  }
 }
 
 Vec FrozenFunction::Value() {

@@ -14,6 +14,8 @@ struct LinearizationPoint {
   double shift;
   // The size of state that the tolerances suggest, for differences at y = 0.
   double fallback_scale;
+  // One over the tolerance of each entry, where those differ by decades; otherwise null.
+  Vec weights = nullptr;
 };
 
 // out = F(y + step_y v, y' + step_ydot v) - base, where base is F at the point.
@@ -37,6 +39,8 @@ class FrozenFunction {
   double Scale() const { return scale_; }
   // The same for each of several interleaved fields, which may differ in their units.
   std::vector<double> FieldScales(Index fields) const;
+  // The same for each entry: by its own size where the point has weights, and otherwise by its field.
+  void EntryScales(Vec scales) const;
 
   void Difference(double step_y, double step_ydot, Vec v, Vec out);
   // (shift M + J) v, to about eight digits.

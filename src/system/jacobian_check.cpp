@@ -59,7 +59,17 @@ double JacobianCheck::Mismatch(Vec v, Care care) {
 bool JacobianCheck::FindsDrift() {
   if (!(Mismatch(point_.ydot, Care::kQuick) <= kDrift)) return true;
   FillNoise(direction_, 4);
-  return !(Mismatch(direction_, Care::kQuick) <= kDrift);
+  return !(Mismatch(direction_, Care::kQuick) <= kDrift) || (point_.weights && FindsWeightedDrift());
+}
+
+// The same with every entry in units of its tolerance, where a norm would not see the small ones.
+bool JacobianCheck::FindsWeightedDrift() {
+  FillNoise(direction_, 4);
+  FFED_CALL(VecPointwiseDivide(direction_, direction_, point_.weights));
+  Probe(direction_, Care::kQuick);
+  FFED_CALL(VecPointwiseMult(error_, error_, point_.weights));
+  FFED_CALL(VecPointwiseMult(product_, product_, point_.weights));
+  return !(Norm(error_) <= kDrift * Norm(product_));
 }
 
 // Row by row, since a norm would hide a few wrong rows, or rows of a smaller scale.

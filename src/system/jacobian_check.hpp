@@ -23,6 +23,7 @@ class JacobianCheck {
   void Probe(Vec v, Care care);
   // The relative error along v, beyond what rounding in the differences explains.
   double Mismatch(Vec v, Care care);
+  bool FindsWeightedDrift();
   bool FindsWrongRows();
 
   Pencil &pencil_;

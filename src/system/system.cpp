@@ -5,6 +5,8 @@ namespace {
 
 // Inside the step, so that a switch exactly at either end does not count as a jump.
 constexpr double kEndInset = 1e-6;
+// The share of the lower difference in the roughness. More would cost smooth problems their long steps.
+constexpr double kOtherParity = 0.15;
 
 // The weights of the divided difference over the points, with 1 on the first.
 Matrix DividedDifference(const std::vector<double> &points) {
@@ -19,6 +21,13 @@ Matrix DividedDifference(const std::vector<double> &points) {
 
 }  // namespace
 
+std::vector<double> SampleTimes(const Tableau &tableau) {
+  std::vector<double> times{kEndInset};
+  times.insert(times.end(), tableau.rule.nodes.begin(), tableau.rule.nodes.end());
+  times.push_back(1 - kEndInset);
+  return times;
+}
+
 void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out) {
   Combine(row, Inputs(frame.y0).Add(d, frame.tableau->r), Outputs(out));
 }
@@ -28,6 +37,16 @@ bool System::Admits(double t, Vec y) const {
   PetscBool inside = PETSC_TRUE;
   FFED_CALL(TSFunctionDomainError(ts_, t, y, &inside));
   return OnAllRanks(Comm(y), inside == PETSC_TRUE);
+}
+
+bool System::IsDefinedAt(const StepFrame &frame, Vec d, Vec y) {
+  const double t = frame.t + (1 - kEndInset) * frame.h;
+  if (!Admits(t, y)) return false;
+  const Scratch ydot(workspace_);
+  const Scratch value(workspace_);
+  Combine(1 / frame.h * frame.tableau->SlopesAt({1}), Inputs(d, frame.tableau->r), Outputs(ydot));
+  Implicit(t, y, ydot, value);
+  return std::isfinite(Norm(value, NORM_INFINITY));
 }
 
 void System::EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f) {
@@ -47,15 +66,20 @@ void System::AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights,
   }
 }
 
+// The highest divided difference has one parity about the middle of the step, so it is blind to a pulse
+// that covers the nodes evenly. Tilting its weights adds the next lower one, of the other parity.
 bool System::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
-  std::vector<double> points{kEndInset, 1 - kEndInset};
-  points.insert(points.end(), frame.tableau->rule.nodes.begin(), frame.tableau->rule.nodes.end());
-  const Matrix weights = DividedDifference(points);
+  if (!MayJump()) return false;
+  std::vector<double> points = SampleTimes(*frame.tableau);
+  std::rotate(points.begin() + 1, points.end() - 1, points.end());
+  Matrix weights = DividedDifference(points);
+  for (Index k = 0; k < weights.Columns(); ++k)
+    weights(0, k) *= (1 + kOtherParity * (1 - 2 * points[k])) / (1 + kOtherParity);
   EvaluateStage(frame, d, points[0], roughness);
   {
     const Scratch at_end(workspace_);
     EvaluateStage(frame, d, points[1], at_end);
-    FFED_CALL(VecAXPBY(roughness, frame.h * weights(0, 1), frame.h, at_end));
+    FFED_CALL(VecAXPBY(roughness, frame.h * weights(0, 1), frame.h * weights(0, 0), at_end));
   }
   AddNodeValues(frame, d, weights.Block(0, 2, 1, frame.tableau->q), roughness);
   return true;

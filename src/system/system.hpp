@@ -11,6 +11,9 @@ namespace ffed {
 // The relative size of a perturbation for one-sided differences.
 inline constexpr double kDifferenceStep = 0x1p-26;
 
+// A step must move the time by a few roundings.
+inline constexpr double kTimeResolution = 4 * kEpsilon;
+
 struct StepFrame {
   // The same step on the shorter rule, if there is one.
   StepFrame Draft() const { return {t, h, y0, tableau->draft ? tableau->draft.get() : tableau}; }
@@ -23,6 +26,9 @@ struct StepFrame {
 
 // out = row * (y0, d), for one row of a table such as Tableau::stages.
 void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out);
+
+// The fractions of a step at which its function is sampled: the nodes, and just inside both ends.
+std::vector<double> SampleTimes(const Tableau &tableau);
 
 class System {
  public:
@@ -50,7 +56,10 @@ class System {
   virtual void Defect(const StepFrame &frame, Vec d, Vec defect) = 0;
   // A high divided difference of h F over the whole step, ends included. It is negligible unless F
   // jumps, which the quadrature may not see. False where F cannot jump. It must follow Residual().
-  virtual bool Roughness(const StepFrame &frame, Vec d, Vec roughness);
+  bool Roughness(const StepFrame &frame, Vec d, Vec roughness);
+  virtual bool MayJump() const { return true; }
+  // Whether y, at the end of the step, lies in the domain and has a finite F.
+  virtual bool IsDefinedAt(const StepFrame &frame, Vec d, Vec y);
 
   // The energy that the step dissipates by the energy identity, or NaN if that is not known.
   virtual double Dissipation(const StepFrame & /*frame*/, Vec /*d*/, Vec /*force*/) { return kNaN; }

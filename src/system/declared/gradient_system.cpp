@@ -105,8 +105,13 @@ void GradientSystem::Defect(const StepFrame &frame, Vec d, Vec defect) {
   Assemble(frame, d, frame.tableau->r, 1, defect);
 }
 
-bool GradientSystem::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
-  return declaration_.forcing && System::Roughness(frame, d, roughness);
+// Constant operators keep a finite gradient finite.
+bool GradientSystem::IsDefinedAt(const StepFrame &frame, Vec d, Vec y) {
+  if (declaration_.mass.Varies() || declaration_.mobility.Varies()) return System::IsDefinedAt(frame, d, y);
+  if (!Admits(frame.t + frame.h, y)) return false;
+  const Scratch gradient(Work());
+  potential_.Gradient(y, gradient);
+  return std::isfinite(Norm(gradient, NORM_INFINITY));
 }
 
 double GradientSystem::Dissipation(const StepFrame &frame, Vec d, Vec force) {

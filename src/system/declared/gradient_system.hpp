@@ -20,7 +20,8 @@ class GradientSystem : public System {
   void BeginStep(const StepFrame &frame) override;
   void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) override;
   void Defect(const StepFrame &frame, Vec d, Vec defect) override;
-  bool Roughness(const StepFrame &frame, Vec d, Vec roughness) override;
+  bool MayJump() const override { return static_cast<bool>(declaration_.forcing); }
+  bool IsDefinedAt(const StepFrame &frame, Vec d, Vec y) override;
   double Dissipation(const StepFrame &frame, Vec d, Vec force) override;
   bool HasMobility() const override { return declaration_.mobility.matrix != nullptr; }
   void ChemicalPotential(Vec y, Vec mu) override;

@@ -3,6 +3,8 @@
 #include <petsc/private/snesimpl.h>
 #include <petscdmshell.h>
 
+#include <numeric>
+
 namespace ffed {
 namespace {
 
@@ -10,6 +12,9 @@ namespace {
 constexpr double kMassShiftFactor = 0x1p40;
 // J is what remains of a shifted matrix, so a far larger shift has cost it digits.
 constexpr double kLeastShiftRatio = 1e-3;
+
+// Up to this size a column for each unknown costs no more evaluations than a few solves without a matrix.
+constexpr Index kLargestDense = 200;
 
 // Other DMs may answer DMCreateMatrix() with a dense matrix, or not at all.
 bool KnowsSparsity(DM dm) { return HasAnyType(dm, DMDA, DMPLEX, DMSTAG, DMNETWORK, DMCOMPOSITE); }
@@ -21,6 +26,24 @@ bool IsSparsePattern(Mat matrix) {
     FFED_CALL(MatAssembled(matrix, &assembled));
   }
   return assembled == PETSC_TRUE;
+}
+
+OwnedMat FullPattern(Vec model) {
+  const auto local = static_cast<PetscInt>(LocalSize(model));
+  const auto size = static_cast<PetscInt>(GlobalSize(model));
+  OwnedMat pattern;
+  FFED_CALL(MatCreateAIJ(Comm(model), local, local, size, size, local, nullptr, size - local, nullptr,
+                         pattern.Out()));
+  std::vector<PetscInt> indices(size);
+  std::iota(indices.begin(), indices.end(), 0);
+  const std::vector<double> ones(local * size, 1);
+  PetscInt first = 0;
+  FFED_CALL(VecGetOwnershipRange(model, &first, nullptr));
+  FFED_CALL(
+      MatSetValues(pattern, local, indices.data() + first, size, indices.data(), ones.data(), INSERT_VALUES));
+  FFED_CALL(MatAssemblyBegin(pattern, MAT_FINAL_ASSEMBLY));
+  FFED_CALL(MatAssemblyEnd(pattern, MAT_FINAL_ASSEMBLY));
+  return pattern;
 }
 
 // While the flags are set, PETSc leaves a right-hand-side Jacobian unshifted and of the wrong sign.
@@ -53,7 +76,10 @@ void HostPencil::FindMatrices() {
   has_implicit_jacobian_ = implicit_jacobian != nullptr;
   has_explicit_jacobian_ = explicit_jacobian != nullptr;
   if (snes->mf && !snes->mf_operator) return;
-  if (!snes->jacobian && !snes->jacobian_pre && !KnowsSparsity(DmOf(ts))) return;
+  if (!snes->jacobian && !snes->jacobian_pre && !KnowsSparsity(DmOf(ts))) {
+    if (IsSmall()) origin_ = Origin::kColoured;
+    return;
+  }
 
   const bool asked_for_differences = snes->mf_operator == PETSC_TRUE;
   const WithoutMatrixFree plain(snes);
@@ -73,14 +99,16 @@ void HostPencil::FindMatrices() {
 
   if (calls_jacobian_ && !asked_for_differences && !tied_to_snes) {
     origin_ = HasEntries(host_operator_) ? Origin::kGiven : Origin::kGivenShell;
-  } else if (!calls_jacobian_ && IsSparsePattern(host_preconditioning_)) {
+  } else if (!calls_jacobian_ && (IsSparsePattern(host_preconditioning_) || (IsSmall() && !tied_to_snes))) {
     origin_ = Origin::kColoured;
   }
 }
 
+bool HostPencil::IsSmall() const { return GlobalSize(system_.Work().Model()) <= kLargestDense; }
+
 bool HostPencil::Distrust() {
   FFED_CALL(PetscInfo(system_.Ts(), "The Jacobian (%s) does not match the function\n", Source()));
-  const bool can_colour = KnowsSparsity(DmOf(system_.Ts())) || IsSparsePattern(host_operator_);
+  const bool can_colour = KnowsSparsity(DmOf(system_.Ts())) || IsSparsePattern(host_operator_) || IsSmall();
   const bool had_own_preconditioner = host_operator_.Get() != host_preconditioning_.Get();
   origin_ = origin_ != Origin::kColoured && can_colour ? Origin::kColoured : Origin::kDifferenced;
   calls_jacobian_ = calls_jacobian_ && had_own_preconditioner && origin_ == Origin::kDifferenced;
@@ -100,6 +128,7 @@ Colouring &HostPencil::GetColouring() {
                                            {0, IsSparsePattern(pattern) ? pattern.Get() : nullptr}},
                                           0, frozen_.State()));
   }
+  if (!IsSparsePattern(pattern)) pattern = FullPattern(frozen_.State());
   colouring_ = std::make_unique<Colouring>(pattern, frozen_.State());
   return *colouring_;
 }
@@ -136,9 +165,7 @@ void HostPencil::LinearizeMass() {
 void HostPencil::LinearizeByColouring() {
   const Scratch scales(system_.Work());
   const Scratch perturbation(system_.Work());
-  const std::vector<double> sizes = frozen_.FieldScales(Fetch(VecGetBlockSize, frozen_.State()));
-  for (size_t field = 0; field < sizes.size(); ++field)
-    FFED_CALL(VecStrideSet(scales, static_cast<PetscInt>(field), sizes[field]));
+  frozen_.EntryScales(scales);
   Mat shifted = shifted_.Update(GetColouring().Differentiate([&](Vec v, Vec value) {
     FFED_CALL(VecPointwiseMult(perturbation, scales, v));
     frozen_.Difference(1, shift_, perturbation, value);

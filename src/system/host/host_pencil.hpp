@@ -29,6 +29,8 @@ class HostPencil : public Pencil {
 
   // PETSc keeps a right-hand-side Jacobian for the finest grid only.
   bool CanRediscretise() const { return calls_jacobian_ && !has_explicit_jacobian_; }
+  // Whether it can be coloured without a pattern.
+  bool IsSmall() const;
   void FindMatrices();
   // Brings the stored matrix to the present shift.
   void Reshift(bool separate);
