@@ -62,7 +62,8 @@ def format_ratio(run: Record) -> str:
 
 
 def worst(runs: Sequence[Record]) -> Record | None:
-    return max((run for run in runs if run["verdict"] != UNFINISHED), key=ratio_of, default=None)
+    ended = [run for run in runs if run["verdict"] != UNFINISHED]
+    return max(ended, key=ratio_of) if ended else None
 
 
 def summary_table(references: Sequence[Record], runs: Sequence[Record]) -> Table:

@@ -7,8 +7,11 @@
 namespace battery {
 namespace {
 
-// Enough for r >= 2 at every tolerance. At the tightest, r = 1 would take a hundred times more.
-constexpr int kFfedStepLimit = 5000;
+// Lets nearly every run finish, so that one which does not stands out.
+constexpr int kFfedStepLimit = 30000;
+// Beyond this, as for r = 1 at 1e-7, few runs could finish in any affordable limit. They get a short one.
+constexpr double kMostAffordableStepsPerFeature = 1000;
+constexpr int kShortStepLimit = 5000;
 // BDF5 is the yardstick, so this only stops a run that is stuck.
 constexpr int kBdfStepLimit = 100000;
 // Neither its solves nor a limit on retries may hold BDF5 back. The redundant LU works on any number of
@@ -43,7 +46,9 @@ bool ModelApplies(const Problem &problem, const std::string &linear_model) {
 
 Measurement MeasureFfed(const Problem &problem, const State &reference, const Trial &trial,
                         const std::string &further_options) {
-  Simulation simulation(problem, ControlOptions(problem, trial.tolerance, kFfedStepLimit) +
+  const int limit =
+      trial.StepsPerFeature() > kMostAffordableStepsPerFeature ? kShortStepLimit : kFfedStepLimit;
+  Simulation simulation(problem, ControlOptions(problem, trial.tolerance, limit) +
                                      "-ts_type ffed -ts_ffed_stages " + std::to_string(trial.stages) +
                                      " -ts_ffed_linear_model " + trial.linear_model + " " + further_options);
   Measurement measurement = Measure(simulation, problem, reference, trial.tolerance);

@@ -10,6 +10,9 @@ inline const std::vector<PetscInt> kStages{1, 2, 3, 4, 5, 6};
 inline const std::vector<std::string> kLinearModels{"transform", "polynomial", "krylov"};
 
 struct Trial {
+  // Roughly how many steps the order 2r needs for one feature of a solution.
+  double StepsPerFeature() const { return std::pow(tolerance, -0.5 / static_cast<double>(stages)); }
+
   double tolerance;
   PetscInt stages;
   std::string linear_model;

@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kExplicitTolerance = 1e-14;
 // A seed below the tolerance escapes error control, so the steps must be short enough for it anyway.
-constexpr double kLeastExplicitSteps = 2000;
+constexpr double kLeastExplicitSteps = 500;
 
 // A DAE becomes the ODE of its differential fields.
 PetscErrorCode ExplicitVelocity(TS, PetscReal time, Vec y, Vec velocity, void *context) {
