@@ -70,6 +70,9 @@ std::optional<double> Controller::Advance(Vec y) {
 
 // Solve, estimate, check, and choose the next step.
 Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
+  if (adaptive_)
+    waypoints_.Scout(stepper_.GetSystem(), y, {protocol_.Time(), protocol_.Step()},
+                     protocol_.Limits().end_time);
   protocol_.SetStep(waypoints_.Clip(protocol_.Time(), protocol_.Step()));
   protocol_.BeginStage(stepper_.GetSystem());
   const double t = protocol_.Time();
@@ -146,8 +149,7 @@ Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int 
   const double h = frame.h;
   Chooser &models = stepper_.Models();
   if (adaptive_ && status == Status::kTooLongForModel) return {Verdict::kTooLong, models.ShorterStep(h)};
-  if (adaptive_ && frame.tableau && stepper_.GetSystem().MayJump())
-    waypoints_.NoteFailed(stepper_.GetSystem(), frame);
+  if (adaptive_ && frame.tableau) waypoints_.NoteFailed(stepper_.GetSystem(), frame);
   limits_.NoteFailure(h);
   if (user.failures == UserLimits::Failures::kLeftToUs &&
       counts_.patience.IsExhaustedBy(status, frame.t, user.end_time))
@@ -190,12 +192,12 @@ double Controller::LongestNextStep(double t, double h, long residuals) {
   }
   const double resolving = protocol_.WatchesEvents() ? StepLimits::ForEvents(stepper_) : kInfinity;
   const double accurate = AccurateStep(h);
-  if (getenv("DBG"))
-    printf("U %.3g res %ld misfit %.3g\n", understatement, residuals, models.Current().Misfit());
   const double foreseen =
       std::min({resolving, limits_.ForTrend(accurate), estimate_.Seeds().LongestNextStep(h)});
   const double wanted = std::min({accurate, foreseen, protocol_.Limits().longest_step});
   models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});
+  // What one model could not solve says nothing of the next.
+  if (models.IsChanging()) limits_.Restart();
   return std::min({solvable, foreseen, models.LongestStep()});
 }
 

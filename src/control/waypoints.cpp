@@ -5,55 +5,89 @@ namespace {
 
 // In a rough step every slope above this share of the steepest may hide the feature.
 constexpr double kShareOfSteepest = 0.25;
-// In a failed step a feature shows as a slope this many times the median.
+// Along time alone a feature shows as a slope this many times the median.
 constexpr double kOutlier = 4;
 // A waypoint within this share of a step from its start or its end is as good as sampled.
 constexpr double kReached = 1e-6;
+// The samples that scouting spreads over a run: as many as evaluate this many entries, which takes a few
+// milliseconds, within these limits.
+constexpr double kScoutedEntries = 262144;
+constexpr double kFewestScouts = 16;
+constexpr double kMostScouts = 256;
+// A step's own nodes divide it about as finely as this many equal parts.
+constexpr double kPartsOfOwnNodes = 3;
 
-// How fast F changes from each of the step's samples to the next, along p, or at y0 if d is null.
-std::vector<double> Slopes(System &system, const StepFrame &frame, const std::vector<double> &samples,
-                           Vec d) {
-  const Scratch y(system.Work());
-  const Scratch at_rest(system.Work());
-  const Scratch value(system.Work());
-  const Scratch change(system.Work());
-  FFED_CALL(VecZeroEntries(at_rest));
-  std::vector<double> slopes;
-  for (size_t k = 0; k < samples.size(); ++k) {
-    if (d) EvaluateRow(frame.tableau->StagesAt({samples[k]}), frame, d, y);
-    system.Implicit(frame.t + samples[k] * frame.h, d ? y : frame.y0, at_rest, value);
-    if (k > 0) {
-      FFED_CALL(VecAXPY(change, -1, value));
-      const double slope = Norm(change) / (samples[k] - samples[k - 1]);
-      slopes.push_back(std::isfinite(slope) ? slope : 0);
+// F from each of some times to the next.
+class Profile {
+ public:
+  // state_at gives the state at a share of the interval.
+  template <typename StateAt>
+  Profile(System &system, Interval interval, const std::vector<double> &shares, StateAt state_at) {
+    const Scratch at_rest(system.Work());
+    const Scratch value(system.Work());
+    const Scratch change(system.Work());
+    FFED_CALL(VecZeroEntries(at_rest));
+    for (size_t k = 0; k < shares.size(); ++k) {
+      times_.push_back(interval.start + shares[k] * interval.length);
+      system.Implicit(times_.back(), state_at(shares[k]), at_rest, value);
+      if (k > 0) {
+        FFED_CALL(VecAXPY(change, -1, value));
+        const double slope = Norm(change) / (shares[k] - shares[k - 1]);
+        slopes_.push_back(std::isfinite(slope) ? slope : 0);
+      }
+      FFED_CALL(VecCopy(value, change));
     }
-    FFED_CALL(VecCopy(value, change));
   }
-  return slopes;
-}
 
-void MarkSlopesAbove(double least, const StepFrame &frame, const std::vector<double> &samples,
-                     const std::vector<double> &slopes, std::set<double> &times) {
-  for (size_t k = 0; k < slopes.size(); ++k) {
-    if (slopes[k] > least) times.insert({frame.t + samples[k] * frame.h, frame.t + samples[k + 1] * frame.h});
+  void MarkSteepest(std::set<double> &marks, double least = 0) const {
+    least = std::max(least, kShareOfSteepest * *std::max_element(slopes_.begin(), slopes_.end()));
+    for (size_t k = 0; k < slopes_.size(); ++k) {
+      if (slopes_[k] > least) marks.insert({times_[k], times_[k + 1]});
+    }
   }
-}
+
+  void MarkOutliers(std::set<double> &marks) const {
+    std::vector<double> sorted = slopes_;
+    std::sort(sorted.begin(), sorted.end());
+    MarkSteepest(marks, kOutlier * sorted[(sorted.size() - 1) / 2]);
+  }
+
+ private:
+  std::vector<double> times_;
+  std::vector<double> slopes_;
+};
 
 }  // namespace
 
+void Waypoints::Scout(System &system, Vec y0, Interval step, double end_time) {
+  if (!run_start_) run_start_ = scouted_until_ = step.start;
+  const double scouts = std::clamp(kScoutedEntries / std::max(1.0, static_cast<double>(GlobalSize(y0))),
+                                   kFewestScouts, kMostScouts);
+  const double start = std::max(step.start, scouted_until_);
+  const Interval unseen{start, std::min(step.start + step.length, end_time) - start};
+  const double parts = std::ceil(scouts * unseen.length / (end_time - *run_start_));
+  if (!system.MayJump() || !(parts > kPartsOfOwnNodes)) return;
+  std::vector<double> shares(static_cast<size_t>(parts) + 1);
+  for (size_t k = 0; k < shares.size(); ++k)
+    shares[k] = std::clamp(static_cast<double>(k) / parts, kReached, 1 - kReached);
+  Profile(system, unseen, shares, [&](double) { return y0; }).MarkOutliers(times_);
+  scouted_until_ = unseen.start + unseen.length;
+}
+
 void Waypoints::NoteRough(System &system, const StepFrame &frame, Vec d) {
-  const std::vector<double> samples = SampleTimes(*frame.tableau);
-  const std::vector<double> slopes = Slopes(system, frame, samples, d);
-  MarkSlopesAbove(kShareOfSteepest * *std::max_element(slopes.begin(), slopes.end()), frame, samples, slopes,
-                  times_);
+  const Scratch y(system.Work());
+  const auto on_stage_function = [&](double share) -> Vec {
+    EvaluateRow(frame.tableau->StagesAt({share}), frame, d, y);
+    return y;
+  };
+  Profile(system, {frame.t, frame.h}, SampleTimes(*frame.tableau), on_stage_function).MarkSteepest(times_);
 }
 
 void Waypoints::NoteFailed(System &system, const StepFrame &frame) {
-  const std::vector<double> samples = SampleTimes(*frame.tableau);
-  const std::vector<double> slopes = Slopes(system, frame, samples, nullptr);
-  std::vector<double> sorted = slopes;
-  std::sort(sorted.begin(), sorted.end());
-  MarkSlopesAbove(kOutlier * sorted[(sorted.size() - 1) / 2], frame, samples, slopes, times_);
+  if (!system.MayJump()) return;
+  Profile(system, {frame.t, frame.h}, SampleTimes(*frame.tableau), [&](double) {
+    return frame.y0;
+  }).MarkOutliers(times_);
 }
 
 double Waypoints::Clip(double t, double h) {

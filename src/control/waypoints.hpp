@@ -1,18 +1,27 @@
-// Times at which steps must end, because a rejected attempt saw the function change abruptly there.
+// Times at which steps must end, because the function was seen to change abruptly there.
 //
-// The shorter steps that follow have other nodes, and could pass a narrow pulse without touching it. Every
-// step samples both its ends, so ending one where the pulse was seen makes sure of it.
+// The steps that follow a rejected attempt have other nodes, and could pass a narrow pulse without touching
+// it. Every step samples both its ends, so ending one where the pulse was seen makes sure of it.
 #pragma once
 
+#include <optional>
 #include <set>
 
 #include "system/system.hpp"
 
 namespace ffed {
 
+struct Interval {
+  double start;
+  double length;
+};
+
 class Waypoints {
  public:
-  void Restart() { times_.clear(); }
+  void Restart() { *this = {}; }
+  // Where the solution is simple one step may cover most of the run, with few samples. This looks along
+  // time alone, from y0, before a step that is long beside the run.
+  void Scout(System &system, Vec y0, Interval step, double end_time);
   // Looks along the stage function of an attempt that was rejected for its roughness.
   void NoteRough(System &system, const StepFrame &frame, Vec d);
   // An attempt that failed has no stage function, so this looks along time alone, from y0.
@@ -22,6 +31,8 @@ class Waypoints {
 
  private:
   std::set<double> times_;
+  std::optional<double> run_start_;
+  double scouted_until_ = 0;
 };
 
 }  // namespace ffed

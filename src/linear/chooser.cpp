@@ -14,13 +14,19 @@ constexpr double kFixedIterations = 15;
 constexpr double kApproximateIterations = 1.4;
 // The weight of the newest attempt in the mean number of iterations.
 constexpr double kNewestWeight = 0.5;
-// Where only the iteration holds an approximate model back, the true Jacobian gains at most this in step.
-constexpr double kMostStepGain = 2;
+// Where only the iteration holds an approximate model back, the true Jacobian usually gains this in step.
+constexpr double kUsualStepGain = 2;
 
 // Forecasts are rough, so another model must look this much cheaper before any regret adds up.
 constexpr double kMargin = 1.25;
 // A trial costs about this many steps, with its set-up.
 constexpr double kStepsPerTrial = 2;
+// It may gain far more, which only a trial can show. This share of the work of steps that are held back goes
+// to such trials, and half as much after each.
+constexpr double kShareForTrials = 0.05;
+// A model that has just taken over is not judged for this many steps, while they grow by this factor.
+constexpr int kStepsOfGrace = 12;
+constexpr double kFindingPace = 1.5;
 // The steps for which a model is remembered when it is first left, and the most doublings of that.
 constexpr long kFirstMemory = 8;
 constexpr int kMostDoublings = 20;
@@ -110,8 +116,8 @@ void Chooser::Advance() {
   Current().Rest();
   current_ = next_;
   Current().Invalidate();
-  iterations_ = mean_iterations_ = regret_ = 0;
-  setbacks_ = 0;
+  iterations_ = mean_iterations_ = regret_ = doubt_ = 0;
+  setbacks_ = reviews_ = 0;
 }
 
 bool Chooser::Blames(Status status) const {
@@ -135,26 +141,39 @@ void Chooser::Review(const AttemptReport &report) {
   iterations_ = 0;
   setbacks_ = 0;
   if (candidates_.size() == 1 || next_ != current_) return;
-  const bool approximate = Current().IsApproximate();
   candidates_[current_].understatement = report.understatement;
-  const double wanted = std::min(report.wanted_step, (approximate ? kMostStepGain : 1) * report.allowed_step);
-  if (catalogue_.is_forced) {
-    const bool may_return = current_ != 0 && std::isfinite(WorkRate(0, wanted));
-    if (may_return) Leave({0, report.t, "it was asked for"}, 0);
-    return;
-  }
+  if (!catalogue_.is_forced) return WeighOthers(report);
+  if (current_ != 0 && std::isfinite(WorkRate(0, report.allowed_step)))
+    Leave({0, report.t, "it was asked for"}, 0);
+}
+
+void Chooser::WeighOthers(const AttemptReport &report) {
+  const double own_step = report.allowed_step;
+  if (++reviews_ <= kStepsOfGrace && change_count_ > 0 && own_step > kFindingPace * report.h) return;
+  const bool held_back = Current().IsApproximate() && own_step < report.wanted_step;
+  double wanted = std::min(report.wanted_step, (held_back ? kUsualStepGain : 1) * own_step);
   const size_t other = Cheapest(wanted);
-  const double own_step = std::min(wanted, report.allowed_step);
+  if (held_back) wanted = std::max(wanted, candidates_[other].proven_step);
+
   const double own_rate = WorkRate(current_, own_step);
   const double other_rate = WorkRate(other, wanted);
+  const double own_work = StepWork(current_, own_step);
   regret_ = std::max(0.0, regret_ + (own_rate - kMargin * other_rate) * std::min(report.h, own_step));
-  if (!(regret_ > kStepsPerTrial * StepWork(other, wanted))) return;
-  candidates_[current_].longest_step = own_step;
+  if (held_back) doubt_ += std::ldexp(kShareForTrials * own_work, -trials_);
+  const double price = kStepsPerTrial * StepWork(other, wanted);
+  if (!(std::max(regret_, doubt_) > price)) return;
+
   std::ostringstream cause;
   cause.precision(2);
-  cause << "at " << std::lround(mean_iterations_) << " iterations a step, it looked " << own_rate / other_rate
-        << " times as dear";
-  Leave({other, report.t, cause.str()}, StepWork(current_, own_step));
+  cause << "at " << std::lround(mean_iterations_) << " iterations a step, ";
+  if (regret_ > price) {
+    cause << "it looked " << own_rate / other_rate << " times as dear";
+  } else {
+    cause << "it had long kept the steps short";
+    ++trials_;
+  }
+  candidates_[current_].longest_step = candidates_[current_].proven_step = own_step;
+  Leave({other, report.t, cause.str()}, own_work);
 }
 
 double Chooser::LongestStep() const {
@@ -181,6 +200,7 @@ void Chooser::Forget() {
   for (Candidate &candidate : candidates_) {
     candidate.model->Forget();
     candidate.longest_step = kInfinity;
+    candidate.proven_step = 0;
   }
 }
 

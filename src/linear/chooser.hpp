@@ -4,6 +4,8 @@
 // others. The work that a better one would have saved adds up, and once it would pay for a trial of that
 // model the run changes over. A model that was left is taken at its last cost, until it is forgotten and
 // may be tried again. It is remembered twice as long each time, so that trials grow rare.
+// No forecast knows how far the true Jacobian would step where an approximate model is held back by its
+// iteration, so a small share of such work also goes to trials.
 #pragma once
 
 #include "linear/catalogue.hpp"
@@ -41,6 +43,7 @@ class Chooser {
   // Decides on the model for the next attempt. Until Advance(), the one in use still holds this one.
   void Review(const AttemptReport &report);
   void Advance();
+  bool IsChanging() const { return next_ != current_; }
   // Of the model for the next attempt.
   double LongestStep() const;
   void CountAcceptedStep();
@@ -60,6 +63,7 @@ class Chooser {
     TSFFEDLinearModel kind;
     LinearModel *model;
     double longest_step = kInfinity;
+    double proven_step = 0;     // the one it was taking when it was left as too dear
     double understatement = 1;  // at its last step
     // The work of a step when the model was left: infinite if it was unfit, and 0 once forgotten.
     double remembered_work = 0;
@@ -79,6 +83,7 @@ class Chooser {
   double WorkRate(size_t index, double wanted) const;
   // Among those not in use.
   size_t Cheapest(double wanted) const;
+  void WeighOthers(const AttemptReport &report);
   void Leave(const Change &change, double remembered_work);
 
   System &system_;
@@ -91,11 +96,14 @@ class Chooser {
   size_t next_ = 0;
   size_t last_accepted_ = 0;
   long steps_ = 0;
+  int trials_ = 0;  // made out of doubt
 
   // Of the model in use.
   double iterations_ = 0;  // since the last review
   double mean_iterations_ = 0;
   double regret_ = 0;
+  double doubt_ = 0;
+  int reviews_ = 0;
   int setbacks_ = 0;  // failures since the last review
 
   std::vector<std::string> changes_;
