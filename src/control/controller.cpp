@@ -7,10 +7,6 @@ namespace {
 constexpr double kShortestStep = 1e-250;
 // An error this many times the tolerance comes from something that the step did not resolve at all.
 constexpr double kGrossError = 4;
-// Near the edge of its domain a function changes on the scale of the distance to that edge, whatever the
-// tolerance. So a step covers at most 1 / (1 + this) of that distance, unless so many tries have not done.
-constexpr double kBoundaryMargin = 0.5;
-constexpr int kMostTriesNearBoundary = 3;
 // A stale Jacobian can inflate the error estimate of algebraic variables at any step size, so it is
 // renewed once a shorter step has not helped.
 constexpr PetscInt kRejectionsToRelinearize = 2;
@@ -84,10 +80,6 @@ Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
   protocol_.EndStage(status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr);
   if (status != Status::kOk) return Fail(status, {t, h, y0, stepper_.TableauFor(h).get()}, tally.failures);
 
-  if (CrowdsBoundary(tally)) {
-    limits_.NoteFailure(h);
-    return {Verdict::kTooLong, kFirstCut * h};
-  }
   if (!protocol_.PassesStageCheck(stepper_.Candidate().y1) || RaisesEnergy(y0))
     return {Verdict::kRefused, h * protocol_.Limits().cut};
   return Choose(t, h, stepper_.Solver().Residuals() - residuals_before, tally.attempts > 0);
@@ -114,11 +106,6 @@ void Controller::Accept(Vec y) {
   stepper_.Models().CountAcceptedStep();
   start_ = Start::kAsGiven;
   repaired_start_.Reset();
-}
-
-bool Controller::CrowdsBoundary(const Tally &tally) {
-  return adaptive_ && stepper_.Solver().HasMetBoundary() && tally.attempts < kMostTriesNearBoundary &&
-         !stepper_.KeepsClearOfBoundary(kBoundaryMargin);
 }
 
 Status Controller::Solve(double t, double h, Vec y0) {
@@ -150,7 +137,8 @@ Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int 
   Chooser &models = stepper_.Models();
   if (adaptive_ && status == Status::kTooLongForModel) return {Verdict::kTooLong, models.ShorterStep(h)};
   if (adaptive_ && frame.tableau) waypoints_.NoteFailed(stepper_.GetSystem(), frame);
-  limits_.NoteFailure(h);
+  // Further failures tell of the state, which one short step will leave behind.
+  if (failures == 0) limits_.NoteFailure(h);
   if (user.failures == UserLimits::Failures::kLeftToUs &&
       counts_.patience.IsExhaustedBy(status, frame.t, user.end_time))
     protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);

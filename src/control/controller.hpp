@@ -61,7 +61,6 @@ class Controller {
   Outcome Attempt(Vec y, const Tally &tally);
   Outcome Choose(double t, double h, long residuals, bool after_rejection);
   void Accept(Vec y);
-  bool CrowdsBoundary(const Tally &tally);
   Status Solve(double t, double h, Vec y0);
   Vec StartFrom(double t, double h, Vec y);
   Outcome Fail(Status status, const StepFrame &frame, int failures);

@@ -4,7 +4,14 @@ namespace ffed {
 namespace {
 
 // A rise in speed from one step to the next that is more than the scatter of the solver.
-constexpr double kSpeedingUp = 1.01;
+constexpr double kLeastGrowth = 0.01;
+// A seed that has grown to the size of the state may be off by this many tolerances from each step.
+constexpr double kSeedTolerances = 2;
+// Slower growth than this in a step is taken for this, since many such steps add their errors.
+constexpr double kSlowGrowth = 0.05;
+// The bounds on a seed's error, as a share of its motion. Below the least, rounding has the last word.
+constexpr double kLeastShare = 1e-7;
+constexpr double kMostShare = 1e-3;
 // Errors this small, relative to the state, are rounding.
 constexpr double kSeedFloor = 1e-13;
 // A relative error that so many shorter steps have not cured comes from a kink, and not from growth.
@@ -17,17 +24,23 @@ constexpr double kBlindGrowth = 3;
 void SeedWatch::Restart() {
   accepted_.reset();
   attempts_ = 0;
-  accuracy_.FollowSeeds(false);
+  accuracy_.FollowSeeds(1);
+}
+
+// The faster a seed grows for its speed, the smaller it still is, and the more its error will be magnified.
+double SeedWatch::Share(double growth) const {
+  const double tolerances = kSeedTolerances / std::clamp(growth, kSlowGrowth, 1.0);
+  return std::clamp(tolerances / accuracy_.StateInTolerances(), kLeastShare, kMostShare);
 }
 
 double SeedWatch::Judge(const StepRecord &step, double error, double motion) {
   candidate_.speed = Norm(step.d) / step.h;
-  candidate_.is_growing = accepted_ && candidate_.speed > kSpeedingUp * accepted_->speed;
-  const double allowed = accuracy_.SeedShare() * motion + kSeedFloor * accuracy_.StateInTolerances();
-  candidate_.is_unresolved = motion < 1 && error > allowed;
+  candidate_.growth = accepted_ && candidate_.speed > 0 ? std::log(candidate_.speed / accepted_->speed) : 0;
   // A step that is too long may hide the growth that the last one showed, and the first has no last.
-  const bool may_be_seed = accepted_ ? candidate_.is_growing || accepted_->is_growing : motion < 1;
-  if (!may_be_seed || ++attempts_ > kMostSeedAttempts) return error;
+  const double growth = accepted_ ? std::max(candidate_.growth, accepted_->growth) : motion < 1 ? 1 : 0;
+  const double allowed = Share(growth) * motion + kSeedFloor * accuracy_.StateInTolerances();
+  candidate_.is_unresolved = motion < 1 && error > allowed;
+  if (growth <= kLeastGrowth || ++attempts_ > kMostSeedAttempts) return error;
   return error / std::min(1.0, allowed);
 }
 
@@ -38,7 +51,7 @@ double SeedWatch::LongestNextStep(double h) const {
 void SeedWatch::NoteAccepted() {
   accepted_ = candidate_;
   attempts_ = 0;
-  accuracy_.FollowSeeds(candidate_.is_growing);
+  accuracy_.FollowSeeds(candidate_.growth > kLeastGrowth ? Share(candidate_.growth) : 1);
 }
 
 }  // namespace ffed

@@ -26,9 +26,12 @@ class SeedWatch {
  private:
   struct Judged {
     double speed = 0;
-    bool is_growing = false;
+    double growth = 0;  // of the speed since the last step, as a logarithm
     bool is_unresolved = false;
   };
+
+  // The error allowed, relative to the motion.
+  double Share(double growth) const;
 
   Accuracy &accuracy_;
   Judged candidate_;

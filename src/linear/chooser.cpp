@@ -14,6 +14,8 @@ constexpr double kFixedIterations = 15;
 constexpr double kApproximateIterations = 1.4;
 // The weight of the newest attempt in the mean number of iterations.
 constexpr double kNewestWeight = 0.5;
+// The same in the mean step, which swings more.
+constexpr double kNewestStepWeight = 0.1;
 // Where only the iteration holds an approximate model back, the true Jacobian usually gains this in step.
 constexpr double kUsualStepGain = 2;
 
@@ -101,7 +103,7 @@ size_t Chooser::Cheapest(double wanted) const {
 void Chooser::Leave(const Change &change, double remembered_work) {
   Candidate &left = candidates_[current_];
   left.remembered_work = remembered_work;
-  left.forget_at = steps_ + (kFirstMemory << std::min(left.departures++, kMostDoublings));
+  left.forget_at = steps_ + (kFirstMemory << std::min(2 * left.departures++, kMostDoublings));
   next_ = change.to;
 
   std::ostringstream line;
@@ -149,13 +151,15 @@ void Chooser::Review(const AttemptReport &report) {
 
 void Chooser::WeighOthers(const AttemptReport &report) {
   const double own_step = report.allowed_step;
+  mean_step_ += (reviews_ > 0 ? kNewestStepWeight : 1) * (report.h - mean_step_);
   if (++reviews_ <= kStepsOfGrace && change_count_ > 0 && own_step > kFindingPace * report.h) return;
   const bool held_back = Current().IsApproximate() && own_step < report.wanted_step;
   double wanted = std::min(report.wanted_step, (held_back ? kUsualStepGain : 1) * own_step);
   const size_t other = Cheapest(wanted);
-  if (held_back) wanted = std::max(wanted, candidates_[other].proven_step);
+  if (Current().IsApproximate()) wanted = std::max(wanted, candidates_[other].proven_step);
 
-  const double own_rate = WorkRate(current_, own_step);
+  // A step that dips for a while is no reason to leave.
+  const double own_rate = WorkRate(current_, std::max(own_step, mean_step_));
   const double other_rate = WorkRate(other, wanted);
   const double own_work = StepWork(current_, own_step);
   regret_ = std::max(0.0, regret_ + (own_rate - kMargin * other_rate) * std::min(report.h, own_step));
@@ -172,7 +176,7 @@ void Chooser::WeighOthers(const AttemptReport &report) {
     cause << "it had long kept the steps short";
     ++trials_;
   }
-  candidates_[current_].longest_step = candidates_[current_].proven_step = own_step;
+  candidates_[current_].longest_step = candidates_[current_].proven_step = std::max(own_step, mean_step_);
   Leave({other, report.t, cause.str()}, own_work);
 }
 

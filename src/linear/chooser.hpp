@@ -3,7 +3,7 @@
 // Models are compared by work for the time covered: counted for the one in use, and forecast for the
 // others. The work that a better one would have saved adds up, and once it would pay for a trial of that
 // model the run changes over. A model that was left is taken at its last cost, until it is forgotten and
-// may be tried again. It is remembered twice as long each time, so that trials grow rare.
+// may be tried again. It is remembered four times as long each time, so that trials grow rare.
 // No forecast knows how far the true Jacobian would step where an approximate model is held back by its
 // iteration, so a small share of such work also goes to trials.
 #pragma once
@@ -101,6 +101,7 @@ class Chooser {
   // Of the model in use.
   double iterations_ = 0;  // since the last review
   double mean_iterations_ = 0;
+  double mean_step_ = 0;
   double regret_ = 0;
   double doubt_ = 0;
   int reviews_ = 0;

@@ -174,9 +174,9 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
 Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   frame_ = &frame;
   Status status = Run(snes_, d, Anchor::kBest);
+  has_left_domain_ = status == Status::kOutsideDomain;
   if (status == Status::kOk || BlamesModel(status)) return status;
 
-  has_met_boundary_ = has_met_boundary_ || status == Status::kOutsideDomain;
   // A bad guess or a stale Jacobian may be all that went wrong.
   const bool refreshed = equations_.Refresh();
   if (status == Status::kOutsideDomain || (status == Status::kInnerFailure && refreshed)) {

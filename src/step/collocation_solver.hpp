@@ -25,8 +25,8 @@ class CollocationSolver {
   UserTolerances Tolerances() const;
   PetscInt Iterations() const { return iterations_; }
   long Residuals() const { return residuals_; }
-  // Whether any iterate so far has left the domain.
-  bool HasMetBoundary() const { return has_met_boundary_; }
+  // Whether the last solve was stopped by the edge of the domain, if only at first.
+  bool HasLeftDomain() const { return has_left_domain_; }
   PetscInt Fallbacks() const { return fallbacks_; }
 
  private:
@@ -61,7 +61,7 @@ class CollocationSolver {
 
   PetscInt iterations_ = 0;
   long residuals_ = 0;
-  bool has_met_boundary_ = false;
+  bool has_left_domain_ = false;
   PetscInt fallbacks_ = 0;
 };
 

@@ -48,7 +48,9 @@ Status Stepper::Iterate(double t, double h, Vec guess) {
   candidate_.serial = ++solves_;
   candidate_.is_on_course = false;
   Frame(candidate_);
-  return solver_.Solve(frame_, candidate_.d);
+  const Status status = solver_.Solve(frame_, candidate_.d);
+  if (solver_.HasLeftDomain()) parts_.accuracy->NoteBoundary();
+  return status;
 }
 
 // At fixed steps an iteration that stalls has continuation to try first, so the model stays.
@@ -67,6 +69,7 @@ Status Stepper::Finish() {
   if (status == Status::kOk &&
       !(std::isfinite(Norm(candidate_.y1)) && GetSystem().IsDefinedAt(frame_, candidate_.d, candidate_.y1)))
     status = Status::kOutsideDomain;
+  if (status == Status::kOutsideDomain) parts_.accuracy->NoteBoundary();
   candidate_.is_on_course = status == Status::kOk;
   return status;
 }
@@ -113,12 +116,6 @@ Status Stepper::Retake(double end, int pieces) {
   const Status status = Take(accepted_.t, end - accepted_.t, accepted_.y0, pieces);
   candidate_.is_on_course = false;
   return status;
-}
-
-bool Stepper::KeepsClearOfBoundary(double margin) {
-  const Scratch beyond(GetSystem().Work());
-  Combine(Matrix::RowOf({1 + margin, -margin}), Inputs(candidate_.y1).Add(candidate_.y0), Outputs(beyond));
-  return GetSystem().IsDefinedAt(frame_, candidate_.d, beyond);
 }
 
 void Stepper::LastCorrection(Vec change) const {

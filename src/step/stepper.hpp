@@ -36,8 +36,6 @@ class Stepper {
   Status Retake(double end, int pieces);
 
   const StepRecord &Candidate() const { return candidate_; }
-  // Whether the candidate could have moved further by this share, and stayed in the domain.
-  bool KeepsClearOfBoundary(double margin);
   // The last change that the solver made to the candidate's y1.
   void LastCorrection(Vec change) const;
   void Accept();

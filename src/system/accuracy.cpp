@@ -7,10 +7,11 @@ namespace {
 // term quadratic in the step, and that error enters it to first order.
 constexpr double kShareOfTolerance = 0.08;
 constexpr double kShareOfStep = 1e-3;
-// A seed that has grown to the size of the state may be off by this many tolerances, as the estimate of a
-// step's error is pessimistic by about as much. Below the least share, rounding would have the last word.
-constexpr double kSeedTolerances = 30;
-constexpr double kLeastSeedShare = 1e-7;
+// Near the edge of its domain a function changes on the scale of the distance to that edge, which may be far
+// below the tolerance. A state that is solved loosely there makes the next step fail. So the share is
+// smaller for this many solves after one has met the edge.
+constexpr double kShareOfStepAtBoundary = 1e-5;
+constexpr int kSolvesAtBoundary = 30;
 // Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
 constexpr double kRoundingOfStep = 1e-13;
 // Entries are scaled once the inner solvers' accuracy, relative to the state, could miss a tolerance,
@@ -57,6 +58,7 @@ FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance 
 
 void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user) {
   user_ = user;
+  solves_at_boundary_ = std::max(0, solves_at_boundary_ - 1);
   stages_ = frame.tableau->r;
   count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
   state_norm_ = Norm(frame.y0);
@@ -168,11 +170,11 @@ double Accuracy::StateInTolerances() const {
   return std::max(state_in_tolerances_, 1 / kDefaultRelativeTolerance);
 }
 
-double Accuracy::SeedShare() const {
-  return std::clamp(kSeedTolerances / StateInTolerances(), kLeastSeedShare, kShareOfStep);
-}
+void Accuracy::NoteBoundary() { solves_at_boundary_ = kSolvesAtBoundary; }
 
-double Accuracy::ShareOfStep() const { return follows_seeds_ ? SeedShare() : kShareOfStep; }
+double Accuracy::ShareOfStep() const {
+  return std::min(seed_share_, solves_at_boundary_ > 0 ? kShareOfStepAtBoundary : kShareOfStep);
+}
 
 double Accuracy::Rounding(double step_norm) const {
   return 2 * kEpsilon * state_norm_ + kRoundingOfStep * step_norm;

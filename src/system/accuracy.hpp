@@ -53,10 +53,10 @@ class Accuracy {
   double StateNorm() const { return state_norm_; }
   // The size of the state, or of one that the tolerances suggest, in units of the tolerance.
   double StateInTolerances() const;
-  // The error of a growing seed, relative to its motion, that ends near the tolerance once it has grown.
-  double SeedShare() const;
-  // Makes the steps that follow be solved to that share too.
-  void FollowSeeds(bool follow) { follows_seeds_ = follow; }
+  // Makes the steps that follow be solved to this share of themselves, or better.
+  void FollowSeeds(double share) { seed_share_ = share; }
+  // A solve has met the edge of the domain, so the next few must be more exact.
+  void NoteBoundary();
   // One over the tolerance of each entry, or null unless they differ by decades.
   Vec UnevenWeights() const { return uneven_ ? weights_.Get() : nullptr; }
   // The size of state that the tolerances suggest.
@@ -76,7 +76,8 @@ class Accuracy {
   OwnedVec scaling_;
   bool uneven_ = false;
   bool scaled_ = false;
-  bool follows_seeds_ = false;
+  double seed_share_ = 1;
+  int solves_at_boundary_ = 0;
   double state_in_tolerances_ = 0;
   bool uniform_ = true;
   double uniform_tolerance_ = -1;

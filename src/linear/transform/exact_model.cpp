@@ -154,9 +154,10 @@ Modes ExactModel::GradientModes(double gradient_unit, double step_unit) {
 }
 
 // The fused kernel transforms the whole gradient, not a residual that vanishes, so its rounding stays.
+// Where most of the field is unstable, that rounding would seed modes that the solution lacks.
 void ExactModel::ChoosePrecision(Vec y, Vec guess, double steepest) {
   gradient_unit_ = step_unit_ = 0;
-  if (!accuracy_.IsAdaptive() || accuracy_.Scaling()) return;
+  if (!accuracy_.IsAdaptive() || accuracy_.Scaling() || shift_ < 0) return;
   const Scratch at_point(system_.Work());
   declared_.GetPotential().Gradient(y, at_point);
   const double step = Norm(guess);
