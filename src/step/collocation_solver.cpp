@@ -117,7 +117,7 @@ void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
 
 UserTolerances CollocationSolver::Tolerances() const { return ReadUserTolerances(system_.Ts(), snes_); }
 
-double CollocationSolver::MeasureNoise() {
+Noise CollocationSolver::MeasureNoise() {
   Vec d = running_->vec_sol;
   FillNoise(Lazily(perturbed_, d), 17);
   {
@@ -135,9 +135,10 @@ double CollocationSolver::MeasureNoise() {
   Evaluate(perturbed_, Lazily(perturbed_correction_, d));
   FFED_CALL(VecAXPY(perturbed_correction_, -1, correction_));
   const double noise = accuracy_.Size(perturbed_correction_);
+  const double imbalance = equations_.Imbalance();
   // The equations remember their last evaluation.
   Evaluate(d, correction_);
-  return std::isfinite(noise) ? noise : 0;
+  return std::isfinite(noise) ? Noise{noise, std::abs(imbalance - equations_.Imbalance())} : Noise{};
 }
 
 Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
@@ -148,7 +149,8 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
   running_ = snes;
   const bool drafting =
       is_mixing && accuracy_.IsAdaptive() && frame_->tableau->draft && equations_.HasDrafts();
-  convergence_.emplace(accuracy_, snes->usesksp == PETSC_TRUE, drafting, [this] { return MeasureNoise(); });
+  convergence_.emplace(accuracy_, equations_, snes->usesksp == PETSC_TRUE, drafting,
+                       [this] { return MeasureNoise(); });
   measured_.reset();
   sluggishness_ = {};
   if (is_mixing) {

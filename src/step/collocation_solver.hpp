@@ -36,7 +36,7 @@ class CollocationSolver {
   bool StagesAreInDomain(const StepFrame &frame, Vec d);
   void ApplyJacobian(Vec v, Vec product);
   void NoteSecant(double move, double change);
-  double MeasureNoise();
+  Noise MeasureNoise();
 
   SNES snes_;
   OwnedSNES newton_;

@@ -34,6 +34,12 @@ constexpr double kPlainRounding = 1e-12;
 constexpr int kStallsToSettle = 5;
 constexpr double kNegligibleOfTolerance = 1e-3;
 
+// A residual is harmless if even with no stiffness it would move the state by about the tolerance, or by this
+// share of the step; or if it is within this factor of its measured noise.
+constexpr double kHarmlessOfAllowed = 10;
+constexpr double kHarmlessOfStep = 1e-6;
+constexpr double kImbalanceScatter = 30;
+
 }  // namespace
 
 bool Convergence::IsConverged(const UpdateSize &size, double error_per_update) const {
@@ -53,9 +59,24 @@ bool Convergence::IsAtRounding(const UpdateSize &size) {
       size.update > kNoiseScatter * best_)
     return false;
   if (stalls_ < (size.update <= kPlainRounding * scale || newton_ ? 1 : kStallsToMeasure)) return false;
-  if (!noise_) noise_ = measure_noise_();
-  return size.update <= kNoiseScatter * *noise_ ||
+  return size.update <= kNoiseScatter * GetNoise().in_correction ||
          (accuracy_.IsAdaptive() && stalls_ >= kStallsToSettle && size.weighted <= kNegligibleOfTolerance);
+}
+
+// Where the model is far stiffer than the problem, an entry that is wrong gets next to no correction. It
+// shows as a residual that would matter without that stiffness, and that does not fall.
+bool Convergence::IsStuck(const UpdateSize &size) {
+  if (imbalance_ <= kProgress * previous_imbalance_) return false;
+  const double harmless =
+      std::max(kHarmlessOfAllowed * accuracy_.Allowed(size.step), kHarmlessOfStep * size.step);
+  if (imbalance_ <= harmless * equations_.Inertia()) return false;
+  // One more iteration is cheaper than measuring the noise.
+  return !std::exchange(was_stuck_, true) || imbalance_ > kImbalanceScatter * GetNoise().in_imbalance;
+}
+
+const Noise &Convergence::GetNoise() {
+  if (!noise_) noise_ = measure_noise_();
+  return *noise_;
 }
 
 int Convergence::Patience() const {
@@ -69,6 +90,7 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
   double contraction = kSlowestContraction;
   if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
+  previous_imbalance_ = std::exchange(imbalance_, equations_.Imbalance());
   // The correction is still to be applied, so what counts is the error that it leaves.
   const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement});
   if (drafting_) {
@@ -80,11 +102,11 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
     best_ = drafting_ ? size.update : kInfinity;
     return SNES_CONVERGED_ITERATING;
   }
-  if (IsConverged(size, error_per_update)) return SNES_CONVERGED_FNORM_ABS;
-
   stalls_ = size.update < kProgress * best_ ? 0 : stalls_ + 1;
   if (stalls_ == 0) best_ = size.update;
-  if (IsAtRounding(size)) return SNES_CONVERGED_SNORM_RELATIVE;
+  const bool converged = IsConverged(size, error_per_update);
+  if ((converged || IsAtRounding(size)) && !IsStuck(size))
+    return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
   if (size.update > kDivergence * best_) return SNES_DIVERGED_DTOL;
   return stalls_ >= Patience() ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }

@@ -22,6 +22,10 @@ class Equations {
   // Applies the last correction to d, and sets y1.
   virtual Status Finish(Vec d, Vec correction, Vec y1) = 0;
 
+  // The norm of the residual behind the last correction, or 0 if none was formed.
+  virtual double Imbalance() const { return 0; }
+  // What M multiplies a state by, to bring that norm to the units of the state.
+  virtual double Inertia() { return 1; }
   // Whether Finesse::kDraft saves any work.
   virtual bool HasDrafts() const { return false; }
   // Whether the defect describes the error, so that FilterDefect() may be called.

@@ -28,7 +28,8 @@ Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess, Anchor anchor
                                  ydot,
                                  static_cast<double>(tableau.r + 1) / frame.h,
                                  accuracy_.TypicalState(),
-                                 accuracy_.UnevenWeights()};
+                                 accuracy_.UnevenWeights(),
+                                 tau > 0};
   if (tau > 0 && !system_.Admits(point.t, y)) return Status::kOutsideDomain;
   return models_.Begin(frame, point, guess);
 }
@@ -45,6 +46,7 @@ Status GalerkinEquations::Residual(Vec d, Finesse finesse, Vec residual) {
 Status GalerkinEquations::Correction(Vec d, Finesse finesse, Vec correction) {
   LinearModel &model = models_.Current();
   models_.CountIteration();
+  imbalance_ = 0;
   if (FusedKernel *fused = model.Fused()) {
     fused->Correct(d, finesse, correction);
     return Status::kOk;
@@ -52,7 +54,17 @@ Status GalerkinEquations::Correction(Vec d, Finesse finesse, Vec correction) {
   const Status status = Residual(d, finesse, Lazily(residual_, d));
   if (status != Status::kOk) return status;
   const PhaseScope phase(Phase::kPrecondition);
+  imbalance_ = Norm(residual_);
+  if (!std::isfinite(imbalance_)) return Status::kOutsideDomain;
   return model.Invert(residual_, finesse, correction);
+}
+
+double GalerkinEquations::Inertia() {
+  const Scratch noise(system_.Work());
+  const Scratch product(system_.Work());
+  FillNoise(noise, 3);
+  models_.Current().Truth()->GetMass().Apply(noise, product);
+  return Norm(product) / Norm(noise);
 }
 
 Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {

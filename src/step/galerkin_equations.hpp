@@ -24,6 +24,8 @@ class GalerkinEquations : public Equations {
   Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
   Status Correction(Vec d, Finesse finesse, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
+  double Imbalance() const override { return imbalance_; }
+  double Inertia() override;
   bool HasDrafts() const override { return true; }
   bool HasDefect(const Tableau &tableau) const override;
   Status FilterDefect(Vec d, FilteredDefect &filtered) override;
@@ -41,6 +43,7 @@ class GalerkinEquations : public Equations {
   const Accuracy &accuracy_;
   bool damped_;
   OwnedVec residual_;
+  double imbalance_ = 0;
   Conservation conservation_;
 };
 

@@ -16,6 +16,8 @@ struct LinearizationPoint {
   double fallback_scale;
   // One over the tolerance of each entry, where those differ by decades; otherwise null.
   Vec weights = nullptr;
+  // Whether y comes from a guess, so that the solution may never pass near it.
+  bool is_guessed = false;
 };
 
 // out = F(y + step_y v, y' + step_ydot v) - base, where base is F at the point.

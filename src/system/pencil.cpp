@@ -11,11 +11,15 @@ namespace {
 constexpr long kLinearizationsPerCheck = 16;
 constexpr double kGrowthPerCheck = 4;
 
-// In a large system the fastest rate is the grid's, and changes slowly.
+// In a large system the fastest rate is the grid's, and changes slowly unless F itself leaps.
 constexpr Index kLeastSizeToEconomise = 2000;
 constexpr long kLinearizationsPerRate = 4;
 // One product with noise falls short of the norm by about this factor.
 constexpr double kRateMargin = 1.3;
+
+// A guess at which the problem is this many times stiffer than before has probably come near a pole. Its
+// Jacobian would hide the errors of a step that leaps through.
+constexpr double kSuddenStiffening = 30;
 
 // Once the Jacobian has gone stale at this many steps in a row, most probes for drift would be wasted.
 constexpr int kDriftsToStopProbing = 3;
@@ -41,8 +45,11 @@ bool Pencil::Prepare(const LinearizationPoint &point) {
 bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
   age_ = Age::kInvalid;
   frozen_.MoveTo(point);
-  if (RefreshPolicy() != Refresh::kNever && !std::isfinite(Norm(frozen_.Value(), NORM_INFINITY)))
-    return false;
+  const double imbalance = RefreshPolicy() == Refresh::kNever ? 0 : Norm(frozen_.Value(), NORM_INFINITY);
+  if (!std::isfinite(imbalance)) return false;
+  const bool has_leapt = imbalance > kSuddenStiffening * std::exchange(imbalance_, imbalance);
+  const double plausible_rate = kSuddenStiffening * std::max(rate_, shift_);
+  const bool is_doubtful = point.is_guessed && linearizations_ > 0;
   const auto is_wrong = [&] {
     return !std::isfinite(rate_) ||
            (verify && JacobianCheck(*this, Point(), frozen_.Value(), frozen_.Scale()).FindsWrong());
@@ -50,13 +57,13 @@ bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
   do {
     Linearize();
     ++linearizations_;
-    if (verify || rate_ == 0 || linearizations_ % kLinearizationsPerRate == 0 ||
+    if (verify || has_leapt || rate_ == 0 || linearizations_ % kLinearizationsPerRate == 0 ||
         GlobalSize(point.y) < kLeastSizeToEconomise)
       EstimateRate();
   } while (CanBeWrong() && is_wrong() && Distrust());
   if (verify) verified_shift_ = shift_;
   symmetric_.reset();
-  if (std::isfinite(rate_)) age_ = Age::kFresh;
+  if (std::isfinite(rate_) && !(is_doubtful && rate_ > plausible_rate)) age_ = Age::kFresh;
   return IsFresh();
 }
 

@@ -20,7 +20,8 @@ class Pencil : public Linearization {
  public:
   explicit Pencil(System &system) : system_(system), mass_(system.Work()), frozen_(system) {}
 
-  // Linearises again if the problem has drifted away. False if it is not finite there.
+  // Linearises again if the problem has drifted away. False if it is not finite there, or if a guess is
+  // implausibly stiff.
   bool Prepare(const LinearizationPoint &point);
   // Makes the next Prepare() linearise again, and check the result.
   void Invalidate() { age_ = Age::kInvalid; }
@@ -73,6 +74,7 @@ class Pencil : public Linearization {
   Age age_ = Age::kInvalid;
   double verified_shift_ = kInfinity;
   double rate_ = 0;
+  double imbalance_ = 0;  // the largest entry of F at the last point
   std::optional<bool> symmetric_;
   int drifts_in_a_row_ = 0;
   long linearizations_ = 0;

@@ -93,13 +93,24 @@ TEST(Hosts, ExactJacobianIsTrustedWhenComponentsDifferHugelyInScale) {
 
 TEST(Hosts, AbsentJacobianNeedsNoMatrix) {
   Experiment run(kStart, "");
-  ExpectSolved(run.SetRhs(Whole), "differenced products");
+  ExpectSolved(run.SetRhs(Whole), "colouring");
   SNES snes = nullptr;
   Mat matrix = nullptr;
   Mat preconditioning = nullptr;
   FFED_CALL(TSGetSNES(run.ts, &snes));
   FFED_CALL(SNESGetJacobian(snes, &matrix, &preconditioning, nullptr, nullptr));
   EXPECT_FALSE(matrix || preconditioning);
+}
+
+TEST(Hosts, AbsentJacobianOfALargeSystemIsDifferenced) {
+  constexpr Index kUnknowns = 201;
+  const Matrix start = Random(4).Entries(kUnknowns);
+  const Matrix a = 300.0 * Laplacian(kUnknowns, true);
+  Experiment run(start, Tolerance(1e-6));
+  run.SetRhs([&](double, const Matrix &y) { return -1.0 * (a * y); });
+  EXPECT_TRUE(Near(run.Solve(1), Relax(a, {}, 1, start), 1e-5));
+  EXPECT_LT(run.StepCount(), 60);
+  EXPECT_TRUE(Contains(run.View(), "Jacobian: from differenced products"));
 }
 
 TEST(Hosts, AbsentJacobianIsColouredOnAGrid) {

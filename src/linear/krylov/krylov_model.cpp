@@ -43,7 +43,6 @@ double KrylovModel::Tolerance(Finesse finesse) {
 }
 
 Status KrylovModel::Invert(Vec residual, Finesse finesse, Vec correction) {
-  if (!std::isfinite(Norm(residual))) return Status::kOutsideDomain;
   ++inversions_;
   const double tolerance = Tolerance(finesse);
   const bool solved = splitting_.triangular ? InvertTriangular(residual, correction, tolerance)

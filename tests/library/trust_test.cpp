@@ -1,0 +1,59 @@
+// Problems whose Jacobian at one point is far stiffer than they are along a step. Every correction and every
+// filtered error is then tiny, however wrong the step.
+#include "support/grid.hpp"
+
+namespace ffed::test::trust_test {
+namespace {
+
+// The second entry keeps the step from being tiny itself.
+Matrix SolveBesideAnOscillation(const std::function<double(double)> &f,
+                                const std::function<double(double)> &slope, double start, double end,
+                                const std::string &options) {
+  Experiment run(Column({start, 0}), options);
+  run.SetRhs(
+      [&](double t, const Matrix &y) {
+        return Column({f(y(0)), std::cos(t) - y(1) * y(1) * y(1)});
+      },
+      [&](double, const Matrix &y) {
+        return Diagonal(Column({slope(y(0)), -3 * y(1) * y(1)}));
+      });
+  return run.Solve(end);
+}
+
+// y' = -log y, so t is minus the logarithmic integral of y, and li(1/2) = -0.378671043061088.
+TEST(Trust, LeavesTheEdgeOfALogarithm) {
+  for (const double start : {1e-9, 1e-12, 1e-20}) {
+    for (const double tolerance : {1e-4, 1e-6}) {
+      const Matrix y =
+          SolveBesideAnOscillation([](double x) { return -std::log(x); }, [](double x) { return -1 / x; },
+                                   start, 0.378671043061088, Tolerance(tolerance));
+      EXPECT_NEAR(y(0), 0.5, 10 * tolerance) << start;
+    }
+  }
+}
+
+TEST(Trust, LeavesAStiffPenalty) {
+  for (const double penalty : {1e6, 1e9, 1e12}) {
+    for (const double tolerance : {1e-4, 1e-6}) {
+      const Matrix y = SolveBesideAnOscillation([=](double x) { return 1 - penalty * std::min(x, 0.0); },
+                                                [=](double x) { return x <= 0 ? -penalty : 0; }, 0, 1,
+                                                Tolerance(tolerance));
+      EXPECT_NEAR(y(0), 1, 10 * tolerance) << penalty;
+    }
+  }
+}
+
+// It falls at unit speed until a pole stops it at the width, and a step must not carry it through.
+TEST(Trust, StopsBeforeAPole) {
+  for (const double width : {0.1, 0.03}) {
+    for (const double start : {0.3, 0.55, 0.6, 0.75, 1.1}) {
+      const Matrix y = SolveBesideAnOscillation([=](double x) { return std::pow(width / x, 6) - 1; },
+                                                [=](double x) { return -6 * std::pow(width / x, 6) / x; },
+                                                start, 2, Tolerance(1e-4));
+      EXPECT_NEAR(y(0), width, 1e-3) << start;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace ffed::test::trust_test
