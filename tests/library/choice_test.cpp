@@ -16,9 +16,9 @@ TEST(Choice, LeavesTransformsInADeepQuenchAndSaysWhy) {
                                 double *result, void *) -> PetscErrorCode {
     for (PetscInt k = 0; k < count; ++k) {
       const double x = c[k];
-      result[k] = derivative == 0   ? x * std::log(x) + (1 - x) * std::log(1 - x) + 7 * x * (1 - x)
-                  : derivative == 1 ? std::log(x) - std::log(1 - x) + 7 * (1 - 2 * x)
-                                    : 1 / (x * (1 - x)) - 14;
+      result[k] = derivative == 0   ? x * std::log(x) + (1 - x) * std::log(1 - x) + 8 * x * (1 - x)
+                  : derivative == 1 ? std::log(x) - std::log(1 - x) + 8 * (1 - 2 * x)
+                                    : 1 / (x * (1 - x)) - 16;
     }
     return PETSC_SUCCESS;
   };

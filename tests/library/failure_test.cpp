@@ -146,7 +146,7 @@ TEST(Failure, UserLimitsOnFailuresAndRejectionsHold) {
   EXPECT_EQ(failures.Reason(), TS_DIVERGED_NONLINEAR_SOLVE);
   EXPECT_EQ(failures.Rejections(), 1);
 
-  Experiment rejections(kStart, kSurvive + Tolerance(1e-12) + "-ts_max_reject 1 -ts_dt 100");
+  Experiment rejections(kStart, kSurvive + Tolerance(1e-12) + "-ts_max_reject 1 -ts_dt 1");
   EXPECT_TRUE(
       Near(rejections.SetRhs([](double t, const Matrix &) { return std::sin(9 * t) * kStart; }).Solve(100),
            kStart, 0));

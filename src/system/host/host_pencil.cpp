@@ -15,6 +15,8 @@ constexpr double kLeastShiftRatio = 1e-3;
 
 // Up to this size a column for each unknown costs no more evaluations than a few solves without a matrix.
 constexpr Index kLargestDense = 200;
+// Up to this size they cost no more than the probes that would show a drift.
+constexpr Index kLargestAlwaysFresh = 4;
 
 // Other DMs may answer DMCreateMatrix() with a dense matrix, or not at all.
 bool KnowsSparsity(DM dm) { return HasAnyType(dm, DMDA, DMPLEX, DMSTAG, DMNETWORK, DMCOMPOSITE); }
@@ -105,6 +107,13 @@ void HostPencil::FindMatrices() {
 }
 
 bool HostPencil::IsSmall() const { return GlobalSize(system_.Work().Model()) <= kLargestDense; }
+
+Pencil::Refresh HostPencil::RefreshPolicy() const {
+  const bool is_cheap =
+      origin_ == Origin::kDifferenced ||
+      (origin_ == Origin::kColoured && GlobalSize(system_.Work().Model()) <= kLargestAlwaysFresh);
+  return is_cheap ? Refresh::kEveryStep : Refresh::kOnDrift;
+}
 
 bool HostPencil::Distrust() {
   FFED_CALL(PetscInfo(system_.Ts(), "The Jacobian (%s) does not match the function\n", Source()));

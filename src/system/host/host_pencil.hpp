@@ -19,9 +19,7 @@ class HostPencil : public Pencil {
  private:
   enum class Origin { kGiven, kGivenShell, kColoured, kDifferenced };
 
-  Refresh RefreshPolicy() const override {
-    return origin_ == Origin::kDifferenced ? Refresh::kEveryStep : Refresh::kOnDrift;
-  }
+  Refresh RefreshPolicy() const override;
   void Linearize() override;
   bool Distrust() override;
   bool CanBeWrong() const override { return origin_ != Origin::kDifferenced; }

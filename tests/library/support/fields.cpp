@@ -65,11 +65,6 @@ PhaseField PhaseField::DoubleWell(const Calculus &calculus, bool varying_mobilit
   return model;
 }
 
-PhaseField PhaseField::FloryHuggins(const Calculus &calculus, double chi) {
-  return {calculus, [=](double c) { return c * std::log(c) + (1 - c) * std::log(1 - c) + chi * c * (1 - c); },
-          [=](double c) { return std::log(c) - std::log(1 - c) + chi * (1 - 2 * c); }, nullptr};
-}
-
 Matrix PhaseField::Flow(const Matrix &c, const Matrix &mu) const {
   return mobility ? calculus.Diffuse(Map(c, mobility), mu) : calculus.Laplace(mu);
 }

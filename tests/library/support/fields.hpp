@@ -35,8 +35,6 @@ class Calculus {
 struct PhaseField {
   // f = (c^2 - 1)^2 / 4, with m = 1 or m = 1 + c^2.
   static PhaseField DoubleWell(const Calculus &calculus, bool varying_mobility = false);
-  // f = c log c + (1 - c) log(1 - c) + chi c (1 - c), with m = 1.
-  static PhaseField FloryHuggins(const Calculus &calculus, double chi);
 
   Matrix Potential(const Matrix &c) const { return Map(c, slope) - calculus.Laplace(c); }
   Matrix Flow(const Matrix &c, const Matrix &mu) const;
