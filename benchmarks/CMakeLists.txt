@@ -1,4 +1,4 @@
-# None of these programs links ffed, and none is installed.
+# None of these programs is installed. The hosts load ffed with -dll_append, as unmodified programs do.
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native FFED_HAVE_MARCH_NATIVE)
 option(FFED_BENCHMARK_NATIVE "Compile the peers for this processor" ${FFED_HAVE_MARCH_NATIVE})

@@ -199,6 +199,7 @@ def main() -> None:
     if not results:
         sys.exit("The selection holds no solver")
 
+    errors = [error for error in errors if any(error in CASES[name].errors for name in results)]
     times = time_table(results, errors)
     times.write_csv(output / "times.csv")
     run_table(results).write_csv(output / "runs.csv")

@@ -11,6 +11,9 @@ NARROW_BRACKET = 5.0
 NEAR_TARGET = 1.5
 MOST_RUNS = 6
 LARGEST_CHANGE = 100.0
+# Controls within this factor give the same run. Where errors do not fall with the control, interpolation can
+# return to one that was tried.
+SAME_CONTROL = 1.05
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,13 @@ def next_control(samples: Sequence[Sample], target: float, exponent: float) -> f
     return start.control * min(max(change, 1 / LARGEST_CHANGE), LARGEST_CHANGE)
 
 
+def untried(samples: Sequence[Sample], control: float) -> float:
+    """The control, or the nearest tighter one that differs from all that have run."""
+    while any(1 / SAME_CONTROL < sample.control / control < SAME_CONTROL for sample in samples):
+        control /= SAME_CONTROL
+    return control
+
+
 class Search:
     """The runs of one solver with one set of options, which all targets share."""
 
@@ -111,6 +121,7 @@ class Search:
                 break
             # Go at most half-way to a control at which the solver has failed.
             stable_limit = math.sqrt(self.unstable_control * max(s.control for s in self.samples))
-            if not self.attempt(min(next_control(self.samples, target, self.exponent), stable_limit)):
+            control = min(next_control(self.samples, target, self.exponent), stable_limit)
+            if not self.attempt(untried(self.samples, control)):
                 break
         return time_at(self.samples, target, self.failure)

@@ -44,6 +44,15 @@ class TimeToError(unittest.TestCase):
 
         self.assertAlmostEqual(searched(unstable, 1.1e-8, 1e-10).settle(1e-5).seconds, 10)
 
+    def test_no_control_runs_twice(self):
+        def jumpy(tolerance):
+            return Sample(tolerance, 1e-3 if tolerance > 1e-6 else 4e-6, 1)
+
+        search = searched(jumpy, 1e-6, 1.01e-6)
+        search.settle(1e-5)
+        controls = [f"{sample.control:.2g}" for sample in search.samples[1:]]
+        self.assertEqual(len(set(controls)), len(controls))
+
     def test_a_cap_is_reported_and_not_extrapolated(self):
         def capped(tolerance):
             sample = fifth_order(tolerance)
