@@ -135,7 +135,8 @@ FFED_EXTERN PetscErrorCode TSFFEDGetUseFFT(TS ts, PetscBool *use);
 FFED_EXTERN PetscErrorCode TSFFEDGetFFTActive(TS ts, PetscBool *active);
 
 /* -ts_ffed_shift: the multiple of the identity, at least 0, that stands for the Hessian of V where
-   transforms diagonalise the declared operators. The default, PETSC_DECIDE, follows the solution. */
+   transforms diagonalise the declared operators. The default, PETSC_DECIDE, follows the solution, and
+   may be negative. */
 FFED_EXTERN PetscErrorCode TSFFEDSetShift(TS ts, PetscReal shift);
 FFED_EXTERN PetscErrorCode TSFFEDGetShift(TS ts, PetscReal *shift);
 
