@@ -57,7 +57,8 @@ Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
                 kRoughnessWeight * ffed::Norm(filtered.roughness) > kRoughShare * ffed::Norm(error_);
   }
   // The filters divide by the model's stiffness, which hides error where the problem is softer.
-  const double hidden = stepper_.Solver().Understatement();
+  const double hidden =
+      std::max(stepper_.Solver().Understatement(), stepper_.Models().Current().Understatement());
   if (hidden > 1) FFED_CALL(VecScale(error_, hidden));
   return std::isfinite(ffed::Norm(error_)) ? stepper_.Finish() : Status::kOutsideDomain;
 }

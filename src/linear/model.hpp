@@ -90,7 +90,9 @@ class LinearModel {
 
   // Whether J only resembles the Jacobian, so that steps are shorter and take more iterations.
   virtual bool IsApproximate() const = 0;
-  // By what factor that has lately inflated the estimate of the error.
+  // By what factor its filters may understate the error of the step in hand, as far as it can tell.
+  virtual double Understatement() const { return 1; }
+  // By what factor its approximation has lately inflated the estimate of the error.
   virtual double Misfit() const { return 1; }
   // After Begin().
   virtual void Describe(Workload &load) const = 0;

@@ -1,6 +1,7 @@
 // The promise, on a seeded sample of the battery. benchmarks/accuracy.py runs all of it.
 #include <gtest/gtest.h>
 
+#include <map>
 #include <random>
 #include <set>
 
@@ -57,6 +58,17 @@ TEST(Sample, EveryProblem) {
     const State reference = Reference(problem).state;
     for (int count = 0; count < kTrialsPerProblem; ++count)
       ExpectPromiseKept(problem, reference, DrawTrial(problem, kMostStepsPerFeature, engine));
+  }
+}
+
+// A transform model lacks the fastest growth of a long step, and with one stage it holds back soft regions.
+TEST(Sample, WhereTheTransformModelFitsWorst) {
+  const std::map<std::string, Trial> trials{{"tiny_seed", {1e-7, 6, "transform"}},
+                                            {"flory_huggins_declared", {1e-5, 1, "transform"}},
+                                            {"thin_film", {1e-3, 1, "transform"}}};
+  for (const Problem &problem : Catalogue()) {
+    if (trials.count(problem.name) > 0 && ModelApplies(problem, "transform"))
+      ExpectPromiseKept(problem, Reference(problem).state, trials.at(problem.name));
   }
 }
 

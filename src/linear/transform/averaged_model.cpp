@@ -24,14 +24,17 @@ constexpr double kMostLeakage = 0.2;
 // Single precision serves the damping term while the solver's tolerance is this far above its rounding.
 constexpr double kDampingMargin = 30;
 
-FFED_VECTORIZED double ClampAndLargest(double least, double *rates, Index count) {
+// Gives the largest rate, and minus the least before it was clamped; neither is below 0.
+FFED_VECTORIZED std::array<double, 2> ClampRates(double least, double *rates, Index count) {
   double largest = 0;
-#pragma omp simd reduction(max : largest)
+  double lowest = 0;
+#pragma omp simd reduction(max : largest) reduction(min : lowest)
   for (Index k = 0; k < count; ++k) {
+    lowest = rates[k] < lowest ? rates[k] : lowest;
     rates[k] = rates[k] > least ? rates[k] : least;
     largest = rates[k] > largest ? rates[k] : largest;
   }
-  return largest;
+  return {largest, -lowest};
 }
 
 bool SameEntries(const std::vector<LoneRow> &left, const std::vector<LoneRow> &right) {
@@ -98,8 +101,10 @@ void AveragedModel::SetStep(DifferentialField &field) {
   const Index length = modes_->Length();
   const Index waves = length - static_cast<Index>(boundary_.lone_rows.size());
   const double least = LeastZ() / frame_->h;
-  largest_rate_ = std::max(largest_rate_, ClampAndLargest(least, field.rate.data(), waves));
-  ClampAndLargest(least, field.rate.data() + waves, length - waves);
+  const auto [largest, growth] = ClampRates(least, field.rate.data(), waves);
+  largest_rate_ = std::max(largest_rate_, largest);
+  wanted_z_ = std::min(wanted_z_, -frame_->h * growth);
+  ClampRates(least, field.rate.data() + waves, length - waves);
   if (!damped_) return;
   if (system_.HasMobility()) {
     const MeanStencil stiffness =
@@ -143,12 +148,16 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
   if (status != Status::kOk) return status;
   {
     const PhaseScope phase(Phase::kLinearize);
-    largest_rate_ = 0;
+    largest_rate_ = wanted_z_ = 0;
     for (DifferentialField &field : modes_->differential) SetStep(field);
-    MaxOverRanks(Comm(grid_.dm), &largest_rate_, 1);
+    std::array extremes{largest_rate_, -wanted_z_};
+    MaxOverRanks(Comm(grid_.dm), extremes.data(), 2);
+    largest_rate_ = extremes[0];
+    wanted_z_ = -extremes[1];
     if (averages_ >= next_row_check_) {
       const RowStrengths rows = MeasureRows(grid_, *tangent_, boundary_.lone_rows);
       if (rows.mixes_kinds || rows.softness > kMostSoftness) return Status::kModelUnfit;
+      softness_ = rows.softness;
       next_row_check_ = averages_ + (rows.softness < kSafeSoftness ? kAveragesPerRowCheck : 1);
     }
     ChoosePrecision(guess);

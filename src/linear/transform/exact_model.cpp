@@ -85,23 +85,43 @@ double ExactModel::ChooseShift(Vec y) {
   MaxOverRanks(Comm(y), range.data(), 2);
   const double automatic = kShareOfHighest * range[0] - (1 - kShareOfHighest) * range[1];
   shift_ = std::isfinite(automatic) ? automatic : 0;
-  if (shift_ < 0) shift_ = std::max(shift_, LeastShift());
+  wanted_z_ = 0;
+  if (shift_ < 0) LimitGrowth();
   if (requested_shift_ >= 0) shift_ = requested_shift_;
+  if (frame_->tableau->r == 1) softness_ = Softness(std::max(-range[1], 0.0));
   return std::max(range[0], range[1]);
 }
 
+double ExactModel::Softness(double least_curvature) const {
+  double softness = 1;
+  for (size_t k = 0; k < mobility_.size(); ++k) {
+    const double base = 2 / frame_->h + std::abs(mobility_[k] * quadratic_[k]);
+    softness = std::max(softness, (base + mobility_[k] * shift_) / (base + mobility_[k] * least_curvature));
+  }
+  MaxOverRanks(Comm(system_.Ts()), &softness, 1);
+  return softness;
+}
+
 // A negative shift gives unstable modes their growth. It is kept from taking any z below the least.
-double ExactModel::LeastShift() const {
-  if (!accuracy_.IsAdaptive()) return 0;
+void ExactModel::LimitGrowth() {
+  if (!accuracy_.IsAdaptive()) {
+    shift_ = 0;
+    return;
+  }
   const double least_rate = LeastZ() / frame_->h;
-  double least = -kInfinity;
-#pragma omp simd reduction(max : least)
+  double least_shift = -kInfinity;
+  double growth = 0;
+#pragma omp simd reduction(max : least_shift, growth)
   for (size_t k = 0; k < mobility_.size(); ++k) {
     const double bound = mobility_[k] > 0 ? least_rate / mobility_[k] - quadratic_[k] : -kInfinity;
-    least = bound > least ? bound : least;
+    const double rate = -mobility_[k] * (quadratic_[k] + shift_);
+    least_shift = bound > least_shift ? bound : least_shift;
+    growth = rate > growth ? rate : growth;
   }
-  MaxOverRanks(Comm(system_.Ts()), &least, 1);
-  return std::min(least, 0.0);
+  std::array extremes{least_shift, growth};
+  MaxOverRanks(Comm(system_.Ts()), extremes.data(), 2);
+  shift_ = std::max(shift_, std::min(extremes[0], 0.0));
+  wanted_z_ = -frame_->h * extremes[1];
 }
 
 void ExactModel::SetRates(double shift) {

@@ -38,7 +38,9 @@ class ExactModel : public TransformModel, FusedKernel {
   bool ConservesMean();
   // Gives the largest size of V''.
   double ChooseShift(Vec y);
-  double LeastShift() const;
+  void LimitGrowth();
+  // On the mode where it is greatest.
+  double Softness(double least_curvature) const;
   void SetRates(double shift);
   void SetSources();
   void ChoosePrecision(Vec y, Vec guess, double steepest);

@@ -3,6 +3,20 @@
 #include "support/log.hpp"
 
 namespace ffed {
+namespace {
+
+// A logarithm of growth that would make any error intolerable, and still leaves it finite.
+constexpr double kMostGrowthFeared = 50;
+
+}  // namespace
+
+// Growth that the model lacks becomes a defect, which the whole growth then magnifies. And with one stage
+// the damping term acts on the motion itself, so it holds back whatever is softer than the model. That
+// error is both hidden and of one sign from step to step, hence the square.
+double TransformModel::Understatement() const {
+  const double by_growth = wanted_z_ < LeastZ() ? std::exp(std::min(-wanted_z_, kMostGrowthFeared)) : 1;
+  return std::max(by_growth, damped_ && frame_->tableau->r == 1 ? softness_ * softness_ : 1);
+}
 
 double TransformModel::TypicalGain(const Modes &modes) const {
   std::array sums{SquaredGains(modes), static_cast<double>(modes.count)};

@@ -24,6 +24,7 @@ class TransformModel : public LinearModel {
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   bool IsApproximate() const override { return true; }
+  double Understatement() const override;
   double Misfit() const override { return misfit_; }
 
  protected:
@@ -46,6 +47,10 @@ class TransformModel : public LinearModel {
   Precision damping_precision_;
   OwnedVec force_;
   double misfit_ = kUsualMisfit;
+  // How many times stiffer the model is than the softest part of the problem.
+  double softness_ = 1;
+  // The least z that the model would have, were it not kept to LeastZ().
+  double wanted_z_ = 0;
 
  private:
   // Replaces the algebraic fields of v by those of J v, for the true J. An error in that product would be
