@@ -42,6 +42,7 @@ std::optional<double> Controller::Advance(Vec y) {
   for (Tally tally;;) {
     const Outcome outcome = Attempt(y, tally);
     const Verdict verdict = outcome.verdict;
+    if (verdict == Verdict::kNewHabit) return std::nullopt;
     const bool unsolved = verdict == Verdict::kFailed || verdict == Verdict::kTooLong;
     ++tally.attempts;
     if (verdict != Verdict::kAccepted) protocol_.CountRejection();
@@ -70,19 +71,25 @@ Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
     waypoints_.Scout(stepper_.GetSystem(), y, {protocol_.Time(), protocol_.Step()},
                      protocol_.Limits().end_time);
   protocol_.SetStep(waypoints_.Clip(protocol_.Time(), protocol_.Step()));
-  protocol_.BeginStage(stepper_.GetSystem());
+  if (!protocol_.BeginStage(stepper_.GetSystem())) return {Verdict::kNewHabit, protocol_.Step()};
   const double t = protocol_.Time();
   const double h = protocol_.Step();
   stepper_.Models().Advance();
   Vec y0 = StartFrom(t, h, y);
   const long residuals_before = stepper_.Solver().Residuals();
   const Status status = Solve(t, h, y0);
-  protocol_.EndStage(status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr);
+  Vec y1 = status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr;
+  if (!protocol_.EndStage(stepper_.GetSystem(), y1)) return {Verdict::kNewHabit, h};
   if (status != Status::kOk) return Fail(status, {t, h, y0, stepper_.TableauFor(h).get()}, tally.failures);
 
-  if (!protocol_.PassesStageCheck(stepper_.Candidate().y1) || RaisesEnergy(y0))
-    return {Verdict::kRefused, h * protocol_.Limits().cut};
+  if (!protocol_.PassesStageCheck(y1)) return Refuse("the program's own check refused it", h);
+  if (RaisesEnergy(y0)) return Refuse("it raised the energy", h);
   return Choose(t, h, stepper_.Solver().Residuals() - residuals_before, tally.attempts > 0);
+}
+
+Controller::Outcome Controller::Refuse(const char *cause, double h) {
+  counts_.last_setback = cause;
+  return {Verdict::kRefused, h * protocol_.Limits().cut};
 }
 
 Controller::Outcome Controller::Choose(double t, double h, long residuals, bool after_rejection) {
@@ -90,6 +97,7 @@ Controller::Outcome Controller::Choose(double t, double h, long residuals, bool 
   const double error = ErrorNorm(protocol_.ErrorNormType());
   if (adaptation.accepted && (adaptation.was_judged || error <= 1))
     return {Verdict::kAccepted, adaptation.next_step};
+  counts_.last_setback = "its error was above the tolerance";
   if (error > kGrossError && estimate_.IsRough())
     waypoints_.NoteRough(stepper_.GetSystem(), stepper_.Candidate().Frame(), stepper_.Candidate().d);
   return {Verdict::kTooInaccurate, adaptation.accepted ? AccurateStep(h) : adaptation.next_step};
@@ -104,7 +112,9 @@ void Controller::Accept(Vec y) {
   }
   stepper_.Accept();
   stepper_.Models().CountAcceptedStep();
-  start_ = Start::kAsGiven;
+  // Without damping, errors in the constraints would pile up until no step could meet the tolerance.
+  const bool drifts = has_constraints_ && adaptive_ && settings_.method == TS_FFED_METHOD_FFED;
+  start_ = drifts ? Start::kUnexamined : Start::kAsGiven;
   repaired_start_.Reset();
 }
 
@@ -124,14 +134,16 @@ Vec Controller::StartFrom(double t, double h, Vec y) {
     start_ = stepper_.GetSystem().MayHaveAlgebraicRows() ? Start::kRepaired : Start::kAsGiven;
     if (start_ == Start::kRepaired) {
       FFED_CALL(VecCopy(y, Lazily(repaired_start_, y)));
-      stepper_.MakeConsistent(t, h, repaired_start_);
+      has_constraints_ = stepper_.MakeConsistent(t, h, repaired_start_);
     }
   }
   return start_ == Start::kRepaired ? repaired_start_.Get() : y;
 }
 
 Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int failures) {
-  protocol_.ReportFailure(status);
+  counts_.last_setback = Describe(status);
+  if (status == Status::kInnerFailure) counts_.last_setback += stepper_.Models().Jacobian().TakeKspFailure();
+  protocol_.ReportFailure(counts_.last_setback);
   const UserLimits user = protocol_.Limits();
   const double h = frame.h;
   Chooser &models = stepper_.Models();

@@ -14,6 +14,8 @@ namespace ffed {
 struct RunCounts {
   PetscInt guard_rejections = 0;
   Patience patience;
+  // Why the last attempt that was not accepted came to nothing.
+  std::string last_setback;
 };
 
 class Controller {
@@ -23,7 +25,8 @@ class Controller {
   // The next step does not continue the last.
   void Restart(bool problem_changed);
   // Attempts steps from y until one is accepted. Then it sets y to the result, leaves the protocol's step
-  // as the one taken, and gives the next. Otherwise it has stopped the TS, and y is unchanged.
+  // as the one taken, and gives the next. Otherwise y is unchanged, and either it has stopped the TS or the
+  // protocol has found a new habit, which needs a new controller.
   std::optional<double> Advance(Vec y);
 
   // Of the candidate, in units of the tolerance; negative at fixed steps.
@@ -39,6 +42,7 @@ class Controller {
     kRefused,  // by the user's checks or the energy guard
     kTooLong,  // for the cheap means tried, which is not yet a failure of the method
     kFailed,
+    kNewHabit,
   };
   struct Outcome {
     Verdict verdict;
@@ -59,6 +63,7 @@ class Controller {
   };
 
   Outcome Attempt(Vec y, const Tally &tally);
+  Outcome Refuse(const char *cause, double h);
   Outcome Choose(double t, double h, long residuals, bool after_rejection);
   void Accept(Vec y);
   Status Solve(double t, double h, Vec y0);
@@ -81,6 +86,7 @@ class Controller {
   StepLimits limits_;
   Waypoints waypoints_;
   Start start_ = Start::kUnexamined;
+  bool has_constraints_ = false;
   Effort effort_ = Effort::kPlain;
   OwnedVec repaired_start_;
 };

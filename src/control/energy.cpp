@@ -103,7 +103,7 @@ bool Energy::Rises(System &system, const StepFrame &frame, Vec y1, Vec solver_er
     FFED_CALL(VecWAXPY(uncorrected, 1, solver_error, y1));
     slack += kSolverMargin * std::abs(Compute(uncorrected) - after);
   }
-  return after > before + slack && (declaration_.is_gradient_system || !IsForced(system, frame));
+  return after > before + slack && (!system.MayJump() || !IsForced(system, frame));
 }
 
 }  // namespace ffed

@@ -47,9 +47,8 @@ Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
   if (status != Status::kOk) return status;
   {
     const PhaseScope phase(Phase::kEstimate);
-    const Scratch smooth(stepper_.GetSystem().Work());
     const Scratch roughness(stepper_.GetSystem().Work());
-    FilteredDefect filtered{error_, smooth, roughness};
+    FilteredDefect filtered{error_, nullptr, roughness};
     status = stepper_.FilterDefect(filtered);
     if (status != Status::kOk) return status;
     CombineErrors(stepper_.Candidate(), filtered);

@@ -42,16 +42,17 @@ class Protocol {
   virtual bool WatchesEvents() const = 0;
   virtual NormType ErrorNormType() const = 0;
 
-  // To the hooks an attempt is one stage. The candidate is null if the attempt failed.
-  virtual void BeginStage(System &system) = 0;
-  virtual void EndStage(Vec candidate) = 0;
+  // To the hooks an attempt is one stage. The candidate is null if the attempt failed. Each is false if the
+  // program has shown a habit that the system does not allow for.
+  virtual bool BeginStage(System &system) = 0;
+  virtual bool EndStage(System &system, Vec candidate) = 0;
   // The user's checks, with one answer for all ranks.
   virtual bool PassesStageCheck(Vec candidate) = 0;
   // Asks the TSAdapt about the candidate, for a next step of at most longest.
   virtual Adaptation Adapt(double longest, bool after_rejection) = 0;
 
   virtual void CountRejection() = 0;
-  virtual void ReportFailure(Status status) = 0;
+  virtual void ReportFailure(const std::string &cause) = 0;
   // True if that reaches the user's limit.
   virtual bool CountFailure() = 0;
   virtual void Stop(TSConvergedReason reason) = 0;

@@ -208,11 +208,13 @@ void Chooser::Forget() {
   }
 }
 
-void Chooser::MakeConsistent(const LinearizationPoint &point) {
+bool Chooser::MakeConsistent(const LinearizationPoint &point) {
   Resolvent *own = Current().GetResolvent();
   Resolvent &exact = Jacobian().Operator();
-  if (!own || MakeConsistentStart(system_, *own, point) || own == &exact) return;
+  if (!own) return false;
+  if (MakeConsistentStart(system_, *own, point) || own == &exact) return own->GetMass().HasZeroRows();
   MakeConsistentStart(system_, exact, point);
+  return exact.GetMass().HasZeroRows();
 }
 
 bool Chooser::UsesTransforms() const {

@@ -50,8 +50,8 @@ class Chooser {
   // The problem may have changed.
   void Forget();
 
-  // Repairs the algebraic variables of point.y.
-  void MakeConsistent(const LinearizationPoint &point);
+  // Repairs the algebraic variables of point.y. False if it has none.
+  bool MakeConsistent(const LinearizationPoint &point);
 
   // Whether the last accepted step was on transforms; before there is one, whether the first will be.
   bool UsesTransforms() const;

@@ -33,6 +33,13 @@ std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
   return sums;
 }
 
+void Conservation::DropConstraints(Vec v) const {
+  const Outputs entries(v);
+  for (size_t i = 0; i < is_constraint_.size(); ++i) {
+    if (is_constraint_[i]) entries[0][i] = 0;
+  }
+}
+
 void Conservation::Analyse(Linearization &jacobian) {
   analysed_ = &jacobian;
   linearization_ = jacobian.Linearizations();
@@ -40,10 +47,16 @@ void Conservation::Analyse(Linearization &jacobian) {
   const Scratch product(workspace_);
   FillNoise(probe, 16);
   FFED_CALL(VecShift(probe, 1));
-  jacobian.ApplyJacobian(probe, product);
-  leaks_ = FieldSums(product, false);
   jacobian.GetMass().Apply(probe, product);
   const std::vector<double> masses = FieldSums(product, true);
+  is_constraint_.assign(jacobian.GetMass().HasZeroRows() ? LocalSize(product) : 0, false);
+  {
+    const Inputs inertia(product);
+    for (size_t i = 0; i < is_constraint_.size(); ++i) is_constraint_[i] = inertia[0][i] == 0;
+  }
+  jacobian.ApplyJacobian(probe, product);
+  DropConstraints(product);
+  leaks_ = FieldSums(product, false);
   for (Index field = 0; field < fields_; ++field)
     leaks_[field] = std::abs(leaks_[field]) / std::sqrt(masses[field]);
 }
@@ -54,10 +67,12 @@ void Conservation::Restore(Linearization &jacobian, double h, Vec residual, Vec 
   const auto is_conserved = [&](double leak) { return h * leak <= kMostLeak; };
   if (std::none_of(leaks_.begin(), leaks_.end(), is_conserved)) return;
   jacobian.GetMass().AddProduct(1, change, residual);
+  DropConstraints(residual);
   const std::vector<double> errors = FieldSums(residual, false);
   const Scratch spread(workspace_);
   const Scratch product(workspace_);
   accuracy_.Tolerances(y1, spread);
+  DropConstraints(spread);
   jacobian.GetMass().Apply(spread, product);
   const std::vector<double> totals = FieldSums(product, false);
   const std::vector<double> squares = FieldSums(product, true);
@@ -67,6 +82,8 @@ void Conservation::Restore(Linearization &jacobian, double h, Vec residual, Vec 
     if (!is_conserved(leaks_[field]) || !(std::abs(totals[field]) > kLeastTotal * std::sqrt(squares[field])))
       continue;
     const double factor = errors[field] / totals[field];
+    // The solver's error is below the tolerance, so more than that is not its error.
+    if (!(std::abs(factor) <= 1)) continue;
     for (Index i = field; i < entries.Length(); i += fields_) entries[0][i] -= factor * shares[0][i];
   }
 }

@@ -2,7 +2,7 @@
 //
 // Where the rows of a field sum to zero in J, the sum of the residual over them is the exact error in
 // that field's total. It is spread over y1 in proportion to the tolerances, and so stays within the
-// solver's own error in every entry.
+// solver's own error in every entry. Constraints, which may be interleaved with the field, take no part.
 #pragma once
 
 #include "system/accuracy.hpp"
@@ -20,6 +20,7 @@ class Conservation {
 
  private:
   std::vector<double> FieldSums(Vec v, bool squares) const;
+  void DropConstraints(Vec v) const;
   void Analyse(Linearization &jacobian);
 
   Workspace &workspace_;
@@ -27,7 +28,8 @@ class Conservation {
   Index fields_;
   const Linearization *analysed_ = nullptr;
   long linearization_ = 0;
-  std::vector<double> leaks_;  // the sum of J v against the norm of M v, for a random v
+  std::vector<bool> is_constraint_;  // for each of this rank's rows; empty if there are none
+  std::vector<double> leaks_;        // the sum of J v against the norm of M v, for a random v
 };
 
 }  // namespace ffed

@@ -5,6 +5,8 @@
 // of a run and not its accuracy. To add one, implement this interface and list it in catalogue.cpp.
 #pragma once
 
+#include <functional>
+
 #include "linear/work.hpp"
 #include "support/status.hpp"
 #include "system/frozen_function.hpp"
@@ -74,6 +76,9 @@ class LinearModel {
   // Filters defect - h J moment, as the damping term has accounted for that part. moment is the
   // coefficient of psi_r in p, or null for FFED. Both may be overwritten.
   virtual Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) = 0;
+  // v = f(h M^-1 J) v for the model of the last Begin(), without any help from the program's function.
+  // False if that cannot be had.
+  virtual bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) = 0;
   // The true Jacobian, from which conserved totals are found. Null for a model with a fused kernel.
   virtual Linearization *Truth() = 0;
   virtual FusedKernel *Fused() { return nullptr; }

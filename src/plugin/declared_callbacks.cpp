@@ -3,6 +3,7 @@
 #include <petsc/private/tsimpl.h>
 
 #include "plugin/problem.hpp"
+#include "plugin/registration.hpp"
 
 namespace ffed {
 namespace {
@@ -49,7 +50,8 @@ PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context
     FFED_CALL(VecScale(f, -1));
     StateMatrix &mass = ProblemOf(ts).declaration.mass;
     if (!IsExplicit(ts) || !mass.matrix) return;
-    if (mass.Varies() || work.mass.IsIdentity()) work.mass.Set(mass.At(ts, y));
+    if (mass.Varies() || !OnAllRanks(Comm(ts), !work.mass_watch.HasChanged(mass.matrix, y)))
+      work.mass.Set(mass.At(ts, y));
     FFED_REQUIRE(work.mass_solver.SolveInPlace(f), Comm(ts), PETSC_ERR_NOT_CONVERGED,
                  "The solve with the mass matrix failed");
   });
@@ -130,7 +132,11 @@ void InstallFunctions(TS ts) {
   FFED_CALL(DMGetDMTSWrite(dm, &callbacks));
   callbacks->ops->rhsjacobian = nullptr;
   if (IsExplicit(ts)) callbacks->ops->ifunction = nullptr;
-  if (!ProblemOf(ts).declaration.mass.matrix) return;
+  Problem &problem = ProblemOf(ts);
+  const bool had_mass =
+      std::exchange(problem.installed_with_mass, problem.declaration.mass.matrix != nullptr);
+  if (had_mass) FFED_CALL(TSSetEquationType(ts, TS_EQ_UNSPECIFIED));
+  if (!problem.installed_with_mass) return;
   if (!IsExplicit(ts)) callbacks->ops->rhsfunction = nullptr;
   FFED_CALL(TSSetEquationType(ts, IsExplicit(ts) ? TS_EQ_UNSPECIFIED : TS_EQ_ODE_IMPLICIT));
   if (HasType(ts, TSARKIMEX)) FFED_CALL(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
@@ -138,7 +144,13 @@ void InstallFunctions(TS ts) {
 
 }  // namespace
 
+void FitDeclaredCallbacksToType(TS ts) {
+  const Problem *problem = FindProblem(ts);
+  if (problem && problem->declaration.is_gradient_system) InstallFunctions(ts);
+}
+
 void InstallDeclaredCallbacks(TS ts) {
+  FollowTypeChanges();
   InstallFunctions(ts);
   InstallJacobian(ts);
   if (ProblemOf(ts).has_options_handler) return;

@@ -9,5 +9,7 @@
 namespace ffed {
 
 void InstallDeclaredCallbacks(TS ts);
+// Each type needs the terms in other callbacks. It does nothing to a TS without a declaration.
+void FitDeclaredCallbacksToType(TS ts);
 
 }  // namespace ffed

@@ -5,9 +5,9 @@
 #include <petscdm.h>
 #include <slepc/private/mfnimpl.h>
 
+#include "plugin/output_times.hpp"
 #include "plugin/registration.hpp"
 #include "step/collocation_snes.hpp"
-#include "step/dense_output.hpp"
 #include "system/declared/gradient_check.hpp"
 
 namespace ffed {
@@ -23,6 +23,7 @@ long Address(Pointer pointer) {
 Integrator::Integrator(TS ts) : ts_(ts), protocol_(ts) {
   RegisterWithSlepc();
   snes_ = CreateCollocationSnes(ts);
+  fallback_snes_ = CreateFallbackSnes(ts);
   mfn_ = CreateMfn(Object(ts));
 }
 
@@ -37,23 +38,36 @@ Integrator &Integrator::Of(TS ts) {
   return *static_cast<Integrator *>(ts->data);
 }
 
-bool Integrator::IsAdaptive() const { return !HasAnyType(ts_->adapt, TSADAPTNONE, TSADAPTHISTORY); }
-
 Integrator::Signature Integrator::CurrentSignature() const {
-  const Problem &problem = ProblemOf(ts_);
-  const Declaration &declared = problem.declaration;
   DMTS callbacks = nullptr;
   FFED_CALL(DMGetDMTS(ts_->dm, &callbacks));
+  return {ProblemOf(ts_).revision,
+          configured_ksp_ ? 1 : 0,
+          protocol_.IsAdaptive() ? 1 : 0,
+          ts_->functiondomainerror ? 1 : 0,
+          LocalSize(ts_->vec_sol),
+          Address(ts_->dm),
+          Address(ts_->snes),
+          Address(mfn_.Get()->ops->solve),
+          Address(snes_.Get()->ops->solve),
+          Address(callbacks->ops->ifunction),
+          Address(callbacks->ops->rhsfunction),
+          Address(callbacks->ops->ijacobian),
+          Address(callbacks->ops->rhsjacobian)};
+}
+
+// A program with habits is followed through the callbacks, which keep nothing.
+bool Integrator::HasStaleMatrices() {
+  const Declaration &declared = ProblemOf(ts_).declaration;
+  if (!declared.is_gradient_system || protocol_.KnownHabits().Any()) return false;
   const auto constant = [](const StateMatrix &matrix) {
-    return matrix.Varies() ? Revision{} : RevisionOf(Object(matrix.matrix.Get()));
+    return matrix.Varies() ? nullptr : matrix.matrix.Get();
   };
-  return {
-      {problem.revision, configured_ksp_ ? 1 : 0, IsAdaptive() ? 1 : 0, ts_->functiondomainerror ? 1 : 0,
-       LocalSize(ts_->vec_sol), Address(ts_->dm), Address(ts_->snes), Address(mfn_.Get()->ops->solve),
-       Address(snes_.Get()->ops->solve), Address(callbacks->ops->ifunction),
-       Address(callbacks->ops->rhsfunction), Address(callbacks->ops->ijacobian),
-       Address(callbacks->ops->rhsjacobian)},
-      {RevisionOf(Object(declared.quadratic.Get())), constant(declared.mass), constant(declared.mobility)}};
+  const std::array matrices{declared.quadratic.Get(), constant(declared.mass), constant(declared.mobility)};
+  for (size_t k = 0; k < matrices.size(); ++k) {
+    if (watches_[k].HasChanged(matrices[k], ts_->vec_sol)) matrices_changed_ = true;
+  }
+  return matrices_changed_;
 }
 
 const char *Integrator::UnsupportedFeature() const {
@@ -82,8 +96,10 @@ Integrator::Change Integrator::FindChange() {
   if (ts_->steps == 0 || ts_->steprestart || !controller_) configured_ksp_ = UserConfiguredKsp(ts_);
   const bool continues =
       ts_->steprollback || (solution_ == RevisionOf(Object(ts_->vec_sol)) && end_time_ == ts_->ptime);
-  Change change = continues && !ts_->steprestart ? Change::kNone : Change::kState;
-  if (!controller_ || UnsupportedFeature() || !(CurrentSignature() == signature_)) change = Change::kSetUp;
+  Change change = continues ? Change::kNone : Change::kState;
+  if (ts_->steprestart) change = Change::kRestart;
+  if (HasStaleMatrices() || !controller_ || UnsupportedFeature() || CurrentSignature() != signature_)
+    change = Change::kSetUp;
   auto worst = static_cast<double>(change);
   MaxOverRanks(Comm(ts_), &worst, 1);
   return static_cast<Change>(worst);
@@ -97,15 +113,18 @@ void Integrator::Rebuild() {
   problem.work.reset();
   const StepperSetup setup{ts_,
                            snes_,
+                           fallback_snes_,
                            mfn_,
                            ts_->vec_sol,
                            problem.settings,
                            problem.declaration,
-                           IsAdaptive(),
+                           protocol_.IsAdaptive(),
                            ts_->functiondomainerror != nullptr,
-                           std::abs(ts_->time_step)};
+                           std::abs(ts_->time_step),
+                           protocol_.KnownHabits()};
   controller_ = std::make_unique<Controller>(setup, protocol_, counts_);
   signature_ = CurrentSignature();
+  matrices_changed_ = false;
 }
 
 void Integrator::SetUp() {
@@ -113,6 +132,7 @@ void Integrator::SetUp() {
 }
 
 void Integrator::Reset() {
+  if (controller_) last_step_.Rescue(controller_->GetStepper());
   controller_.reset();
   solution_ = {};
 }
@@ -129,12 +149,37 @@ void Integrator::Counted(Work work) {
   ts_->ksp_its += stepper.Models().Jacobian().LinearIterations() - linear;
 }
 
+// Monitors lock the solution, so a program that reads it could not be given a stage there.
+Interpolant Integrator::BestInterpolant() const {
+  if (ProblemOf(ts_).settings.dense_output == TS_FFED_DENSE_OUTPUT_STAGE) return Interpolant::kStageFunction;
+  return protocol_.KnownHabits().reads_solution ? Interpolant::kRecord : Interpolant::kShorterStep;
+}
+
 void Integrator::InterpolateTo(double t, Vec y) {
-  if (controller_ && controller_->GetStepper().HasAccepted()) {
-    Counted([&] { InterpolateStep(controller_->GetStepper(), ProblemOf(ts_).settings.dense_output, t, y); });
-  } else {
-    FFED_CALL(VecCopy(ts_->vec_sol, y));
+  Interpolant kind = BestInterpolant();
+  if (kind == Interpolant::kShorterStep && ts_->vec_sol) {
+    if (!OnAllRanks(Comm(ts_), !HasStaleMatrices())) {
+      kind = Interpolant::kRecord;
+    } else if (!controller_ && last_step_.IsWaitingFor(ts_->vec_sol)) {
+      FFED_CALL(TSSetUp(ts_));
+      SetUp();
+    }
   }
+  bool has_step = false;
+  if (controller_) {
+    Counted([&] { has_step = last_step_.Interpolate(&controller_->GetStepper(), kind, t, y); });
+  } else {
+    has_step = last_step_.Interpolate(nullptr, kind, t, y);
+  }
+  if (has_step) return;
+  FFED_REQUIRE(ts_->vec_sol && t == ts_->ptime, Comm(ts_), PETSC_ERR_ARG_WRONGSTATE,
+               "ffed has taken no step that holds the time %g", t);
+  FFED_CALL(VecCopy(ts_->vec_sol, y));
+}
+
+Vec Integrator::StartOfLastStep() const {
+  const bool is_held = controller_ && controller_->GetStepper().HasAccepted();
+  return is_held ? controller_->GetStepper().Accepted().y0.Get() : last_step_.RescuedStart();
 }
 
 void Integrator::Step() {
@@ -143,19 +188,41 @@ void Integrator::Step() {
                "ffed needs a positive time step, not %g", ts_->time_step);
   const Change change = FindChange();
   if (change == Change::kSetUp) Rebuild();
-  if (change != Change::kNone) controller_->Restart(ts_->steprestart == PETSC_TRUE);
+  if (change != Change::kNone) controller_->Restart(change == Change::kRestart);
   Problem &problem = ProblemOf(ts_);
   if (problem.settings.test_gradient && solution_ == Revision{})
     CheckGradient(ts_, problem.declaration, ts_->vec_sol);
-  if (ts_->steps == 0 && !ts_->steprollback) counts_ = {0, Patience(ts_->ptime)};
+  if (ts_->steps == 0 && !ts_->steprollback) counts_ = {0, Patience(ts_->ptime), ""};
+  ts_->time_step = ClipToOutputTime(ts_, ts_->ptime, ts_->time_step);
 
   std::optional<double> next_step;
-  Counted([&] { next_step = controller_->Advance(ts_->vec_sol); });
-  if (!next_step) return;
-  ts_->ptime += ts_->time_step;
+  while (true) {
+    Counted([&] { next_step = controller_->Advance(ts_->vec_sol); });
+    if (next_step || protocol_.IsStopped()) break;
+    Rebuild();
+  }
+  if (next_step) return FinishStep(*next_step);
+  // TSStep() would raise this error too, but without the cause.
+  FFED_REQUIRE(ts_->reason >= 0 || !ts_->errorifstepfailed, Comm(ts_), PETSC_ERR_NOT_CONVERGED,
+               "TSStep has failed due to %s. The last attempt, from t = %g, was not accepted because %s",
+               TSConvergedReasons[ts_->reason], ts_->ptime, counts_.last_setback.c_str());
+}
+
+void Integrator::FinishStep(double next_step) {
+  const double start = ts_->ptime;
   // Rounding must not leave a last step of a few ulps.
-  if (std::abs(ts_->max_time - ts_->ptime) <= 2 * kEpsilon * std::abs(ts_->ptime)) ts_->ptime = ts_->max_time;
-  ts_->time_step = *next_step;
+  ts_->ptime = SnapToOutputTime(ts_, start + ts_->time_step);
+  ts_->time_step = next_step;
+  last_step_.Clear();
+  // TSSolve() will ask for this after the hooks, which may by then have changed or resized the problem.
+  if (ts_->exact_final_time == TS_EXACTFINALTIME_INTERPOLATE && start < ts_->max_time &&
+      ts_->max_time < ts_->ptime) {
+    const bool by_stage = BestInterpolant() == Interpolant::kStageFunction;
+    Counted([&] {
+      last_step_.Prepare(controller_->GetStepper(),
+                         by_stage ? Interpolant::kStageFunction : Interpolant::kShorterStep, ts_->max_time);
+    });
+  }
   solution_ = RevisionOf(Object(ts_->vec_sol));
   end_time_ = ts_->ptime;
 }

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "control/controller.hpp"
+#include "plugin/last_step.hpp"
 #include "plugin/problem.hpp"
 #include "plugin/ts_protocol.hpp"
+#include "support/matrix_watch.hpp"
 
 namespace ffed {
 
@@ -20,29 +22,34 @@ class Integrator {
   void Reset();
   void Step();
   void InterpolateTo(double t, Vec y);
+  // Null if there has been none.
+  Vec StartOfLastStep() const;
 
   TsProtocol &GetProtocol() { return protocol_; }
   SNES Snes() const { return snes_; }
+  SNES FallbackSnes() const { return fallback_snes_; }
+  LastStep &GetLastStep() { return last_step_; }
   MFN Mfn() const { return mfn_; }
   // Null before set-up.
   Controller *GetController() const { return controller_.get(); }
+  const char *LastSetback() const { return counts_.last_setback.c_str(); }
+  const Habits &KnownHabits() const { return protocol_.KnownHabits(); }
   PetscInt GuardCount() const { return counts_.guard_rejections; }
 
  private:
-  // All that a Controller takes to be fixed.
-  struct Signature {
-    bool operator==(const Signature &other) const { return flags == other.flags && objects == other.objects; }
-
-    std::array<long, 13> flags{};
-    std::array<Revision, 3> objects{};
-  };
+  // All that a Controller takes to be fixed, but for the declared matrices.
+  using Signature = std::array<long, 13>;
   // What the program has done since the last step, on any rank.
-  enum class Change { kNone, kState, kSetUp };
+  enum class Change { kNone, kState, kRestart, kSetUp };
 
   Signature CurrentSignature() const;
+  // Whether a constant matrix of the declaration has changed on this rank since the controller was made.
+  bool HasStaleMatrices();
   Change FindChange();
   void Rebuild();
-  bool IsAdaptive() const;
+  // The best that the settings and the program's habits allow.
+  Interpolant BestInterpolant() const;
+  void FinishStep(double next_step);
   // The name of one that the program has asked for, or null.
   const char *UnsupportedFeature() const;
   // Adds the iterations of work to the TS's counts.
@@ -52,10 +59,14 @@ class Integrator {
   TS ts_;
   TsProtocol protocol_;
   OwnedSNES snes_;
+  OwnedSNES fallback_snes_;
   OwnedMFN mfn_;
   RunCounts counts_;
   std::unique_ptr<Controller> controller_;
-  Signature signature_;
+  LastStep last_step_;
+  Signature signature_{};
+  std::array<MatrixWatch, 3> watches_;
+  bool matrices_changed_ = false;
   bool configured_ksp_ = false;
   // Where the last step ended.
   Revision solution_{};

@@ -109,7 +109,9 @@ void SetFromOptions(TS ts, compat::OptionItems items) {
 
   Integrator &integrator = Integrator::Of(ts);
   integrator.Reset();
-  SetCollocationSnesFromOptions(ts, integrator.Snes());
+  NoteKspTypesSetInCode(ts);
+  SetSnesFromOptions(ts, integrator.Snes(), "");
+  SetSnesFromOptions(ts, integrator.FallbackSnes(), kNewtonSuffix);
   InheritOptions(Object(ts), Object(integrator.Mfn()), "ts_ffed_");
   FFED_CALL(MFNSetFromOptions(integrator.Mfn()));
 }

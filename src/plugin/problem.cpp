@@ -3,6 +3,11 @@
 #include "plugin/registration.hpp"
 
 namespace ffed {
+namespace {
+
+constexpr const char *kProblemKey = "ffed_problem";
+
+}  // namespace
 
 DeclaredWork::DeclaredWork(TS ts, Vec state, Declaration &declaration)
     : model(Duplicate(state)),
@@ -18,13 +23,14 @@ DeclaredWork &Problem::Work(TS ts, Vec state) {
   return *work;
 }
 
+Problem *FindProblem(TS ts) { return Attached<Problem>(Object(ts), kProblemKey); }
+
 Problem &ProblemOf(TS ts) {
-  constexpr const char *kKey = "ffed_problem";
   FFED_REQUIRE(ts && Object(ts)->classid == TS_CLASSID, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
                "The first argument is not a TS");
-  if (auto *problem = Attached<Problem>(Object(ts), kKey)) return *problem;
+  if (Problem *problem = FindProblem(ts)) return *problem;
   RegisterPackage();
-  return Attach<Problem>(Object(ts), kKey);
+  return Attach<Problem>(Object(ts), kProblemKey);
 }
 
 Problem &EditProblem(TS ts) {

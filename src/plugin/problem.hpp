@@ -6,6 +6,7 @@
 
 #include "control/energy.hpp"
 #include "linear/krylov/mass_solver.hpp"
+#include "support/matrix_watch.hpp"
 #include "system/declared/gradient_jacobian.hpp"
 #include "system/declared/gradient_system.hpp"
 #include "system/settings.hpp"
@@ -21,6 +22,7 @@ struct DeclaredWork {
   GradientJacobian jacobian;
   Energy energy;
   Mass mass;
+  MatrixWatch mass_watch;
   MassSolver mass_solver;
   OwnedVec frozen_state;
   double shift = 0;
@@ -34,12 +36,15 @@ struct Problem {
   OwnedViewer energy_viewer;
 
   bool has_options_handler = false;
+  bool installed_with_mass = false;
   // Rises with every change to the settings or the declaration.
   long revision = 0;
   std::unique_ptr<DeclaredWork> work;
 };
 
 Problem &ProblemOf(TS ts);
+// Null for a TS that has had nothing to do with ffed.
+Problem *FindProblem(TS ts);
 // For a caller that is about to change it.
 Problem &EditProblem(TS ts);
 

@@ -2,8 +2,11 @@
 
 #include <petsc/private/tsimpl.h>
 
+#include <map>
+
 #include "linear/krylov/fn_type.hpp"
 #include "linear/krylov/mfn_types.hpp"
+#include "plugin/declared_callbacks.hpp"
 #include "plugin/problem.hpp"
 #include "plugin/ts_type.hpp"
 #include "step/mixing_snes.hpp"
@@ -25,6 +28,7 @@ struct PackageState {
   PetscBool cited = PETSC_FALSE;
   PetscErrorCode (*create_discgrad)(TS) = nullptr;
   SetFormulation set_discgrad_formulation = nullptr;
+  std::map<std::string, PetscErrorCode (*)(TS)> followed_types;
 } registry;
 
 PetscErrorCode Finalize() {
@@ -56,7 +60,29 @@ PetscErrorCode CreateDiscGrad(TS ts) {
   });
 }
 
+PetscErrorCode CreateFollowedType(TS ts) {
+  return Guard([&] {
+    FFED_CALL(registry.followed_types.at(Object(ts)->type_name)(ts));
+    FitDeclaredCallbacksToType(ts);
+  });
+}
+
 }  // namespace
+
+// PETSc has no hook for it, so each type's constructor is wrapped.
+void FollowTypeChanges() {
+  const char **listed = nullptr;
+  int count = 0;
+  FFED_CALL(PetscFunctionListGet(TSList, &listed, &count));
+  // Older releases count a null at the end.
+  const std::vector<std::string> names(listed, std::find(listed, listed + count, nullptr));
+  FFED_CALL(PetscFree(listed));
+  for (const std::string &name : names) {
+    if (registry.followed_types.count(name) > 0) continue;
+    FFED_CALL(PetscFunctionListFind(TSList, name.c_str(), &registry.followed_types[name]));
+    FFED_CALL(TSRegister(name.c_str(), CreateFollowedType));
+  }
+}
 
 void CaptureDiscGradFormulation(TS ts) {
   FFED_CALL(PetscObjectComposeFunction(Object(ts), "TSDiscGradSetFormulation_C", RecordFormulation));

@@ -10,6 +10,8 @@ void RegisterPackage();
 // Starts SLEPc if the program has not. It is not safe while PETSc is starting.
 void RegisterWithSlepc();
 void RegisterCitation();
+// Makes TSSetType() fit the callbacks of a declared system to the new type, from now on.
+void FollowTypeChanges();
 // Makes TSDiscGradSetFormulation() on this TS reach us.
 void CaptureDiscGradFormulation(TS ts);
 

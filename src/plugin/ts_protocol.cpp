@@ -3,6 +3,7 @@
 #include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
+#include "plugin/output_times.hpp"
 #include "plugin/problem.hpp"
 
 namespace ffed {
@@ -20,12 +21,9 @@ constexpr double kPetscShortestStep = 1e-20;
 constexpr double kPetscLongestStep = 1e20;
 constexpr double kUnlimitedStep = std::numeric_limits<double>::max() / 100;
 
-// A relative change in the function that rounding does not explain.
-constexpr double kHookEffect = 1e-14;
-
 }  // namespace
 
-TsProtocol::TsProtocol(TS ts) : ts_(ts) {
+TsProtocol::TsProtocol(TS ts) : ts_(ts), habits_(ts) {
   if (ts->max_snes_failures == kPetscFailureLimit) ts->max_snes_failures = kAutomaticFailureLimit;
 }
 
@@ -40,6 +38,7 @@ bool TsProtocol::WatchesEvents() const { return ts_->event != nullptr; }
 NormType TsProtocol::ErrorNormType() const { return ts_->adapt->wnormtype; }
 void TsProtocol::CountRejection() { ++ts_->reject; }
 void TsProtocol::Stop(TSConvergedReason reason) { ts_->reason = reason; }
+bool TsProtocol::IsAdaptive() const { return !HasAnyType(ts_->adapt, TSADAPTNONE, TSADAPTHISTORY); }
 bool TsProtocol::IsStopped() const { return ts_->reason != TS_CONVERGED_ITERATING; }
 
 UserLimits TsProtocol::Limits() const {
@@ -57,33 +56,14 @@ UserLimits TsProtocol::Limits() const {
           failures};
 }
 
-// A step is one stage to the hooks, as in bdf. But if the hook changes the function, the program keeps
-// its time-dependent data there, and must hear of every time at which the function is evaluated.
-void TsProtocol::BeginStage(System &system) {
-  const double end = ts_->ptime + ts_->time_step;
-  if (!ts_->prestage || !system.MayMissPreStage()) {
-    FFED_CALL(TSPreStage(ts_, end));
-    return;
-  }
-  if (!has_called_pre_stage_) {
-    has_called_pre_stage_ = true;
-    FFED_CALL(TSPreStage(ts_, ts_->ptime));
-    FFED_CALL(TSPostStage(ts_, ts_->ptime, 0, &ts_->vec_sol));
-  }
-  const Scratch ydot(system.Work());
-  const Scratch before(system.Work());
-  const Scratch change(system.Work());
-  FFED_CALL(VecZeroEntries(ydot));
-  system.Implicit(ts_->ptime, ts_->vec_sol, ydot, before);
-  FFED_CALL(TSPreStage(ts_, end));
-  system.Implicit(ts_->ptime, ts_->vec_sol, ydot, change);
-  FFED_CALL(VecAXPY(change, -1, before));
-  if (Norm(change) > kHookEffect * Norm(before)) system.AnnounceEveryTime();
-}
+bool TsProtocol::BeginStage(System &system) { return habits_.CallPreStage(system); }
 
-void TsProtocol::EndStage(Vec candidate) {
+// At fixed steps a lagged term is the program's own choice of scheme, as it is under any other type.
+bool TsProtocol::EndStage(System &system, Vec candidate) {
+  const bool habits_are_known = !candidate || !IsAdaptive() || habits_.CheckForLag(system, candidate);
   Vec stage = candidate ? candidate : ts_->vec_sol;
   FFED_CALL(TSPostStage(ts_, ts_->ptime + ts_->time_step, 0, &stage));
+  return habits_are_known;
 }
 
 // The user's checks may answer differently on different ranks, and a refusal cuts the step where it is made.
@@ -109,16 +89,17 @@ Adaptation TsProtocol::Adapt(double longest, bool after_rejection) {
   FFED_CALL(TSAdaptCandidatesClear(adapt));
   FFED_CALL(TSAdaptCandidateAdd(adapt, TSFFED, order, order / 2, 1, 1, PETSC_TRUE));
   FFED_CALL(TSAdaptChoose(adapt, ts_, ts_->time_step, nullptr, &next_step, &accept));
+  if (accept) next_step = ClipToOutputTime(ts_, ts_->ptime + ts_->time_step, next_step);
   return {was_asked_for_error_ || !WatchesEvents(), accept == PETSC_TRUE, next_step};
 }
 
-void TsProtocol::ReportFailure(Status status) {
-  FFED_CALL(PetscInfo(ts_, "The step of %g from t = %g failed: %s\n", ts_->time_step, ts_->ptime,
-                      Describe(status)));
+void TsProtocol::ReportFailure(const std::string &cause) {
+  FFED_CALL(
+      PetscInfo(ts_, "The step of %g from t = %g failed: %s\n", ts_->time_step, ts_->ptime, cause.c_str()));
   if (!ts_->adapt->monitor) return;
   FFED_CALL(PetscViewerASCIIPrintf(ts_->adapt->monitor,
                                    "      ffed step %3" PetscInt_FMT " failed t=%-11g+%10.3e: %s\n",
-                                   ts_->steps, ts_->ptime, ts_->time_step, Describe(status)));
+                                   ts_->steps, ts_->ptime, ts_->time_step, cause.c_str()));
 }
 
 bool TsProtocol::CountFailure() {

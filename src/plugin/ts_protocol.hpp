@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/protocol.hpp"
+#include "plugin/habit_watch.hpp"
 
 namespace ffed {
 
@@ -18,22 +19,24 @@ class TsProtocol : public Protocol {
   UserLimits Limits() const override;
   bool WatchesEvents() const override;
   NormType ErrorNormType() const override;
-  void BeginStage(System &system) override;
-  void EndStage(Vec candidate) override;
+  bool BeginStage(System &system) override;
+  bool EndStage(System &system, Vec candidate) override;
   bool PassesStageCheck(Vec candidate) override;
   Adaptation Adapt(double longest, bool after_rejection) override;
   void CountRejection() override;
-  void ReportFailure(Status status) override;
+  void ReportFailure(const std::string &cause) override;
   bool CountFailure() override;
   void Stop(TSConvergedReason reason) override;
   bool IsStopped() const override;
 
+  bool IsAdaptive() const;
+  const Habits &KnownHabits() const { return habits_.Known(); }
   void NoteErrorAsked() { was_asked_for_error_ = true; }
 
  private:
   TS ts_;
+  HabitWatch habits_;
   bool was_asked_for_error_ = false;
-  bool has_called_pre_stage_ = false;
 };
 
 }  // namespace ffed

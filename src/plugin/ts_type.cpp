@@ -12,6 +12,8 @@ namespace {
 
 Integrator &Data(TS ts) { return *static_cast<Integrator *>(ts->data); }
 
+OwnedVec &PreparedOutput(TS ts) { return Data(ts).GetLastStep().Prepared(); }
+
 Controller &StartedController(TS ts) {
   Controller *controller = Integrator::ControllerOf(ts);
   FFED_REQUIRE(controller, Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "ffed has not taken a step yet");
@@ -28,9 +30,9 @@ PetscErrorCode EvaluateError(TS ts, NormType type, PetscInt *order, PetscReal *e
 
 PetscErrorCode RollBack(TS ts) {
   return Guard([&] {
-    const Stepper &stepper = StartedController(ts).GetStepper();
-    FFED_REQUIRE(stepper.HasAccepted(), Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "There is no step to roll back");
-    FFED_CALL(VecCopy(stepper.Accepted().y0, ts->vec_sol));
+    Vec start = Data(ts).StartOfLastStep();
+    FFED_REQUIRE(start, Comm(ts), PETSC_ERR_ARG_WRONGSTATE, "There is no step to roll back");
+    FFED_CALL(VecCopy(start, ts->vec_sol));
   });
 }
 
@@ -95,6 +97,7 @@ PetscErrorCode CreateFfed(TS ts) {
     ts->ops->snesjacobian = StageJacobian;
     ts->ops->adjointsetup = RefuseAdjoint;
     ts->ops->destroy = Destroy;
+    compat::CarryThroughResize<PreparedOutput>(ts);
     ts->default_adapt_type = TSADAPTBASIC;
     CaptureDiscGradFormulation(ts);
   });

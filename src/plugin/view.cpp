@@ -77,6 +77,13 @@ void ViewText(TS ts, PetscViewer viewer) {
   if (stepper)
     Print(viewer, "total number of Newton-Krylov fallbacks=%" PetscInt_FMT "\n",
           stepper->Solver().Fallbacks());
+  if (ts->reason < 0)
+    Print(viewer, "the last attempt was not accepted because %s\n", integrator.LastSetback());
+  const Habits &habits = integrator.KnownHabits();
+  if (habits.sets_data_in_pre_stage)
+    Print(viewer, "%s\n", "the pre-stage hook changes the function, so it is called before every evaluation");
+  if (habits.reads_solution)
+    Print(viewer, "%s\n", "the function reads the TS's solution, so that is given each stage's state");
   FFED_CALL(SNESView(integrator.Snes(), viewer));
   if (stepper) stepper->Models().View(viewer);
   if (problem.settings.method == TS_FFED_METHOD_EFFED && (!stepper || stepper->Models().HasUsedMfn())) {

@@ -24,13 +24,17 @@ std::unique_ptr<System> MakeUndeclaredSystem(const StepperSetup &setup) {
 Assembly::Assembly(const StepperSetup &setup) {
   const Settings &settings = setup.settings;
   GradientSystem *declared = nullptr;
-  if (setup.declaration.is_gradient_system) {
+  if (setup.declaration.is_gradient_system && setup.habits.Any()) {
+    // Any part may then depend on the time, so nothing but the installed callbacks holds.
+    system = std::make_unique<HostSystem>(setup.ts, setup.model);
+  } else if (setup.declaration.is_gradient_system) {
     auto gradient_system = std::make_unique<GradientSystem>(setup.ts, setup.model, setup.declaration);
     declared = gradient_system.get();
     system = std::move(gradient_system);
   } else {
     system = MakeUndeclaredSystem(setup);
   }
+  system->AllowFor(setup.habits);
   if (setup.checks_domain) system->CheckDomain();
   accuracy = std::make_unique<Accuracy>(*system, setup.adaptive);
 

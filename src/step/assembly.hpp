@@ -9,6 +9,7 @@ namespace ffed {
 struct StepperSetup {
   TS ts;
   SNES snes;
+  SNES fallback_snes;
   MFN mfn;
   Vec model;
   const Settings &settings;
@@ -16,6 +17,7 @@ struct StepperSetup {
   bool adaptive;
   bool checks_domain;
   double typical_step;
+  Habits habits;
 };
 
 // Each part refers to those before it.

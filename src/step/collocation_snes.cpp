@@ -27,7 +27,7 @@ constexpr double kLongestNewtonStep = 1e150;
 // The function is already preconditioned, so the Krylov method of a Newton type needs no PC.
 void ConfigureNewtonKsp(TS ts, SNES snes) {
   KSP ksp = Fetch(SNESGetKSP, snes);
-  InheritOptions(Object(ts), Object(ksp), "ts_ffed_newton_");
+  InheritOptions(Object(ts), Object(ksp), kNewtonSuffix);
   FFED_CALL(PCSetType(PcOf(ksp), PCNONE));
   FFED_CALL(KSPSetTolerances(ksp, kNewtonForcing, 0, PETSC_DEFAULT, kMostNewtonProducts));
   FFED_CALL(SNESSetMaxLinearSolveFailures(snes, kMostIterations));
@@ -49,9 +49,9 @@ OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
 
 OwnedSNES CreateCollocationSnes(TS ts) { return CreateSnes(ts, "", SNESFFEDMIXING); }
 
-void SetCollocationSnesFromOptions(TS ts, SNES snes) {
-  InheritOptions(Object(ts), Object(snes), "");
-  ConfigureNewtonKsp(ts, snes);
+void SetSnesFromOptions(TS ts, SNES snes, const char *suffix) {
+  InheritOptions(Object(ts), Object(snes), suffix);
+  InheritOptions(Object(ts), Object(Fetch(SNESGetKSP, snes)), kNewtonSuffix);
   FFED_CALL(SNESSetFromOptions(snes));
   // These options describe the state-sized Jacobian, not the stacked one.
   snes->mf = snes->mf_operator = PETSC_FALSE;
@@ -60,7 +60,7 @@ void SetCollocationSnesFromOptions(TS ts, SNES snes) {
 }
 
 OwnedSNES CreateFallbackSnes(TS ts) {
-  OwnedSNES snes = CreateSnes(ts, "ts_ffed_newton_", SNESNEWTONLS);
+  OwnedSNES snes = CreateSnes(ts, kNewtonSuffix, SNESNEWTONLS);
   SNESLineSearch search = Fetch(SNESGetLineSearch, snes.Get());
   FFED_CALL(SNESLineSearchSetOrder(search, SNES_LINESEARCH_ORDER_QUADRATIC));
   FFED_CALL(SNESLineSearchSetTolerances(search, kShortestNewtonStep, kLongestNewtonStep, PETSC_DEFAULT,

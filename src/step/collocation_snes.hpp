@@ -5,11 +5,15 @@
 
 namespace ffed {
 
+// Of the options for the fallback, and for the KSP of any Newton type.
+inline constexpr const char *kNewtonSuffix = "ts_ffed_newton_";
+
 // The one that solves each step. It has the TS's prefix.
 OwnedSNES CreateCollocationSnes(TS ts);
-void SetCollocationSnesFromOptions(TS ts, SNES snes);
 // Newton-Krylov with a line search, for the steps on which that fails.
 OwnedSNES CreateFallbackSnes(TS ts);
+// suffix follows the prefix of the TS.
+void SetSnesFromOptions(TS ts, SNES snes, const char *suffix);
 
 // Passes on to snes the monitors that the program has set on the SNES of the TS.
 void ForwardMonitors(TS ts, SNES snes);

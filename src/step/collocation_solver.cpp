@@ -28,9 +28,10 @@ bool IsFatal(Status status) { return status == Status::kInnerFailure || BlamesMo
 
 }  // namespace
 
-CollocationSolver::CollocationSolver(SNES snes, System &system, Equations &equations,
+CollocationSolver::CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations,
                                      const Accuracy &accuracy, Index r)
     : snes_(snes),
+      newton_(newton),
       system_(system),
       equations_(equations),
       accuracy_(accuracy),
@@ -40,7 +41,10 @@ CollocationSolver::CollocationSolver(SNES snes, System &system, Equations &equat
   ForwardMonitors(system.Ts(), snes_);
 }
 
-CollocationSolver::~CollocationSolver() { (void)SNESReset(snes_); }
+CollocationSolver::~CollocationSolver() {
+  (void)SNESReset(snes_);
+  (void)SNESReset(newton_);
+}
 
 void CollocationSolver::Bind(SNES snes) {
   Owned<DM, DMDestroy> dm;
@@ -187,10 +191,7 @@ Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   }
   if (status == Status::kOk || IsFatal(status) || !allows_fallback_) return status;
 
-  if (!newton_) {
-    newton_ = CreateFallbackSnes(system_.Ts());
-    Bind(newton_);
-  }
+  if (fallbacks_ == 0) Bind(newton_);
   ++fallbacks_;
   const bool near = status == Status::kNotConverged && Norm(correction_) <= kNearSolution * Norm(d);
   if (!near) FFED_CALL(VecZeroEntries(d));

@@ -8,7 +8,8 @@ namespace ffed {
 
 class CollocationSolver {
  public:
-  CollocationSolver(SNES snes, System &system, Equations &equations, const Accuracy &accuracy, Index r);
+  CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations, const Accuracy &accuracy,
+                    Index r);
   CollocationSolver(const CollocationSolver &) = delete;
   CollocationSolver &operator=(const CollocationSolver &) = delete;
   ~CollocationSolver();
@@ -39,7 +40,7 @@ class CollocationSolver {
   Noise MeasureNoise();
 
   SNES snes_;
-  OwnedSNES newton_;
+  SNES newton_;
   System &system_;
   Equations &equations_;
   const Accuracy &accuracy_;

@@ -22,6 +22,11 @@ struct StepRecord {
   OwnedVec y0;
   OwnedVec y1;
   OwnedVec d;
+  // The next coefficient that p' lacks for want of a higher degree, with its sign changed; if has_defect.
+  OwnedVec defect;
+  bool has_defect = false;
+  // Of the function at one point of the step, on this rank, when the step was accepted.
+  std::array<double, 2> fingerprint{};
   // Differs between any two solves of one stepper.
   long serial = 0;
   // Whether d is solved, and lies on the solution that is now being followed.

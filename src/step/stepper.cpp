@@ -8,22 +8,27 @@ constexpr double kFirstShare = 0.25;
 constexpr int kMostContinuationSolves = 16;
 // The shift of a step's own solves, times h, near which a start is examined.
 constexpr double kStartShift = 4;
+// Off the middle, where a forcing may vanish by symmetry.
+constexpr double kFingerprintShare = 0.382;
+// A program may sum in another order each time.
+constexpr double kFingerprintScatter = 1e-10;
 
 }  // namespace
 
 Stepper::Stepper(const StepperSetup &setup)
     : tableaux_(Comm(setup.ts), setup.settings, setup.typical_step),
       parts_(setup),
-      solver_(setup.snes, *parts_.system, *parts_.equations, *parts_.accuracy, setup.settings.stages),
+      solver_(setup.snes, setup.fallback_snes, *parts_.system, *parts_.equations, *parts_.accuracy,
+              setup.settings.stages),
       candidate_(setup.model, setup.settings.stages),
       accepted_(setup.model, setup.settings.stages) {}
 
 void Stepper::Restart() { candidate_.is_on_course = accepted_.is_on_course = false; }
 
-void Stepper::MakeConsistent(double t, double h, Vec y) {
+bool Stepper::MakeConsistent(double t, double h, Vec y) {
   const Scratch ydot(GetSystem().Work());
   FFED_CALL(VecZeroEntries(ydot));
-  Models().MakeConsistent({t, y, ydot, kStartShift / h, GetAccuracy().TypicalState()});
+  return Models().MakeConsistent({t, y, ydot, kStartShift / h, GetAccuracy().TypicalState()});
 }
 
 void Stepper::Frame(const StepRecord &step) {
@@ -46,7 +51,7 @@ Status Stepper::Iterate(double t, double h, Vec guess) {
   candidate_.h = h;
   candidate_.tableau = std::move(tableau);
   candidate_.serial = ++solves_;
-  candidate_.is_on_course = false;
+  candidate_.is_on_course = candidate_.has_defect = false;
   Frame(candidate_);
   const Status status = solver_.Solve(frame_, candidate_.d);
   if (solver_.HasLeftDomain()) parts_.accuracy->NoteBoundary();
@@ -61,6 +66,12 @@ Status Stepper::Solve(double t, double h, Vec y0) {
     if (status == Status::kNotConverged && !GetAccuracy().IsAdaptive()) return status;
     if (!Models().Replace(status, t, h)) return status;
   }
+}
+
+Status Stepper::FilterDefect(FilteredDefect &filtered) {
+  filtered.smooth = Lazily(candidate_.defect, candidate_.y0);
+  candidate_.has_defect = true;
+  return parts_.equations->FilterDefect(candidate_.d, filtered);
 }
 
 Status Stepper::Finish() {
@@ -123,7 +134,37 @@ void Stepper::LastCorrection(Vec change) const {
   Combine(tableau.end.Block(0, 1, 1, tableau.r), Inputs(solver_.Correction(), tableau.r), Outputs(change));
 }
 
+// Between the ends of the step, since at either the state may be one at which a parameter has no effect.
+std::array<double, 2> Stepper::Fingerprint(const StepRecord &step) {
+  System &system = GetSystem();
+  const double t = step.t + kFingerprintShare * step.h;
+  const Scratch y(system.Work());
+  const Scratch ydot(system.Work());
+  const Scratch value(system.Work());
+  Combine(Matrix::RowOf({1 - kFingerprintShare, kFingerprintShare})
+              .Above(Matrix::RowOf({-1 / step.h, 1 / step.h})),
+          Inputs(step.y0).Add(step.y1), Outputs(y).Add(ydot));
+  system.Sample(t, system.Admits(t, y) ? y.Get() : step.y1.Get(), ydot, value);
+  const Inputs entries(value);
+  return {std::sqrt(SumOfSquares(entries[0], entries.Length())), Sum(entries[0], entries.Length())};
+}
+
+bool Stepper::HasFunctionChanged() {
+  const auto [norm, sum] = Fingerprint(accepted_);
+  const double change = std::abs(norm - accepted_.fingerprint[0]) + std::abs(sum - accepted_.fingerprint[1]);
+  return !OnAllRanks(Comm(accepted_.y0.Get()), change <= kFingerprintScatter * norm);
+}
+
+bool Stepper::Adopt(StepRecord &step) {
+  if (GlobalSize(step.d) != GlobalSize(accepted_.d)) return false;
+  std::swap(step, accepted_);
+  accepted_.serial = ++solves_;
+  accepted_.is_on_course = false;
+  return true;
+}
+
 void Stepper::Accept() {
+  candidate_.fingerprint = Fingerprint(candidate_);
   std::swap(candidate_, accepted_);
   candidate_.is_on_course = false;
 }

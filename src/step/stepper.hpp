@@ -15,17 +15,15 @@ class Stepper {
 
   // Drops the history of the solution.
   void Restart();
-  // Repairs the algebraic variables of y, the start of a step.
-  void MakeConsistent(double t, double h, Vec y);
+  // Repairs the algebraic variables of y, the start of a step. False if it has none.
+  bool MakeConsistent(double t, double h, Vec y);
 
   // Null if the step is too long for the fitted functions.
   std::shared_ptr<const Tableau> TableauFor(double h) { return tableaux_.For(h); }
   // Iterates until the candidate's d has converged. y0 is copied.
   Status Solve(double t, double h, Vec y0);
-  // Between Solve() and Finish().
-  Status FilterDefect(FilteredDefect &filtered) {
-    return parts_.equations->FilterDefect(candidate_.d, filtered);
-  }
+  // Between Solve() and Finish(). The smooth part is kept with the candidate, and filtered is pointed at it.
+  Status FilterDefect(FilteredDefect &filtered);
   // Sets the candidate's y1.
   Status Finish();
   // Solve() and Finish(), in equal pieces. The candidate is the last of them.
@@ -41,6 +39,12 @@ class Stepper {
   void Accept();
   bool HasAccepted() const { return accepted_.tableau != nullptr; }
   const StepRecord &Accepted() const { return accepted_; }
+  // Leaves a stepper that is only fit to be destroyed.
+  StepRecord ReleaseAccepted() { return std::move(accepted_); }
+  // Swaps another stepper's step for the accepted one. False if it has other stages.
+  bool Adopt(StepRecord &step);
+  // Since the step was accepted.
+  bool HasFunctionChanged();
   // Of the accepted step, unscaled; NaN if there is no energy identity.
   double Dissipation();
 
@@ -55,6 +59,7 @@ class Stepper {
   // From the candidate's y0, on the model in use. A null guess is taken from an earlier step.
   Status Iterate(double t, double h, Vec guess);
   Status TakeByContinuation(double t, double h);
+  std::array<double, 2> Fingerprint(const StepRecord &step);
   void Frame(const StepRecord &step);
 
   TableauSource tableaux_;

@@ -3,6 +3,8 @@
 
 #include <petscts.h>
 
+#include <utility>
+
 #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
 #error "ffed needs a PETSc with real, double-precision scalars"
 #endif
@@ -92,6 +94,56 @@ inline PetscErrorCode GetTimeSpanSolutions(TS ts, PetscInt *count, Vec **states)
   return TSGetTimeSpanSolutions(ts, count, states);
 #else
   return TSGetEvaluationSolutions(ts, count, nullptr, states);
+#endif
+}
+
+// These three need tsimpl.h, and so are templates. The first gives the points of the time span.
+template <typename Ts>
+std::pair<const PetscReal *, const PetscReal *> OutputTimes(Ts ts) {
+#if PETSC_VERSION_LT(3, 23, 0)
+  if (ts->tspan) return {ts->tspan->span_times, ts->tspan->span_times + ts->tspan->num_span_times};
+#else
+  if (auto *span = ts->eval_times) return {span->time_points, span->time_points + span->num_time_points};
+#endif
+  return {};
+}
+
+// How near to a point counts as on it, before a step of h.
+template <typename Ts>
+PetscReal OutputTolerance(Ts ts, PetscReal h) {
+#if PETSC_VERSION_LT(3, 23, 0)
+  const auto *span = ts->tspan;
+#else
+  const auto *span = ts->eval_times;
+#endif
+  return span ? span->reltol * h + span->abstol : 0;
+}
+
+// The step that a point has cut short, or 0.
+template <typename Adapt>
+PetscReal &InterruptedStep(Adapt adapt) {
+#if PETSC_VERSION_LT(3, 23, 0)
+  return adapt->dt_span_cached;
+#else
+  return adapt->dt_eval_times_cached;
+#endif
+}
+
+// Has TSResize() carry the vector that Find gives, if it is not null, over to the new mesh.
+template <auto Find, typename Ts>
+void CarryThroughResize([[maybe_unused]] Ts ts) {
+#if PETSC_VERSION_GE(3, 20, 0)
+  ts->ops->resizeregister = [](TS self, PetscBool before) -> PetscErrorCode {
+    constexpr const char *kName = "ts:ffed:carried";
+    auto &vector = Find(self);
+    if (!vector) return PETSC_SUCCESS;
+    if (before) return TSResizeRegisterVec(self, kName, vector);
+    Vec carried = nullptr;
+    PetscCall(TSResizeRetrieveVec(self, kName, &carried));
+    PetscCall(PetscObjectReference(reinterpret_cast<PetscObject>(carried)));
+    *vector.Out() = carried;
+    return PETSC_SUCCESS;
+  };
 #endif
 }
 

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "support/compat.hpp"
+#include "support/traps.hpp"
 
 namespace ffed {
 
@@ -24,6 +25,7 @@ inline void Check(PetscErrorCode code, int line, const char *function, const cha
 
 template <typename Body>
 PetscErrorCode Guard(Body &&body) noexcept {
+  const WithoutTraps quiet;
   try {
     body();
     return PETSC_SUCCESS;

@@ -81,6 +81,14 @@ bool HasAnyType(T object, Types... types) {
   return (HasType(object, types) || ...);
 }
 
+// Whether its type is the given one or a subclass, as seqaijperm is of seqaij.
+template <typename T, typename... Types>
+bool HasBaseType(T object, Types... types) {
+  PetscBool match = PETSC_FALSE;
+  FFED_CALL(PetscObjectBaseTypeCompareAny(Object(object), &match, types..., ""));
+  return match == PETSC_TRUE;
+}
+
 template <typename T>
 std::string Prefix(T object) {
   const char *prefix = nullptr;

@@ -11,6 +11,14 @@ PetscErrorCode ApplyShell(Mat shell, Vec v, Vec product) {
   });
 }
 
+PetscErrorCode CreateShellVectors(Mat shell, Vec *right, Vec *left) {
+  return Guard([&] {
+    Vec model = *Attached<OwnedVec>(Object(shell), "ffed_model");
+    if (right) *right = Duplicate(model).Release();
+    if (left) *left = Duplicate(model).Release();
+  });
+}
+
 Revision PatternOf(Mat matrix) {
   Revision pattern = RevisionOf(Object(matrix));
   FFED_CALL(MatGetNonzeroState(matrix, &pattern.second));
@@ -24,9 +32,48 @@ double LocalNonzeros(Mat matrix) {
 }
 
 void AllowFill(Mat matrix) {
-  if (!HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ)) return;
+  if (!HasBaseType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ)) return;
   FFED_CALL(MatSetOption(matrix, MAT_NEW_NONZERO_LOCATIONS, PETSC_TRUE));
-  FFED_CALL(MatSetOption(matrix, MAT_IGNORE_ZERO_ENTRIES, PETSC_FALSE));
+  if (IsAij(matrix)) FFED_CALL(MatSetOption(matrix, MAT_IGNORE_ZERO_ENTRIES, PETSC_FALSE));
+}
+
+// MatConvert() would only duplicate a subclass of AIJ, and some of those cannot be duplicated or edited.
+OwnedMat CopyAsPlainAij(Mat source) {
+  PetscInt first = 0;
+  PetscInt last = 0;
+  FFED_CALL(MatGetOwnershipRange(source, &first, &last));
+  std::vector<PetscInt> starts{0};
+  std::vector<PetscInt> columns;
+  std::vector<double> values;
+  for (PetscInt row = first; row < last; ++row) {
+    PetscInt count = 0;
+    const PetscInt *row_columns = nullptr;
+    const double *row_values = nullptr;
+    FFED_CALL(MatGetRow(source, row, &count, &row_columns, &row_values));
+    columns.insert(columns.end(), row_columns, row_columns + count);
+    values.insert(values.end(), row_values, row_values + count);
+    starts.push_back(starts.back() + count);
+    FFED_CALL(MatRestoreRow(source, row, &count, &row_columns, &row_values));
+  }
+  OwnedMat copy;
+  FFED_CALL(MatCreate(Comm(source), copy.Out()));
+  FFED_CALL(MatSetSizes(copy, last - first, last - first, PETSC_DETERMINE, PETSC_DETERMINE));
+  FFED_CALL(MatSetBlockSizesFromMats(copy, source, source));
+  FFED_CALL(MatSetType(copy, HasBaseType(source, MATSEQAIJ) ? MATSEQAIJ : MATMPIAIJ));
+  FFED_CALL(MatSeqAIJSetPreallocationCSR(copy, starts.data(), columns.data(), values.data()));
+  FFED_CALL(MatMPIAIJSetPreallocationCSR(copy, starts.data(), columns.data(), values.data()));
+  return copy;
+}
+
+OwnedMat EditableCopy(Mat source) {
+  OwnedMat copy;
+  if (IsAij(source) && !HasAnyType(source, MATSEQAIJ, MATMPIAIJ)) {
+    copy = CopyAsPlainAij(source);
+  } else {
+    FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, copy.Out()));
+  }
+  AllowFill(copy);
+  return copy;
 }
 
 OwnedMat MakeIdentity(Vec model) {
@@ -53,32 +100,34 @@ OwnedMat MakeShell(Vec model, LinearMap apply) {
   FFED_CALL(
       MatShellSetContext(shell, &Attach<LinearMap>(Object(shell.Get()), "ffed_action", std::move(apply))));
   FFED_CALL(compat::MatShellSet(shell, MATOP_MULT, ApplyShell));
+  Attach<OwnedVec>(Object(shell.Get()), "ffed_model", OwnedVec::Share(model));
+  FFED_CALL(compat::MatShellSet(shell, MATOP_CREATE_VECS, CreateShellVectors));
   return shell;
 }
 
 bool HasEntries(Mat matrix) {
-  return HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ,
-                    MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL);
+  return HasBaseType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ,
+                     MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL);
 }
 
+bool IsAij(Mat matrix) { return HasBaseType(matrix, MATSEQAIJ, MATMPIAIJ); }
+
 OwnedMat AsAij(Mat matrix) {
-  if (HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ)) return OwnedMat::Share(matrix);
+  if (IsAij(matrix)) return OwnedMat::Share(matrix);
   OwnedMat converted;
   FFED_CALL(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, converted.Out()));
   return converted;
 }
 
 Mat MatrixCopy::Update(Mat source) {
-  if (copy_ && patterns_ == std::vector{PatternOf(source), PatternOf(copy_)}) {
-    FFED_CALL(MatCopy(source, copy_, SAME_NONZERO_PATTERN));
+  const OwnedMat readable =
+      HasBaseType(source, MATSEQSELL, MATMPISELL) ? AsAij(source) : OwnedMat::Share(source);
+  const bool same = copy_ && patterns_ == std::vector{PatternOf(source), PatternOf(copy_)};
+  if (OnAllRanks(Comm(source), same)) {
+    FFED_CALL(MatCopy(readable, copy_, SAME_NONZERO_PATTERN));
   } else {
-    FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, copy_.Out()));
-    AllowFill(copy_);
-    MatNullSpace modes = nullptr;
-    FFED_CALL(MatGetNullSpace(source, &modes));
-    if (modes) FFED_CALL(MatSetNullSpace(copy_, modes));
-    FFED_CALL(MatGetNearNullSpace(source, &modes));
-    if (modes) FFED_CALL(MatSetNearNullSpace(copy_, modes));
+    copy_ = EditableCopy(readable);
+    if (MatNullSpace modes = Fetch(MatGetNearNullSpace, source)) FFED_CALL(MatSetNearNullSpace(copy_, modes));
   }
   patterns_ = {PatternOf(source), PatternOf(copy_)};
   return copy_;
@@ -96,8 +145,7 @@ Mat MatrixSum::Update(std::initializer_list<std::pair<double, Mat>> terms, doubl
 
   if (!sum_ || patterns != patterns_) {
     const OwnedMat identity = MakeIdentity(diagonal);
-    FFED_CALL(MatDuplicate(operands.empty() ? identity : operands[0].second, MAT_COPY_VALUES, sum_.Out()));
-    AllowFill(sum_);
+    sum_ = EditableCopy(operands.empty() ? identity : operands[0].second);
     for (size_t k = 1; k < operands.size(); ++k) {
       FFED_CALL(MatAXPY(sum_, 1, operands[k].second, DIFFERENT_NONZERO_PATTERN));
     }

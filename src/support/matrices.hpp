@@ -11,13 +11,17 @@ namespace ffed {
 
 using LinearMap = std::function<void(Vec v, Vec product)>;
 
-// A shell matrix that acts on vectors like model.
+// A shell matrix that acts on vectors like model, and makes its own like it.
 OwnedMat MakeShell(Vec model, LinearMap apply);
 
 // Whether the entries can be read, as against a shell that only has an action.
 bool HasEntries(Mat matrix);
 
-// Copies source into copy, which is reused while the pattern of source stays the same.
+// Subclasses of AIJ count.
+bool IsAij(Mat matrix);
+
+// Copies source into copy, which is reused while the pattern of source stays the same. It keeps the type
+// where preconditioners depend on it, and is plain AIJ for the formats that only speed up products.
 class MatrixCopy {
  public:
   Mat Update(Mat source);

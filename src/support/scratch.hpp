@@ -39,4 +39,20 @@ class Scratch {
   Vec vector_ = nullptr;
 };
 
+// Gives a vector the entries of another, until the end of the scope.
+class Substitution {
+ public:
+  Substitution(Workspace &workspace, Vec vector, Vec entries) : vector_(vector), saved_(workspace) {
+    FFED_CALL(VecCopy(vector, saved_));
+    FFED_CALL(VecCopy(entries, vector));
+  }
+  Substitution(const Substitution &) = delete;
+  Substitution &operator=(const Substitution &) = delete;
+  ~Substitution() { (void)VecCopy(saved_, vector_); }
+
+ private:
+  Vec vector_;
+  Scratch saved_;
+};
+
 }  // namespace ffed

@@ -193,6 +193,8 @@ OwnedVec Duplicate(Vec model) {
   return copy;
 }
 
+void CopyEntries(Vec from, Vec to) { std::copy_n(Inputs(from)[0], LocalSize(from), Outputs(to)[0]); }
+
 OwnedVec MakeStack(Vec state, Index count) {
   OwnedVec stack;
   FFED_CALL(VecCreate(Comm(state), stack.Out()));

@@ -21,6 +21,8 @@ double TypicalSize(Vec y);
 std::vector<double> FieldSizes(Vec v, Index fields);
 double Dot(Vec u, Vec v);
 OwnedVec Duplicate(Vec model);
+// VecCopy(), between vectors of any two kinds.
+void CopyEntries(Vec from, Vec to);
 OwnedVec MakeStack(Vec state, Index count);
 // The vector, made like model on first use.
 Vec Lazily(OwnedVec &vector, Vec model);

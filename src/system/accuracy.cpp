@@ -45,12 +45,12 @@ struct Tolerance {
   const double *entries;
 };
 
-FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance relative, double *weights,
-                                Index count) {
+FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance relative, double largest,
+                                double *weights, Index count) {
   for (Index i = 0; i < count; ++i) {
     const double tolerance =
         absolute.At(i) + relative.At(i) * std::max(std::abs(y0[i]), std::abs(weights[i]));
-    weights[i] = tolerance > 0 ? 1 / tolerance : 0;
+    weights[i] = tolerance > 0 ? 1 / std::min(tolerance, largest) : 0;
   }
 }
 
@@ -78,11 +78,19 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances
     return;
   }
   EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
+  // A huge tolerance takes an entry out of the error test, but that entry must still be solved for.
+  double largest = kInfinity;
+  if (absolutes || relatives) {
+    double least = absolute.value;
+    if (absolutes) FFED_CALL(VecMin(absolutes, nullptr, &least));
+    largest = std::max({least, Norm(frame.y0, NORM_INFINITY), Norm(weights_, NORM_INFINITY)});
+    if (largest == 0) largest = kInfinity;
+  }
   {
     Inputs in(frame.y0);
     if (absolutes) absolute.entries = in.Add(absolutes)[1];
     if (relatives) relative.entries = in.Add(relatives)[absolutes ? 2 : 1];
-    SetWeights(in[0], absolute, relative, Outputs(weights_)[0], LocalSize(weights_));
+    SetWeights(in[0], absolute, relative, largest, Outputs(weights_)[0], LocalSize(weights_));
   }
   weight_norm_ = Norm(weights_) / std::sqrt(count_);
   uniform_tolerance_ = absolute.value;

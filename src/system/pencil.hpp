@@ -8,12 +8,19 @@
 
 namespace ffed {
 
+// Of a matrix and of its transpose. Either may be null.
+struct NullSpaces {
+  MatNullSpace right = nullptr;
+  MatNullSpace left = nullptr;
+};
+
 // shift M + J, as a KSP takes it.
 struct ShiftedOperators {
   Mat matrix = nullptr;
   Mat preconditioning = nullptr;  // may be null
   // Whether multigrid can call the program's Jacobian on its coarse levels.
   bool rediscretises = false;
+  NullSpaces null_spaces{};
 };
 
 class Pencil : public Linearization {
@@ -31,6 +38,8 @@ class Pencil : public Linearization {
   virtual void ApplyStiffness(Vec v, Vec product) { ApplyJacobian(v, product); }
   // Whether M^-1 J is self-adjoint in the inner product of ApplyStiffness().
   virtual bool IsAdjointInStiffness() const { return false; }
+  // Whether its products call the function.
+  virtual bool DifferencesFunction() const = 0;
   // The entries of shift M + J, or null.
   virtual Mat Entries(double &shift) = 0;
   // At Shift().

@@ -32,6 +32,12 @@ void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out) {
   Combine(row, Inputs(frame.y0).Add(d, frame.tableau->r), Outputs(out));
 }
 
+std::optional<Substitution> System::Humour(double t, Vec y) {
+  if (habits_.sets_data_in_pre_stage) FFED_CALL(TSPreStage(ts_, t));
+  if (!habits_.reads_solution) return std::nullopt;
+  return std::optional<Substitution>(std::in_place, workspace_, Fetch(TSGetSolution, ts_), y);
+}
+
 bool System::Admits(double t, Vec y) const {
   if (!checks_domain_) return true;
   PetscBool inside = PETSC_TRUE;

@@ -3,8 +3,11 @@
 //   R_i(d) = h * integral of psi_i F(t0 + tau h, p, p'/h) + the damping term.
 #pragma once
 
+#include <optional>
+
 #include "scheme/tableau.hpp"
 #include "support/scratch.hpp"
+#include "system/habits.hpp"
 
 namespace ffed {
 
@@ -72,12 +75,14 @@ class System {
   virtual bool MayHaveMass() const { return false; }
   virtual bool MayHaveAlgebraicRows() const { return false; }
 
-  // Some programs set their time-dependent data in the pre-stage hook. Once told so, a system calls
-  // that hook before every evaluation.
-  virtual bool MayMissPreStage() const { return false; }
-  virtual void AnnounceEveryTime() {}
+  // Only systems that go through the callbacks of the TS can allow for them.
+  void AllowFor(const Habits &habits) { habits_ = habits; }
+  // Evaluates the function, or the part of it that callbacks may change, at one point.
+  virtual void Sample(double t, Vec y, Vec ydot, Vec f) { Implicit(t, y, ydot, f); }
 
  protected:
+  // To be held while the program evaluates its function at t and y.
+  std::optional<Substitution> Humour(double t, Vec y);
   // F at the fraction tau of the step.
   void EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f);
   // Adds weights[k] * h F(node k) over the quadrature nodes.
@@ -89,6 +94,7 @@ class System {
  private:
   Workspace workspace_;
   bool checks_domain_ = false;
+  Habits habits_;
 };
 
 }  // namespace ffed

@@ -26,6 +26,16 @@ bool Damping::IsSpoilt(double allowed) const {
           sum_->travelled > kMostExcess * accuracy_.Size(applied_to_));
 }
 
+bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) {
+  if (!tableau_ || z_.GetPencil().DifferencesFunction()) return false;
+  const double size = accuracy_.Size(v);
+  const double tolerance = std::clamp(accuracy_.Allowed(size) / size, kTightest, kLoosestSmooth);
+  const Scratch operand(z_.Work());
+  FFED_CALL(VecCopy(v, operand));
+  const ScalarFunction at_step{[f, ratio = h / z_.Step()](Complex z) { return f(ratio * z); }};
+  return size > 0 && z_.ApplyFunction(function_, at_step, tolerance, operand, v);
+}
+
 bool Damping::Update(Vec d, Finesse finesse) {
   const double allowed = accuracy_.Allowed(accuracy_.Size(d));
   if (!sum_ || IsSpoilt(allowed)) {

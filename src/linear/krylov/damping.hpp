@@ -20,6 +20,8 @@ class Damping {
   void Begin(const Tableau &tableau);
   // False if the MFN fails.
   bool Update(Vec d, Finesse finesse);
+  // As LinearModel::ApplyFrozen().
+  bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v);
   Vec Force() const { return force_; }
 
  private:

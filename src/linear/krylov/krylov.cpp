@@ -26,7 +26,6 @@ class Column {
 
 class Iteration {
  public:
-  // x is work space until Finish().
   Iteration(KrylovMethod method, StiffOperator &z, const ScalarFunction &f, BV basis, double tolerance, Vec x)
       : method_(method),
         z_(z),
@@ -34,6 +33,7 @@ class Iteration {
         basis_(basis),
         tolerance_(tolerance),
         x_(x),
+        operand_(z.Work()),
         weighted_(method == KrylovMethod::kLanczos) {
     if (method == KrylovMethod::kShiftInvert) gamma_ = z.Gamma();
   }
@@ -44,7 +44,7 @@ class Iteration {
   bool Start(Vec b) {
     size_ = 0;
     h_ = Matrix(1, 0);
-    FFED_CALL(BVInsertVec(basis_, 0, b));
+    CopyEntries(b, Column(basis_, 0));
     start_norm_ = Normalise(0);
     start_length_ = length_;
     return start_norm_ > 0;
@@ -52,14 +52,12 @@ class Iteration {
 
   bool Extend() {
     Reserve(size_ + 2);
-    {
-      const Column last(basis_, size_);
-      const Column next(basis_, size_ + 1);
-      const bool applied = method_ == KrylovMethod::kShiftInvert
-                               ? z_.ApplyResolvent(last, next, InnerTolerance())
-                               : z_.Apply(last, next);
-      if (!applied) return false;
-    }
+    CopyEntries(Column(basis_, size_), operand_);
+    const bool applied = method_ == KrylovMethod::kShiftInvert
+                             ? z_.ApplyResolvent(operand_, x_, InnerTolerance())
+                             : z_.Apply(operand_, x_);
+    if (!applied) return false;
+    CopyEntries(x_, Column(basis_, size_ + 1));
     ++size_;
     if (h_.Columns() < size_) h_ = h_.Block(0, 0, size_ + kGrowth + 1, size_ + kGrowth);
     const Index first = method_ == KrylovMethod::kLanczos ? std::max<Index>(0, size_ - 2) : 0;
@@ -171,9 +169,10 @@ class Iteration {
 
   // Leaves B v in x_, or v itself for the Euclidean inner product.
   void Weigh(Index column) {
-    const Column v(basis_, column);
-    weighted_ = weighted_ && z_.ApplyInnerProduct(v, x_);
-    if (!weighted_) FFED_CALL(VecCopy(v, x_));
+    CopyEntries(Column(basis_, column), weighted_ ? operand_.Get() : x_);
+    if (!weighted_ || z_.ApplyInnerProduct(operand_, x_)) return;
+    weighted_ = false;
+    FFED_CALL(VecCopy(operand_, x_));
   }
 
   void Orthogonalise(Index first) {
@@ -192,7 +191,7 @@ class Iteration {
     const double euclidean = Norm(v);
     length_ = 1;
     if (euclidean == 0) return 0;
-    const double norm = weighted_ ? std::sqrt(Dot(v, x_)) : euclidean;
+    const double norm = weighted_ ? std::sqrt(Dot(operand_, x_)) : euclidean;
     if (!(norm > 0) || !std::isfinite(norm)) return kNaN;
     FFED_CALL(VecScale(v, 1 / norm));
     length_ = euclidean / norm;
@@ -204,7 +203,10 @@ class Iteration {
   const ScalarFunction &f_;
   BV basis_;
   double tolerance_;
+  // Columns lack the ghosts, mapping and DM that callbacks may need, so operators see only these two. x_ is
+  // work space until Finish().
   Vec x_;
+  Scratch operand_;
   bool weighted_;
   double gamma_ = 0;
   Index size_ = 0;

@@ -136,7 +136,7 @@ Ladder::Ladder(TS ts, const ShiftedOperators &operators, Resolvent *approximatio
   FFED_CALL(MatGetSize(operators.matrix, &size, nullptr));
   load_.size = static_cast<double>(size);
   load_.dimension = SpaceDimension(ts);
-  if (approximation) rungs_.push_back(Rung::kTransform);
+  if (approximation && !operators.null_spaces.right) rungs_.push_back(Rung::kTransform);
   if (!operators.preconditioning || !HasEntries(operators.preconditioning)) {
     rungs_.push_back(Rung::kUnpreconditioned);
     return;
@@ -164,7 +164,7 @@ void Ladder::Describe(const ShiftedOperators &operators, double stiffness) {
   stiffness_ = stiffness;
 }
 
-void Ladder::Configure(KSP ksp, const ShiftedOperators &operators) const {
+void Ladder::Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const {
   PC pc = PcOf(ksp);
   const bool parallel = RankCount(comm_) > 1;
   const bool triangular =
@@ -201,15 +201,15 @@ void Ladder::Configure(KSP ksp, const ShiftedOperators &operators) const {
       FFED_CALL(PCSetType(SerialPc(pc), triangular ? PCCHOLESKY : PCLU));
       FFED_CALL(PCFactorSetShiftType(SerialPc(pc), MAT_SHIFT_NONZERO));
       FFED_CALL(PCFactorSetShiftAmount(SerialPc(pc), kPivotPerturbation));
-      FFED_CALL(KSPSetPCSide(ksp, PC_RIGHT));
+      if (!operators.null_spaces.right) FFED_CALL(KSPSetPCSide(ksp, PC_RIGHT));
       break;
     case Rung::kMultigrid:
       FFED_CALL(PCSetType(pc, PCGAMG));
       most_iterations = kMostMultigrid;
       break;
   }
-  const bool exact = Current() == Rung::kBuiltInLu || Current() == Rung::kPackagedLu;
-  if (exact && operators.matrix == operators.preconditioning) FFED_CALL(KSPSetType(ksp, KSPPREONLY));
+  if (is_exact && (Current() == Rung::kBuiltInLu || Current() == Rung::kPackagedLu))
+    FFED_CALL(KSPSetType(ksp, KSPPREONLY));
   FFED_CALL(KSPSetTolerances(ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, most_iterations));
 }
 

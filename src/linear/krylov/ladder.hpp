@@ -34,8 +34,8 @@ class Ladder {
   Rung Current() const { return rungs_[position_]; }
   // stiffness is the norm of J / shift against M.
   void Describe(const ShiftedOperators &operators, double stiffness);
-  // Sets up a new KSP for the current rung.
-  void Configure(KSP ksp, const ShiftedOperators &operators) const;
+  // Sets up a new KSP for the current rung. is_exact says that a factorisation would solve outright.
+  void Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const;
 
   // False if every rung has now failed. The ladder then starts again, as the next matrix may be easy.
   bool ClimbAfterFailure();

@@ -2,12 +2,9 @@
 
 #include <petsc/private/kspimpl.h>
 
-#include <sstream>
-
 namespace ffed {
 namespace {
 
-constexpr double kPetscDefaultTolerance = 1e-5;
 constexpr double kLeastTolerance = 1e-14;
 // A singular preconditioner hides part of the residual from a Krylov method. A true residual this small
 // shows that it has not.
@@ -20,29 +17,14 @@ constexpr double kNestedRounding = 1e-11;
 constexpr double kBackwardError = 64 * kEpsilon;
 constexpr double kSlowestRefinement = 0.9;
 constexpr int kMostRefinements = 100;
-
-bool HasSolverOptions(TS ts, const std::string &prefix) {
-  char *all = nullptr;
-  FFED_CALL(PetscOptionsGetAll(Object(ts)->options, &all));
-  std::istringstream words(all);
-  FFED_CALL(PetscFree(all));
-  for (std::string word; words >> word;) {
-    for (const char *family : {"ksp_", "pc_", "sub_"}) {
-      if (word.rfind("-" + prefix + family, 0) == 0) return true;
-    }
-  }
-  return false;
-}
+// Unless the user has set a limit, a KSP is restarted after a round of iterations, and fails unless the round
+// has cut the residual to this share. Even without a preconditioner, a method that suits the matrix does that
+// in about as many iterations as a plane grid is wide.
+constexpr double kSlowestRound = 0.5;
+constexpr double kLeastRound = 200;
+constexpr double kRoundPerWidth = 4;
 
 }  // namespace
-
-bool UserConfiguredKsp(TS ts) {
-  KSP ksp = KspOf(ts);
-  PC pc = PcOf(ksp);
-  const bool default_types = (!Object(ksp)->type_name || HasType(ksp, KSPGMRES)) &&
-                             (!Object(pc)->type_name || HasAnyType(pc, PCILU, PCICC, PCBJACOBI));
-  return !default_types || ksp->numbermonitors > 0 || HasSolverOptions(ts, Prefix(ksp));
-}
 
 LinearSolver::LinearSolver(System &system, Role role, Resolvent *approximation)
     : system_(system),
@@ -83,22 +65,59 @@ void LinearSolver::AdoptUsersKsp() {
 void LinearSolver::FollowLadder() {
   CreateKsp();
   InstallOperators();
-  ladder_->Configure(ksp_, Operators());
+  ladder_->Configure(ksp_, Operators(), preconditions_itself_);
+  if (role_ != Role::kMass) ksp_.Get()->rtol = KspOf(ts_)->rtol;
+}
+
+// As the constant pressure of a flow is. Programs seldom say so, since their right-hand sides lie in the
+// range. Ours need not: they shrink to rounding.
+bool LinearSolver::IsAlsoLeft(MatNullSpace null_space) {
+  const Scratch in_range(system_.Work());
+  const Scratch change(system_.Work());
+  FillNoise(change, 1);
+  FFED_CALL(MatMult(matrix_, change, in_range));
+  FFED_CALL(VecCopy(in_range, change));
+  FFED_CALL(MatNullSpaceRemove(null_space, change));
+  FFED_CALL(VecAXPY(change, -1, in_range));
+  return Norm(change) <= kNestedRounding * Norm(in_range);
+}
+
+// The KSP looks for them on the matrices, which may be our copies.
+void LinearSolver::SetNullSpaces(const NullSpaces &spaces) {
+  const bool had_some = null_spaces_.right != nullptr;
+  null_spaces_ = spaces;
+  if (!spaces.right && !had_some) return;
+  if (spaces.right && !spaces.left && IsAlsoLeft(spaces.right)) null_spaces_.left = spaces.right;
+  for (Mat matrix : {matrix_.Get(), preconditioning_.Get()}) {
+    if (!matrix) continue;
+    FFED_CALL(MatSetNullSpace(matrix, spaces.right));
+    FFED_CALL(MatSetTransposeNullSpace(matrix, null_spaces_.left));
+  }
+}
+
+void LinearSolver::Pin() {
+  if (!null_spaces_.right || !preconditioning_ || !HasEntries(preconditioning_)) return;
+  preconditioning_ = OwnedMat::Share(pinning_.Update(preconditioning_, null_spaces_.right, system_.Work()));
 }
 
 void LinearSolver::SetOperators(const ShiftedOperators &operators, double stiffness,
                                 const LinearizationPoint &point) {
-  const bool same_kind = ksp_ && (preconditioning_ != nullptr) == (operators.preconditioning != nullptr);
+  const bool same_kind = ksp_ && !preconditioning_ == !operators.preconditioning &&
+                         !null_spaces_.right == !operators.null_spaces.right;
   matrix_ = OwnedMat::Share(operators.matrix);
   preconditioning_ = OwnedMat::Share(operators.preconditioning);
+  preconditions_itself_ = operators.matrix == operators.preconditioning;
   matrix_norm_.reset();
+  SetNullSpaces(operators.null_spaces);
   if (configured_) {
     if (!same_kind) AdoptUsersKsp();
     if (!operators.rediscretises && HasType(PcOf(ksp_), PCMG))
       FFED_CALL(PCMGSetGalerkin(PcOf(ksp_), PC_MG_GALERKIN_BOTH));
+    if (HasAnyType(PcOf(ksp_), PCLU, PCILU, PCCHOLESKY, PCICC, PCREDUNDANT)) Pin();
     return InstallOperators();
   }
-  if (!same_kind) ladder_.emplace(ts_, operators, approximation_);
+  Pin();
+  if (!same_kind) ladder_.emplace(ts_, Operators(), approximation_);
   ladder_->Describe(operators, stiffness);
   const bool unfit = ladder_->Current() == Rung::kTransform && !approximation_->Linearize(point);
   if (unfit) ladder_->ClimbAfterFailure();
@@ -124,8 +143,10 @@ bool LinearSolver::Solve(Vec b, Vec x, double tolerance) {
   tolerance = std::max(tolerance, kLeastTolerance);
   if (configured_) {
     const bool solved = TrySolve(b, x, tolerance);
-    if (!solved) ClearFailure();
-    return solved;
+    if (solved) return true;
+    NoteFailure();
+    ClearFailure();
+    return false;
   }
   while (true) {
     const PetscInt before = iterations_;
@@ -136,8 +157,21 @@ bool LinearSolver::Solve(Vec b, Vec x, double tolerance) {
       return true;
     }
     const bool has_more = ladder_->ClimbAfterFailure();
+    if (!has_more) NoteFailure();
     FollowLadder();
     if (!has_more) return false;
+  }
+}
+
+void LinearSolver::NoteFailure() {
+  const auto name = [](auto object) { return Object(object)->type_name ? Object(object)->type_name : "?"; };
+  const KSPConvergedReason reason = ksp_.Get()->reason;
+  failure_ = std::string(": the KSP (") + name(ksp_.Get()) + " with the PC " + name(PcOf(ksp_)) + ") ";
+  if (reason > 0) {
+    failure_ += "reported success, but the true residual stayed large";
+  } else {
+    failure_ += std::string("stopped with ") + KSPConvergedReasons[reason] + " after " +
+                std::to_string(ksp_.Get()->its) + " iterations";
   }
 }
 
@@ -155,24 +189,33 @@ KSPConvergedReason LinearSolver::RunKsp(Vec b, Vec x) {
   if (!ksp_.Get()->guess_zero) FFED_CALL(VecZeroEntries(x));
   FFED_CALL(KSPSolve(ksp_, b, x));
   iterations_ += ksp_.Get()->its;
+  // A KSP does this only under left preconditioning.
+  if (null_spaces_.right && std::isfinite(Norm(x))) FFED_CALL(MatNullSpaceRemove(null_spaces_.right, x));
   return ksp_.Get()->reason;
 }
 
 bool LinearSolver::TrySolve(Vec b, Vec x, double tolerance) {
   KSP ksp = ksp_;
-  if (ksp->rtol != kPetscDefaultTolerance)
-    tolerance = std::min(tolerance, std::max(ksp->rtol, kLeastTolerance));
+  if (ksp->rtol != kPetscKspTolerance) tolerance = std::min(tolerance, std::max(ksp->rtol, kLeastTolerance));
   // Right-hand sides shrink as the step converges, so an absolute tolerance would stop the work early.
   const Override relative(ksp->rtol, tolerance);
   const Override absolute(ksp->abstol, 0.0);
+  const double round = std::max(kLeastRound, kRoundPerWidth * std::sqrt(static_cast<double>(GlobalSize(b))));
+  const bool in_rounds = ksp->max_it == kPetscKspIterations && round < kPetscKspIterations;
+  const Override limit(ksp->max_it, in_rounds ? static_cast<PetscInt>(round) : ksp->max_it);
   const KSPConvergedReason reason = RunKsp(b, x);
-  if (HasType(ksp, KSPPREONLY) || reason == KSP_CONVERGED_ITS) return Refine(b, x, tolerance);
-  if (reason > 0) return Refine(b, x, kHonestResidual);
-  return reason != KSP_DIVERGED_PC_FAILED && tolerance < kStallingTolerance && Refine(b, x, tolerance);
+  if (HasType(ksp, KSPPREONLY) || reason == KSP_CONVERGED_ITS)
+    return Refine(b, x, tolerance, kSlowestRefinement);
+  // The true residual would hold the part of b that lies outside the range of a singular matrix.
+  if (reason > 0 && null_spaces_.right && !null_spaces_.left) return std::isfinite(Norm(x));
+  if (reason > 0) return Refine(b, x, kHonestResidual, kSlowestRefinement);
+  if (in_rounds && reason == KSP_DIVERGED_ITS) return Refine(b, x, tolerance, kSlowestRound);
+  return reason != KSP_DIVERGED_PC_FAILED && tolerance < kStallingTolerance &&
+         Refine(b, x, tolerance, kSlowestRefinement);
 }
 
 // Checks the true residual, and solves for it again until it is small enough.
-bool LinearSolver::Refine(Vec b, Vec x, double tolerance) {
+bool LinearSolver::Refine(Vec b, Vec x, double tolerance, double slowest) {
   const Scratch residual(system_.Work());
   const Scratch correction(system_.Work());
   if (!matrix_norm_) {
@@ -185,8 +228,12 @@ bool LinearSolver::Refine(Vec b, Vec x, double tolerance) {
   for (int sweep = 0; sweep < kMostRefinements; ++sweep) {
     FFED_CALL(MatMult(matrix_, x, residual));
     FFED_CALL(VecAYPX(residual, -1, b));
+    if (null_spaces_.left) FFED_CALL(MatNullSpaceRemove(null_spaces_.left, residual));
     const double size = Norm(residual);
-    if (!(size < kSlowestRefinement * previous)) return size <= kNestedRounding * start;
+    // No solution removes the part of b that lies outside the range of a singular matrix.
+    if (!(size < slowest * previous))
+      return size <= kNestedRounding * start ||
+             (null_spaces_.right && !null_spaces_.left && ksp_.Get()->reason > 0 && std::isfinite(size));
     if (size <= tolerance * start || size <= kBackwardError * *matrix_norm_ * Norm(x)) return true;
     previous = size;
     RunKsp(residual, correction);

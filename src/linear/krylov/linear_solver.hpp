@@ -7,11 +7,10 @@
 #include <optional>
 
 #include "linear/krylov/ladder.hpp"
+#include "linear/krylov/pinning.hpp"
+#include "linear/krylov/users_ksp.hpp"
 
 namespace ffed {
-
-// Whether the program or its options have chosen or tuned the KSP of the TS.
-bool UserConfiguredKsp(TS ts);
 
 class LinearSolver {
  public:
@@ -32,6 +31,9 @@ class LinearSolver {
                     const LinearizationPoint &point = {});
   bool Solve(Vec b, Vec x, double tolerance);
 
+  // How the last solve failed, as a clause that follows another; empty if none has since the last call.
+  std::string TakeFailure() { return std::exchange(failure_, ""); }
+
   Strength GetStrength() const;
   bool IsConfigured() const { return configured_; }
   bool HasApproximation() const { return approximation_ != nullptr; }
@@ -42,7 +44,7 @@ class LinearSolver {
   void View(PetscViewer viewer) const;
 
  private:
-  ShiftedOperators Operators() const { return {matrix_, preconditioning_}; }
+  ShiftedOperators Operators() const { return {matrix_, preconditioning_, false, null_spaces_}; }
   void CreateKsp();
   void AdoptUsersKsp();
   void FollowLadder();
@@ -50,7 +52,12 @@ class LinearSolver {
   void ClearFailure();
   bool TrySolve(Vec b, Vec x, double tolerance);
   KSPConvergedReason RunKsp(Vec b, Vec x);
-  bool Refine(Vec b, Vec x, double tolerance);
+  // Each sweep must cut the residual to the given share.
+  bool Refine(Vec b, Vec x, double tolerance, double slowest);
+  void NoteFailure();
+  void Pin();
+  bool IsAlsoLeft(MatNullSpace null_space);
+  void SetNullSpaces(const NullSpaces &spaces);
 
   System &system_;
   TS ts_;
@@ -61,6 +68,11 @@ class LinearSolver {
   OwnedKSP ksp_;
   OwnedMat matrix_;
   OwnedMat preconditioning_;
+  // Whether the two were one matrix, before any pinning.
+  bool preconditions_itself_ = false;
+  NullSpaces null_spaces_;
+  Pinning pinning_;
+  std::string failure_;
   std::optional<double> matrix_norm_;
   PetscInt iterations_ = 0;
   double work_ = 0;

@@ -50,6 +50,16 @@ bool MatrixFunction::StockSolverCanConverge() const {
   return z_.Stiffness() <= (spans_everything ? 1e5 : 2 * cycle * cycle);
 }
 
+// It copies b into its basis with VecCopy(), which takes only plain vectors.
+bool MatrixFunction::ApplyStock(Vec b, Vec x) {
+  const OwnedVec plain_b = MakeStack(b, 1);
+  const OwnedVec plain_x = MakeStack(b, 1);
+  CopyEntries(b, plain_b);
+  FFED_CALL(MFNSolve(mfn_, plain_b, plain_x));
+  CopyEntries(plain_x, x);
+  return mfn_->reason > 0 && std::isfinite(Norm(x));
+}
+
 bool MatrixFunction::Apply(const ScalarFunction &f, double tolerance, Vec b, Vec x) {
   const PhaseScope phase(Phase::kMatrixFunction);
   const double size = Norm(b);
@@ -64,8 +74,9 @@ bool MatrixFunction::Apply(const ScalarFunction &f, double tolerance, Vec b, Vec
   FunctionOf(mfn_->fn) = f;
   const double chosen = std::max(stock ? tolerance / 10 : tolerance, kLeastMfnTolerance);
   const Override relative(mfn_->tol, mfn_->tol > 0 ? mfn_->tol : chosen);
+  if (stock) return ApplyStock(b, x);
   FFED_CALL(MFNSolve(mfn_, b, x));
-  return mfn_->reason > 0 && (!stock || std::isfinite(Norm(x)));
+  return mfn_->reason > 0;
 }
 
 }  // namespace ffed

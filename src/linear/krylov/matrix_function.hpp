@@ -21,6 +21,7 @@ class MatrixFunction {
 
  private:
   bool StockSolverCanConverge() const;
+  bool ApplyStock(Vec b, Vec x);
 
   MFN mfn_;
   StiffOperator &z_;

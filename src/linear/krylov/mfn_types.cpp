@@ -152,8 +152,13 @@ void RegisterMfnTypes() {
 bool IsOurMfnType(MFN mfn) { return mfn->ops->solve == SolveMfn; }
 
 OwnedMat MakeOperatorMatrix(StiffOperator &z) {
-  OwnedMat matrix = MakeShell(z.Model(), [&z](Vec v, Vec product) {
-    if (!z.Apply(v, product)) std::fill_n(Outputs(product)[0], LocalSize(product), kNaN);
+  // SLEPc's bases are made of plain vectors, whatever kind the program's are.
+  OwnedMat matrix = MakeShell(MakeStack(z.Model(), 1), [&z](Vec v, Vec product) {
+    const Scratch operand(z.Work());
+    const Scratch result(z.Work());
+    CopyEntries(v, operand);
+    if (!z.Apply(operand, result)) std::fill_n(Outputs(result)[0], LocalSize(result), kNaN);
+    CopyEntries(result, product);
   });
   Attach<StiffOperator *>(Object(matrix.Get()), kOperatorKey, &z);
   return matrix;

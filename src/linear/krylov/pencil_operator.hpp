@@ -21,6 +21,7 @@ class PencilOperator : public StiffOperator, public Resolvent {
   void Forget();
   Pencil &GetPencil() const { return *pencil_; }
   const LinearSolver &Solver() const { return solver_; }
+  std::string TakeKspFailure() { return solver_.TakeFailure(); }
   // (M + Gamma() h J)^-1 b.
   bool Solve(Vec b, Vec x, double tolerance);
   // The same for M v.
@@ -34,7 +35,7 @@ class PencilOperator : public StiffOperator, public Resolvent {
   bool Resolve(Vec b, Vec x) override;
   Mass &GetMass() override { return pencil_->GetMass(); }
 
-  Vec Model() const override { return workspace_.Model(); }
+  Workspace &Work() const override { return workspace_; }
   bool Apply(Vec v, Vec product) override;
   bool ApplyResolvent(Vec v, Vec result, double tolerance) override;
   double Gamma() override { return 1 / (h_ * SolveShift()); }

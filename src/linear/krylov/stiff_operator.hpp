@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "support/vectors.hpp"
+#include "support/scratch.hpp"
 
 namespace ffed {
 
@@ -22,7 +22,8 @@ class StiffOperator {
  public:
   virtual ~StiffOperator() = default;
 
-  virtual Vec Model() const = 0;
+  virtual Workspace &Work() const = 0;
+  Vec Model() const { return Work().Model(); }
   // Each returns false where an inner solver fails.
   virtual bool Apply(Vec v, Vec product) = 0;
   // (I + gamma Z)^-1 v, which exists for a singular M too.

@@ -68,6 +68,12 @@ PetscInt TrueJacobian::LinearIterations() const {
   return z_.Solver().Iterations() + (damping_z_ ? damping_z_->Solver().Iterations() : 0);
 }
 
+std::string TrueJacobian::TakeKspFailure() {
+  const std::string of_damping = damping_z_ ? damping_z_->TakeKspFailure() : "";
+  const std::string of_step = z_.TakeKspFailure();
+  return of_step.empty() ? of_damping : of_step;
+}
+
 double TrueJacobian::SolverWork() const {
   return z_.Solver().Work() + (damping_z_ ? damping_z_->Solver().Work() : 0);
 }

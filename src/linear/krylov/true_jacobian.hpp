@@ -16,6 +16,9 @@ class TrueJacobian {
   // As Begin(), for a model that takes nothing but Damp().
   Status BeginDamping(const StepFrame &frame, const LinearizationPoint &point);
   Status Damp(Vec d, Finesse finesse, Vec &force);
+  bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) {
+    return damping_ && damping_->ApplyFrozen(f, h, v);
+  }
   bool IsDamped() const { return damping_.has_value(); }
   // Whether the type of the MFN is left to us.
   bool ChoosesMfn() const { return chooses_mfn_; }
@@ -32,6 +35,8 @@ class TrueJacobian {
   double ExpectedSolveWork(const Workload &load, double h) const;
   bool IsLinearized() const;
   PetscInt LinearIterations() const;
+  // As LinearSolver::TakeFailure().
+  std::string TakeKspFailure();
   // Of all its solves so far, in the units of work.hpp.
   double SolverWork() const;
   void View(PetscViewer viewer) const;
@@ -55,6 +60,9 @@ class TrueJacobianModel : public LinearModel {
   explicit TrueJacobianModel(TrueJacobian &jacobian) : jacobian_(jacobian), z_(jacobian.Operator()) {}
 
   Status Damp(Vec d, Finesse finesse, Vec &force) override { return jacobian_.Damp(d, finesse, force); }
+  bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) override {
+    return jacobian_.ApplyFrozen(f, h, v);
+  }
   Linearization *Truth() override { return &z_.GetPencil(); }
   Resolvent *GetResolvent() override { return &z_; }
   bool IsStale() const override { return !z_.GetPencil().IsFresh(); }

@@ -1,10 +1,11 @@
 #include "linear/transform/diagonalization.hpp"
 
+#include "linear/transform/soft_modes.hpp"
+
 namespace ffed {
 namespace {
 
 // Rounding in a product and two transforms, relative to the largest value.
-constexpr double kNullEigenvalue = 64 * kEpsilon;
 constexpr double kMostDiscrepancy = 1e-13;
 
 // Every mix of walls that the boundaries of the grid allow.
@@ -28,8 +29,9 @@ std::vector<std::vector<AxisKind>> Candidates(const GridShape &grid) {
 
 class Examiner {
  public:
-  Examiner(Transform &transform, Vec model)
-      : transform_(transform),
+  Examiner(const GridShape &grid, Transform &transform, Vec model)
+      : grid_(grid),
+        transform_(transform),
         probe_(Duplicate(model)),
         product_(Duplicate(model)),
         spectrum_(transform.Length()) {}
@@ -56,10 +58,7 @@ class Examiner {
       largest = std::max(largest, std::abs(values[i]));
     }
     MaxOverRanks(Comm(matrix), &largest, 1);
-    // A null mode must be exactly null, or a conserved mean would drift.
-    std::replace_if(
-        values.begin(), values.end(),
-        [&](double value) { return std::abs(value) <= kNullEigenvalue * largest; }, 0);
+    RefineSoftModes(grid_, transform_, matrix, largest, probe_, values);
     return values;
   }
 
@@ -73,6 +72,7 @@ class Examiner {
     return std::isfinite(error) && error <= kMostDiscrepancy * Norm(product_, NORM_INFINITY);
   }
 
+  const GridShape &grid_;
   Transform &transform_;
   OwnedVec probe_;
   OwnedVec product_;
@@ -86,7 +86,7 @@ std::optional<Diagonalization> Diagonalize(const GridShape &grid, Vec model,
   for (const std::vector<AxisKind> &kinds : Candidates(grid)) {
     Diagonalization result{Transform::Create(grid.dm, kinds), {}};
     if (!result.transform) break;
-    Examiner examiner(*result.transform, model);
+    Examiner examiner(grid, *result.transform, model);
     for (Mat matrix : operators) {
       std::optional<Buffer<double>> values = matrix ? examiner.Eigenvalues(matrix) : Buffer<double>();
       if (!values) break;

@@ -95,10 +95,12 @@ void MeanStencil::Symbol(const std::vector<SpectrumAxis> &axes, double *symbol) 
   }
 }
 
-Lattice::Lattice(const GridShape &grid, Index reach) : grid_(grid), reach_(reach) {
+Lattice::Lattice(const GridShape &grid, Index reach, Density density)
+    : grid_(grid), reach_(reach), density_(density) {
   for (int axis = 0; axis < 3; ++axis) {
     const Index size = grid.size[axis];
-    const std::vector<Index> impulses = ImpulsesAlong(size, grid.periodic[axis], reach);
+    const std::vector<Index> impulses =
+        density == Density::kFull ? ImpulsesAlong(size, grid.periodic[axis], reach) : std::vector{size / 2};
     impulses_ *= static_cast<double>(impulses.size());
     std::vector<Index> &distances = distances_[axis];
     distances.assign(grid.count[axis], -1);
@@ -157,7 +159,7 @@ std::vector<MeanStencil> Lattice::Probe(const LinearMap &apply, Index field, Wor
   }
   for (MeanStencil &stencil : stencils) {
     SumOverRanks(Comm(grid_.dm), stencil.Weights().data(), static_cast<Index>(stencil.Weights().size()));
-    stencil.RoundSumToZero();
+    if (density_ == Density::kFull) stencil.RoundSumToZero();
   }
   return stencils;
 }

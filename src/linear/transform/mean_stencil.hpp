@@ -41,8 +41,11 @@ class MeanStencil {
 
 class Lattice {
  public:
+  // One impulse, in the middle, gives a column as it is, with no rounding from a mean.
+  enum class Density { kFull, kOneImpulse };
+
   // For operators that reach this many points along each axis.
-  Lattice(const GridShape &grid, Index reach);
+  Lattice(const GridShape &grid, Index reach, Density density = Density::kFull);
 
   Index Reach() const { return reach_; }
   // How each field responds to the given one.
@@ -51,6 +54,7 @@ class Lattice {
  private:
   const GridShape &grid_;
   Index reach_;
+  Density density_;
   double impulses_ = 1;
   // Along each axis, from each of this rank's points to the nearest impulse; -1 if beyond reach.
   std::array<std::vector<Index>, 3> distances_;

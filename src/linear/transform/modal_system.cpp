@@ -119,6 +119,24 @@ void ModalSystem::Resolve(double shift, Vec b, Vec x) {
                         });
 }
 
+void ModalSystem::Apply(const std::function<double(double)> &f, Vec v) {
+  const Outputs state(v);
+  double *entries = state[0];
+  const size_t count = constraints.fields.size();
+  std::vector<ModeTable> algebraic(count, ModeTable(Length(), 0));
+  double *spectrum = Spectra<double>(1)[0];
+  for (size_t k = 0; k < differential.size(); ++k) {
+    const DifferentialField &field = differential[k];
+    transform_->Forward(1 / transform_->Scale(), entries, field.field, spectrum);
+    for (Index i = 0; i < Length(); ++i) spectrum[i] *= f(field.rate[i]);
+    for (size_t a = 0; a < count; ++a)
+      AddScaledModes(Length(), -1, constraints.response[a][k].data(), spectrum, algebraic[a].data());
+    transform_->Inverse(spectrum, 1, nullptr, entries, field.field);
+  }
+  for (size_t a = 0; a < count; ++a)
+    transform_->Inverse(algebraic[a].data(), 1, nullptr, entries, constraints.fields[a]);
+}
+
 template <typename Real>
 void ModalSystem::DampIn(double unit, double weight, const Outputs &state) {
   double *v = state[0];

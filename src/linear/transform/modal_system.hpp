@@ -5,6 +5,7 @@
 // differential field has the rate (Jdd - Jda Jaa^-1 Jad) / M, and s(Z) = 1 on the constraints.
 #pragma once
 
+#include <functional>
 #include <tuple>
 
 #include "linear/transform/mode_kernels.hpp"
@@ -61,6 +62,8 @@ class ModalSystem {
   void Filter(const StepFrame &frame, Precision precision, Vec defect, Vec moment, Vec smooth, Vec stiff);
   // x = (shift M + J)^-1 b.
   void Resolve(double shift, Vec b, Vec x);
+  // v = f(M^-1 J) v on the differential fields. The algebraic ones follow from the constraints.
+  void Apply(const std::function<double(double)> &f, Vec v);
   // Turns d_last into the damping term. Here and in a moment, the algebraic fields must already hold
   // those of the product with J.
   void Damp(const StepFrame &frame, Precision precision, Vec v);

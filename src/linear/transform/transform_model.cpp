@@ -65,6 +65,12 @@ Status TransformModel::Filter(Vec defect, Vec moment, const FilteredDefect &filt
   return Status::kOk;
 }
 
+bool TransformModel::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) {
+  if (!damped_ || !frame_ || !modes_) return false;
+  modes_->Apply([&](double rate) { return f(h * rate).real(); }, v);
+  return true;
+}
+
 void TransformModel::SmoothRoughness(Vec roughness) {
   const Scratch jumps(system_.Work());
   FFED_CALL(VecCopy(roughness, jumps));

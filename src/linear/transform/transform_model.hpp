@@ -23,6 +23,7 @@ class TransformModel : public LinearModel {
   Status Damp(Vec d, Finesse finesse, Vec &force) override;
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
+  bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) override;
   bool IsApproximate() const override { return true; }
   double Understatement() const override;
   double Misfit() const override { return misfit_; }

@@ -14,6 +14,9 @@ class GradientPencil : public Pencil {
   void ApplyJacobian(Vec v, Vec product) override { jacobian_.Apply(0, v, product); }
   void ApplyStiffness(Vec v, Vec product) override { jacobian_.ApplyStiffness(v, product); }
   bool IsAdjointInStiffness() const override { return declaration_.mobility.matrix && mass_.IsIdentity(); }
+  bool DifferencesFunction() const override {
+    return with_hessian_ && declaration_.gradient && !declaration_.hessian.matrix;
+  }
   Mat Entries(double &shift) override;
   ShiftedOperators Operators() override;
   const char *Source() const override {

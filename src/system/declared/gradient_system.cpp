@@ -30,6 +30,13 @@ void GradientSystem::Evaluate(unsigned terms, double t, Vec y, Vec ydot, Vec f) 
   }
 }
 
+// Constant matrices are watched by other means.
+void GradientSystem::Sample(double t, Vec y, Vec ydot, Vec f) {
+  if (declaration_.mass.Varies() || declaration_.mobility.Varies() || declaration_.forcing)
+    return Implicit(t, y, ydot, f);
+  potential_.Gradient(y, f);
+}
+
 void GradientSystem::ChemicalPotential(Vec y, Vec mu) {
   potential_.Gradient(y, mu);
   potential_.AddQuadratic(y, mu);

@@ -17,6 +17,7 @@ class GradientSystem : public System {
   void Evaluate(unsigned terms, double t, Vec y, Vec ydot, Vec f);
 
   void Implicit(double t, Vec y, Vec ydot, Vec f) override { Evaluate(kAll, t, y, ydot, f); }
+  void Sample(double t, Vec y, Vec ydot, Vec f) override;
   void BeginStep(const StepFrame &frame) override;
   void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) override;
   void Defect(const StepFrame &frame, Vec d, Vec defect) override;

@@ -2,10 +2,11 @@
 
 namespace ffed {
 
-Colouring::Colouring(Mat pattern, Vec model) : origin_(Duplicate(model)) {
+Colouring::Colouring(Mat pattern, Workspace &workspace)
+    : workspace_(workspace), origin_(MakeStack(workspace.Model(), 1)) {
   FFED_CALL(VecZeroEntries(origin_));
   MatrixSum with_diagonal;
-  matrix_ = OwnedMat::Share(with_diagonal.Update({{0, pattern}}, 0, model));
+  matrix_ = OwnedMat::Share(with_diagonal.Update({{0, pattern}}, 0, origin_));
 
   // From the matrix and not the DM, whose colouring refuses most periodic grids.
   Owned<MatColoring, MatColoringDestroy> algorithm;
@@ -20,10 +21,18 @@ Colouring::Colouring(Mat pattern, Vec model) : origin_(Duplicate(model)) {
 }
 
 Mat Colouring::Differentiate(const LinearMap &map) {
+  // PETSc makes plain vectors for this, and the program needs its own kind.
+  LinearMap on_plain = [&](Vec x, Vec value) {
+    const Scratch operand(workspace_);
+    const Scratch result(workspace_);
+    CopyEntries(x, operand);
+    map(operand, result);
+    CopyEntries(result, value);
+  };
   const auto evaluate = [](void * /*caller*/, Vec x, Vec value, void *context) {
     return Guard([&] { (*static_cast<const LinearMap *>(context))(x, value); });
   };
-  FFED_CALL(compat::MatFDColoringSet(differences_, evaluate, const_cast<LinearMap *>(&map)));
+  FFED_CALL(compat::MatFDColoringSet(differences_, evaluate, &on_plain));
   FFED_CALL(MatFDColoringApply(matrix_, differences_, origin_, nullptr));
   return matrix_;
 }

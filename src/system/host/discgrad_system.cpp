@@ -12,10 +12,16 @@ DiscGradSystem::DiscGradSystem(TS ts, Vec model, const DiscGradFormulation &form
   FFED_CALL(MatSetOption(structure_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
 }
 
+void DiscGradSystem::Gradient(double t, Vec y, Vec gradient) {
+  const auto humoured = Humour(t, y);
+  FFED_CALL(formulation_.gradient(ts_, t, y, gradient, formulation_.context));
+}
+
 void DiscGradSystem::ApplyStructure(double t, Vec y, Vec v, Vec product) {
   PetscBool assembled = PETSC_FALSE;
   FFED_CALL(MatAssembled(structure_, &assembled));
   if (assembled) FFED_CALL(MatZeroEntries(structure_));
+  const auto humoured = Humour(t, y);
   FFED_CALL(formulation_.structure(ts_, t, y, structure_, formulation_.context));
   FFED_CALL(MatAssemblyBegin(structure_, MAT_FINAL_ASSEMBLY));
   FFED_CALL(MatAssemblyEnd(structure_, MAT_FINAL_ASSEMBLY));
@@ -23,7 +29,7 @@ void DiscGradSystem::ApplyStructure(double t, Vec y, Vec v, Vec product) {
 }
 
 void DiscGradSystem::Implicit(double t, Vec y, Vec ydot, Vec f) {
-  FFED_CALL(formulation_.gradient(ts_, t, y, work_[0], formulation_.context));
+  Gradient(t, y, work_[0]);
   ApplyStructure(t, y, work_[0], f);
   FFED_CALL(VecAYPX(f, -1, ydot));
 }
@@ -33,7 +39,7 @@ void DiscGradSystem::Residual(const StepFrame &frame, Vec d, Vec /*force*/, Vec 
   const auto time = [&](Index k) { return frame.t + tableau.rule.nodes[k] * frame.h; };
   for (Index k = 0; k < tableau.q; ++k) {
     EvaluateRow(tableau.stages.Row(k), frame, d, work_[0]);
-    FFED_CALL(formulation_.gradient(ts_, time(k), work_[0], stages_[k], formulation_.context));
+    Gradient(time(k), work_[0], stages_[k]);
   }
   const Matrix projection = tableau.projection.Top(tableau.r);
   const Matrix projector = tableau.values.Block(0, 0, tableau.q, tableau.r) * projection;

@@ -18,6 +18,7 @@ class DiscGradSystem : public System {
   bool AllowsDamping() const override { return false; }
 
  private:
+  void Gradient(double t, Vec y, Vec gradient);
   void ApplyStructure(double t, Vec y, Vec v, Vec product);
 
   DiscGradFormulation formulation_;

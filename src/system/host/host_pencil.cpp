@@ -13,6 +13,9 @@ constexpr double kMassShiftFactor = 0x1p40;
 // J is what remains of a shifted matrix, so a far larger shift has cost it digits.
 constexpr double kLeastShiftRatio = 1e-3;
 
+// Above the rounding of a differenced M.
+constexpr double kNullMass = 1e-7;
+
 // Up to this size a column for each unknown costs no more evaluations than a few solves without a matrix.
 constexpr Index kLargestDense = 200;
 // Up to this size they cost no more than the probes that would show a drift.
@@ -138,7 +141,7 @@ Colouring &HostPencil::GetColouring() {
                                           0, frozen_.State()));
   }
   if (!IsSparsePattern(pattern)) pattern = FullPattern(frozen_.State());
-  colouring_ = std::make_unique<Colouring>(pattern, frozen_.State());
+  colouring_ = std::make_unique<Colouring>(pattern, system_.Work());
   return *colouring_;
 }
 
@@ -163,7 +166,7 @@ void HostPencil::LinearizeMass() {
     CallJacobian(kMassShiftFactor * shift_);
     Mat mass = mass_entries_.Update(host_operator_);
     CallJacobian(shift_);
-    FFED_CALL(MatAXPY(mass, -1, host_operator_, UNKNOWN_NONZERO_PATTERN));
+    FFED_CALL(MatAXPY(mass, -1, shifted_.Update(host_operator_), UNKNOWN_NONZERO_PATTERN));
     FFED_CALL(MatScale(mass, 1 / ((kMassShiftFactor - 1) * shift_)));
     mass_.Set(mass);
   } else {
@@ -230,6 +233,10 @@ void HostPencil::ApplyJacobian(Vec v, Vec product) {
   mass_.AddProduct(-stored_shift_, v, product);
 }
 
+bool HostPencil::DifferencesFunction() const {
+  return origin_ == Origin::kDifferenced || (mass_.General() && !HasEntries(mass_.General()));
+}
+
 Mat HostPencil::Entries(double &shift) {
   shift = stored_shift_;
   return origin_ == Origin::kGiven || origin_ == Origin::kColoured ? Shifted() : nullptr;
@@ -246,6 +253,28 @@ void HostPencil::Reshift(bool separate) {
   largest_shift_ = std::max(largest_shift_, shift_);
 }
 
+// A null space of the right-hand side's Jacobian alone, such as the constants of a heat equation, is not one
+// of the shifted matrix.
+NullSpaces HostPencil::FindNullSpaces() {
+  for (Mat matrix : {host_operator_.Get(), host_preconditioning_.Get()}) {
+    MatNullSpace right = matrix ? Fetch(MatGetNullSpace, matrix) : nullptr;
+    if (!right) continue;
+    const Scratch noise(system_.Work());
+    const Scratch mode(system_.Work());
+    const Scratch product(system_.Work());
+    FillNoise(noise, 20);
+    FFED_CALL(VecCopy(noise, mode));
+    FFED_CALL(MatNullSpaceRemove(right, mode));
+    FFED_CALL(VecAYPX(mode, -1, noise));
+    mass_.Apply(noise, product);
+    const double typical_mass = Norm(product) / Norm(noise);
+    mass_.Apply(mode, product);
+    if (Norm(product) <= kNullMass * typical_mass * Norm(mode))
+      return {right, Fetch(MatGetTransposeNullSpace, matrix)};
+  }
+  return {};
+}
+
 ShiftedOperators HostPencil::Operators() {
   // Multigrid restricts this state to its coarse levels, and calls the Jacobian there.
   if (CanRediscretise()) FFED_CALL(SNESSetSolution(SnesOf(system_.Ts()), frozen_.State()));
@@ -254,7 +283,8 @@ ShiftedOperators HostPencil::Operators() {
     shifted_shell_ = MakeShell(frozen_.State(), [this, shift = shift_](Vec v, Vec product) {
       frozen_.Derivative(shift, v, product);
     });
-    return {shifted_shell_, calls_jacobian_ ? CopyOfPreconditioning() : nullptr, CanRediscretise()};
+    return {shifted_shell_, calls_jacobian_ ? CopyOfPreconditioning() : nullptr, CanRediscretise(),
+            FindNullSpaces()};
   }
 
   if (origin_ == Origin::kGiven && borrows_) {
@@ -267,7 +297,7 @@ ShiftedOperators HostPencil::Operators() {
   if (separate)
     preconditioning =
         HasEntries(host_preconditioning_) ? preconditioning_.Get() : host_preconditioning_.Get();
-  return {Shifted(), preconditioning, CanRediscretise()};
+  return {Shifted(), preconditioning, CanRediscretise(), FindNullSpaces()};
 }
 
 const char *HostPencil::Source() const {

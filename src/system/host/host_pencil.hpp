@@ -12,6 +12,7 @@ class HostPencil : public Pencil {
   explicit HostPencil(System &system);
 
   void ApplyJacobian(Vec v, Vec product) override;
+  bool DifferencesFunction() const override;
   Mat Entries(double &shift) override;
   ShiftedOperators Operators() override;
   const char *Source() const override;
@@ -37,6 +38,7 @@ class HostPencil : public Pencil {
   void LinearizeByColouring();
   Colouring &GetColouring();
   void KeepGivenMatrix();
+  NullSpaces FindNullSpaces();
   Mat Shifted() const;
   Mat CopyOfPreconditioning();
 

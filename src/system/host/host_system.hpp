@@ -14,8 +14,6 @@ class HostSystem : public System {
   void Defect(const StepFrame &frame, Vec d, Vec defect) override;
   bool MayHaveMass() const override { return !explicit_form_; }
   bool MayHaveAlgebraicRows() const override { return !explicit_form_; }
-  bool MayMissPreStage() const override { return !announces_times_; }
-  void AnnounceEveryTime() override { announces_times_ = true; }
 
  private:
   void AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights, Vec sum) override;
@@ -25,7 +23,6 @@ class HostSystem : public System {
   Matrix OnStoredValues(const StepFrame &frame, const Matrix &weights) const;
 
   bool explicit_form_;
-  bool announces_times_ = false;
 };
 
 }  // namespace ffed

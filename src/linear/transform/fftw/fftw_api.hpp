@@ -1,10 +1,9 @@
-// FFTW's functions by precision, and plans that destroy themselves.
+// FFTW's functions by precision.
 #pragma once
 
 #include <fftw3.h>
 
-#include <memory>
-
+#include "support/dense.hpp"
 #include "support/error.hpp"
 
 namespace ffed {
@@ -41,16 +40,6 @@ struct FftwApi<float> {
   static constexpr auto kExecuteToReal = fftwf_execute_dft_c2r;
   static constexpr auto kDestroy = fftwf_destroy_plan;
 };
-
-template <typename Real>
-using FftwPlan = std::unique_ptr<typename FftwApi<Real>::Plan, void (*)(typename FftwApi<Real>::Plan *)>;
-
-template <typename Real>
-FftwPlan<Real> OwnPlan(typename FftwApi<Real>::Plan *plan) {
-  FFED_REQUIRE(plan, PETSC_COMM_SELF, PETSC_ERR_LIB,
-               "FFTW found no plan for this grid; run with -ts_ffed_fft 0");
-  return {plan, FftwApi<Real>::kDestroy};
-}
 
 template <typename Real>
 typename FftwApi<Real>::Number *AsFftwComplex(Real *pairs) {

@@ -39,6 +39,8 @@ class GridTransform : public Transform {
  private:
   template <typename Real>
   InSlabs<Real> &InPrecision() {
+    // Any callback since the last transform may have used FFTW.
+    CountCleanups<Real>();
     auto &made = std::get<std::unique_ptr<InSlabs<Real>>>(precisions_);
     if (!made) made = std::make_unique<InSlabs<Real>>(layout_);
     return *made;

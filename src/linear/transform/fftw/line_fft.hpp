@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "linear/transform/fftw/fftw_api.hpp"
+#include "linear/transform/fftw/plan.hpp"
 #include "support/simd.hpp"
 
 namespace ffed {
@@ -44,7 +44,7 @@ class LineFft {
   FftDirection direction_;
   Index from_pitch_;
   Index to_pitch_;
-  std::map<Index, FftwPlan<Real>> plans_;  // by the number of lines
+  std::map<Index, Plan<Real>> plans_;  // by the number of lines
 };
 
 }  // namespace ffed

@@ -23,17 +23,7 @@ template <typename Real>
 PeriodicLine<Real>::PeriodicLine(const SpectrumLayout &layout)
     : points_(layout.layers[layout.rank].Size() * layout.grid[0].points),
       stride_(layout.stride),
-      line_(points_) {
-  if (points_ == 0) return;
-  const fftw_iodim64 shape{points_, 1, 1};
-  // Shows the planner how a spectrum is aligned.
-  Buffer<Real> spectrum(2 * layout.pairs[layout.rank].Size());
-  auto *modes = AsFftwComplex(spectrum.data());
-  forward_ =
-      OwnPlan<Real>(FftwApi<Real>::kPlanFromReal(1, &shape, 0, nullptr, line_.data(), modes, kFftwPlanning));
-  inverse_ =
-      OwnPlan<Real>(FftwApi<Real>::kPlanToReal(1, &shape, 0, nullptr, modes, line_.data(), kFftwPlanning));
-}
+      line_(points_) {}
 
 template <typename Real>
 bool PeriodicLine<Real>::IsDirect(double factor, const double *field) const {
@@ -43,24 +33,33 @@ bool PeriodicLine<Real>::IsDirect(double factor, const double *field) const {
 template <typename Real>
 void PeriodicLine<Real>::Forward(double factor, const double *field, Real *spectrum) {
   if (points_ == 0) return;
+  auto *plan = forward_.Get([&] {
+    const fftw_iodim64 shape{points_, 1, 1};
+    return FftwApi<Real>::kPlanFromReal(1, &shape, 0, nullptr, line_.data(), AsFftwComplex(spectrum),
+                                        kFftwPlanning);
+  });
   if constexpr (std::is_same_v<Real, double>) {
     // A forward plan keeps its input.
     if (IsDirect(factor, field)) {
-      return fftw_execute_dft_r2c(forward_.get(), const_cast<double *>(field), AsFftwComplex(spectrum));
+      return fftw_execute_dft_r2c(plan, const_cast<double *>(field), AsFftwComplex(spectrum));
     }
   }
   FieldToLine(points_, factor, field, stride_, line_.data());
-  FftwApi<Real>::kExecuteFromReal(forward_.get(), line_.data(), AsFftwComplex(spectrum));
+  FftwApi<Real>::kExecuteFromReal(plan, line_.data(), AsFftwComplex(spectrum));
 }
 
 template <typename Real>
 void PeriodicLine<Real>::Inverse(Real *spectrum, double factor, const double *addend, double *field) {
   if (points_ == 0) return;
+  auto *plan = inverse_.Get([&] {
+    const fftw_iodim64 shape{points_, 1, 1};
+    return FftwApi<Real>::kPlanToReal(1, &shape, 0, nullptr, AsFftwComplex(spectrum), line_.data(),
+                                      kFftwPlanning);
+  });
   if constexpr (std::is_same_v<Real, double>) {
-    if (!addend && IsDirect(factor, field))
-      return fftw_execute_dft_c2r(inverse_.get(), AsFftwComplex(spectrum), field);
+    if (!addend && IsDirect(factor, field)) return fftw_execute_dft_c2r(plan, AsFftwComplex(spectrum), field);
   }
-  FftwApi<Real>::kExecuteToReal(inverse_.get(), AsFftwComplex(spectrum), line_.data());
+  FftwApi<Real>::kExecuteToReal(plan, AsFftwComplex(spectrum), line_.data());
   LineToField(points_, factor, line_.data(), addend, field, stride_);
 }
 

@@ -4,7 +4,7 @@
 // The spectrum is the complex V[k] for k = 0 to n / 2.
 #pragma once
 
-#include "linear/transform/fftw/fftw_api.hpp"
+#include "linear/transform/fftw/plan.hpp"
 #include "linear/transform/fftw/spectrum_layout.hpp"
 
 namespace ffed {
@@ -25,8 +25,8 @@ class PeriodicLine {
   Index points_;  // none, except on the rank that has the line
   Index stride_;
   Buffer<Real> line_;
-  FftwPlan<Real> forward_{nullptr, nullptr};
-  FftwPlan<Real> inverse_{nullptr, nullptr};
+  Plan<Real> forward_;
+  Plan<Real> inverse_;
 };
 
 }  // namespace ffed

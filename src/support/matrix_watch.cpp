@@ -1,0 +1,80 @@
+#include "support/matrix_watch.hpp"
+
+#include <cstring>
+
+#include "support/matrices.hpp"
+
+namespace ffed {
+namespace {
+
+// A shell may sum in another order each time.
+constexpr double kProductScatter = 1e-13;
+
+FFED_VECTORIZED std::uint64_t Checksum(const double *entries, Index count) {
+  std::uint64_t sum = 0;
+  for (Index i = 0; i < count; ++i) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, entries + i, sizeof bits);
+    // Without the fold, changes of sign would cancel in pairs.
+    sum += (bits ^ (bits >> 32U)) + (bits ^ static_cast<std::uint64_t>(i));
+  }
+  return sum;
+}
+
+std::uint64_t ChecksumOfBlock(Mat block) {
+  MatInfo info;
+  const double *entries = nullptr;
+  FFED_CALL(MatGetInfo(block, MAT_LOCAL, &info));
+  FFED_CALL(MatSeqAIJGetArrayRead(block, &entries));
+  const std::uint64_t sum = Checksum(entries, static_cast<Index>(info.nz_used));
+  FFED_CALL(MatSeqAIJRestoreArrayRead(block, &entries));
+  return sum;
+}
+
+std::uint64_t ChecksumOfAij(Mat matrix) {
+  if (HasBaseType(matrix, MATSEQAIJ)) return ChecksumOfBlock(matrix);
+  Mat own_columns = nullptr;
+  Mat other_columns = nullptr;
+  FFED_CALL(MatMPIAIJGetSeqAIJ(matrix, &own_columns, &other_columns, nullptr));
+  return ChecksumOfBlock(own_columns) + 3 * ChecksumOfBlock(other_columns);
+}
+
+bool CanMultiply(Mat matrix, Vec state) {
+  PetscInt rows = 0;
+  PetscInt columns = 0;
+  FFED_CALL(MatGetLocalSize(matrix, &rows, &columns));
+  return OnAllRanks(Comm(state), rows == LocalSize(state) && columns == LocalSize(state));
+}
+
+}  // namespace
+
+bool MatrixWatch::HasNewProduct(Mat matrix, Vec state) {
+  if (!CanMultiply(matrix, state)) return false;
+  const OwnedVec probe = Duplicate(state);
+  OwnedVec product = Duplicate(state);
+  FillNoise(probe, 19);
+  FFED_CALL(MatMult(matrix, probe, product));
+  std::swap(product, product_);
+  if (!product || LocalSize(product) != LocalSize(state)) return true;
+  const Inputs before(product);
+  const Inputs now(product_);
+  double change = 0;
+  for (Index i = 0; i < now.Length(); ++i) change += std::pow(now[0][i] - before[0][i], 2);
+  return change > kProductScatter * kProductScatter * SumOfSquares(now[0], now.Length());
+}
+
+bool MatrixWatch::HasChanged(Mat matrix, Vec state) {
+  bool changed = false;
+  if (matrix && Fetch(MatAssembled, matrix) && IsAij(matrix)) {
+    const std::uint64_t checksum = ChecksumOfAij(matrix);
+    changed = checksum != checksum_;
+    checksum_ = checksum;
+  } else if (matrix && Fetch(MatAssembled, matrix)) {
+    changed = HasNewProduct(matrix, state);
+  }
+  changed = changed || revision_ != RevisionOf(Object(matrix));
+  revision_ = RevisionOf(Object(matrix));
+  return changed;
+}
+
+}  // namespace ffed

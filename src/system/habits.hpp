@@ -1,0 +1,16 @@
+// Ways in which a program's function depends on more than its arguments. They are harmless in a method whose
+// steps are short and have one stage, and ours have to allow for them.
+#pragma once
+
+namespace ffed {
+
+struct Habits {
+  bool Any() const { return sets_data_in_pre_stage || reads_solution; }
+
+  // So the hook is called before every evaluation.
+  bool sets_data_in_pre_stage = false;
+  // It lags a term by reading the TS's own vector. So that vector is made to hold the argument.
+  bool reads_solution = false;
+};
+
+}  // namespace ffed
