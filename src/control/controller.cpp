@@ -154,6 +154,9 @@ Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int 
   if (user.failures == UserLimits::Failures::kLeftToUs &&
       counts_.patience.IsExhaustedBy(status, frame.t, user.end_time))
     protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
+  if (status == Status::kInnerFailure &&
+      Patience::IsBeyondCutting(models.Jacobian().Operator().Stiffness(), failures))
+    protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
   if (effort_ == Effort::kPlain && status != Status::kInnerFailure) {
     effort_ = Effort::kFull;
     return {Verdict::kTooLong, kFirstCut * h};

@@ -15,6 +15,8 @@ constexpr double kLeastShareOfPast = 1e-3;
 constexpr double kLeastShareOfPastForSolvers = 0.1;
 
 constexpr int kFailuresPerSteepening = 3;
+// The shifted matrix of such a step is M, but for its last few digits.
+constexpr double kVanishingStiffness = 1e-8;
 
 }  // namespace
 
@@ -27,6 +29,10 @@ bool Patience::IsExhaustedBy(Status status, double t, double end_time) {
   window_start_ = t;
   failures_ = inner_failures_ = 0;
   return progress <= kLeastShareOfRest * (end_time - t) && progress <= share_of_past * (t - start_time_);
+}
+
+bool Patience::IsBeyondCutting(double stiffness, int failures) {
+  return failures >= kFailuresPerSteepening && stiffness > 0 && stiffness < kVanishingStiffness;
 }
 
 double Patience::Cut(double cut, int failures) {

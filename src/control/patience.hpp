@@ -16,6 +16,9 @@ class Patience {
   // The factor on a step after so many failures in a row, where cut is the usual one. It steepens, so
   // that a step which is many decades too long is found in a few attempts.
   static double Cut(double cut, int failures);
+  // Whether a linear solver that has failed so many times in a row, at last on a step of this stiffness,
+  // would fail on any step. Shorter ones would only sink the constraints of a DAE below rounding.
+  static bool IsBeyondCutting(double stiffness, int failures);
   // After this many rejections of one step, no length is left to try.
   static constexpr int kMostRejections = 30;
 

@@ -1,5 +1,7 @@
 #include "support/matrices.hpp"
 
+#include <petsc/private/matimpl.h>
+
 namespace ffed {
 namespace {
 
@@ -72,6 +74,9 @@ OwnedMat EditableCopy(Mat source) {
   } else {
     FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, copy.Out()));
   }
+  // A duplicate of SBAIJ falls back on the product for any block size, which is slower and breaks a VecNest.
+  if (HasAnyType(source, MATSEQSBAIJ, MATMPISBAIJ))
+    Fetch(MatGetDiagonalBlock, copy.Get())->ops->mult = Fetch(MatGetDiagonalBlock, source)->ops->mult;
   AllowFill(copy);
   return copy;
 }

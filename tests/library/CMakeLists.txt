@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 file(GLOB suites CONFIGURE_DEPENDS *_test.cpp)
 add_executable(library_tests ${suites} support/main.cpp support/run.cpp support/problems.cpp support/grid.cpp
-               support/fields.cpp)
+               support/fields.cpp support/layouts.cpp)
 target_link_libraries(library_tests PRIVATE ffed_objects GTest::gtest)
 target_compile_definitions(library_tests PRIVATE FFED_HAVE_FFTW=$<BOOL:${FFED_HAVE_FFTW}>
                            FFED_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

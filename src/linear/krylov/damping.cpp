@@ -33,7 +33,7 @@ bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Ve
   const Scratch operand(z_.Work());
   FFED_CALL(VecCopy(v, operand));
   const ScalarFunction at_step{[f, ratio = h / z_.Step()](Complex z) { return f(ratio * z); }};
-  return size > 0 && z_.ApplyFunction(function_, at_step, tolerance, operand, v);
+  return size > 0 && z_.ApplyFromCopy(function_, at_step, tolerance, operand, v);
 }
 
 bool Damping::Update(Vec d, Finesse finesse) {

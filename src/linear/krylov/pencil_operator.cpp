@@ -65,6 +65,9 @@ bool PencilOperator::Resolve(Vec b, Vec x) {
 
 bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
   const double shift = SolveShift();
+  // The shift swells the differential rows, until a residual that is small beside them hides the constraints.
+  if (IsSingular() && solver_.GetStrength() == LinearSolver::Strength::kWeak)
+    tolerance *= std::min(1.0, Stiffness());
   if (!solver_.Solve(b, x, tolerance)) return false;
   FFED_CALL(VecScale(x, shift));
   return true;
@@ -92,6 +95,13 @@ bool PencilOperator::ApplyFunction(MatrixFunction &function, const ScalarFunctio
   return applied;
 }
 
+bool PencilOperator::ApplyFromCopy(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b,
+                                   Vec x) {
+  const bool has_copy = installed_linearization_ == pencil_->Linearizations();
+  const Override by_solves(avoids_products_, has_copy && polynomials_ != PolynomialUse::kOnly);
+  return ApplyFunction(function, f, tolerance, b, x);
+}
+
 bool PencilOperator::Apply(Vec v, Vec product) {
   const Scratch unscaled(workspace_);
   pencil_->ApplyJacobian(Unscaled(v, unscaled), product);
@@ -109,7 +119,7 @@ bool PencilOperator::ApplyResolvent(Vec v, Vec result, double tolerance) {
 }
 
 bool PencilOperator::HasCheapProduct() const {
-  return pencil_->GetMass().IsDiagonal() && !pencil_->GetMass().HasZeroRows();
+  return !avoids_products_ && pencil_->GetMass().IsDiagonal() && !pencil_->GetMass().HasZeroRows();
 }
 
 bool PencilOperator::HasPreconditioner() {

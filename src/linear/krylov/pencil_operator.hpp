@@ -29,6 +29,8 @@ class PencilOperator : public StiffOperator, public Resolvent {
   bool DivideByMass(Vec v) { return mass_solver_.SolveInPlace(v); }
   // x = f(Z) b, through the matrix function of this operator.
   bool ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
+  // The same, by solves if it has a matrix for them. That is a copy, which no hook can have changed.
+  bool ApplyFromCopy(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
   void View(PetscViewer viewer) const;
 
   bool Linearize(const LinearizationPoint &point) override;
@@ -68,6 +70,7 @@ class PencilOperator : public StiffOperator, public Resolvent {
   double most_polynomial_stiffness_;
   StencilMatrix stencil_;
   long stencil_linearization_ = -1;
+  bool avoids_products_ = false;
   bool has_stencil_ = false;
 };
 
