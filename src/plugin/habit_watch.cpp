@@ -74,11 +74,8 @@ bool HabitWatch::CheckForLag(System &system, Vec candidate) {
 
   const Override step(ts_->time_step, ts_->time_step / 2);
   const double with_step = probe.Change();
-  FFED_REQUIRE(
-      !probe.IsReal(with_step) || with_step <= scatter, Comm(ts_), PETSC_ERR_SUP,
-      "The function reads both the TS's solution and its step, so it is a time discretisation of its "
-      "own, whose error ffed cannot control; run with -ts_adapt_type none");
-  habits_.reads_solution = true;
+  habits_.is_own_scheme = probe.IsReal(with_step) && with_step > scatter;
+  habits_.reads_solution = !habits_.is_own_scheme;
   return false;
 }
 

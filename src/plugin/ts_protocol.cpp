@@ -38,7 +38,9 @@ bool TsProtocol::WatchesEvents() const { return ts_->event != nullptr; }
 NormType TsProtocol::ErrorNormType() const { return ts_->adapt->wnormtype; }
 void TsProtocol::CountRejection() { ++ts_->reject; }
 void TsProtocol::Stop(TSConvergedReason reason) { ts_->reason = reason; }
-bool TsProtocol::IsAdaptive() const { return !HasAnyType(ts_->adapt, TSADAPTNONE, TSADAPTHISTORY); }
+bool TsProtocol::IsAdaptive() const {
+  return !HasAnyType(ts_->adapt, TSADAPTNONE, TSADAPTHISTORY) && !habits_.Known().is_own_scheme;
+}
 bool TsProtocol::IsStopped() const { return ts_->reason != TS_CONVERGED_ITERATING; }
 
 UserLimits TsProtocol::Limits() const {

@@ -84,6 +84,8 @@ void ViewText(TS ts, PetscViewer viewer) {
     Print(viewer, "%s\n", "the pre-stage hook changes the function, so it is called before every evaluation");
   if (habits.reads_solution)
     Print(viewer, "%s\n", "the function reads the TS's solution, so that is given each stage's state");
+  if (habits.is_own_scheme)
+    Print(viewer, "%s\n", "the function reads the TS's solution and its step, so the step is fixed");
   FFED_CALL(SNESView(integrator.Snes(), viewer));
   if (stepper) stepper->Models().View(viewer);
   if (problem.settings.method == TS_FFED_METHOD_EFFED && (!stepper || stepper->Models().HasUsedMfn())) {

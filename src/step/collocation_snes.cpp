@@ -52,7 +52,15 @@ OwnedSNES CreateCollocationSnes(TS ts) { return CreateSnes(ts, "", SNESFFEDMIXIN
 void SetSnesFromOptions(TS ts, SNES snes, const char *suffix) {
   InheritOptions(Object(ts), Object(snes), suffix);
   InheritOptions(Object(ts), Object(Fetch(SNESGetKSP, snes)), kNewtonSuffix);
+  const std::string own_type = Object(snes)->type_name;
   FFED_CALL(SNESSetFromOptions(snes));
+  // These need the program's DM or its pointwise solver, which know nothing of stacked unknowns.
+  if (snes->npc || HasAnyType(snes, SNESFAS, SNESNASM, SNESASPIN, SNESPATCH, SNESNGS)) {
+    FFED_CALL(PetscInfo(ts, "The options ask for a SNES that cannot serve ffed, so it keeps %s\n",
+                        own_type.c_str()));
+    FFED_CALL(SNESDestroy(&snes->npc));
+    FFED_CALL(SNESSetType(snes, own_type.c_str()));
+  }
   // These options describe the state-sized Jacobian, not the stacked one.
   snes->mf = snes->mf_operator = PETSC_FALSE;
   FFED_REQUIRE(!HasAnyType(snes, SNESVINEWTONRSLS, SNESVINEWTONSSLS), Comm(ts), PETSC_ERR_SUP,

@@ -11,6 +11,8 @@ struct Habits {
   bool sets_data_in_pre_stage = false;
   // It lags a term by reading the TS's own vector. So that vector is made to hold the argument.
   bool reads_solution = false;
+  // It reads the step as well, and so is a time discretisation of its own. So the step stays the program's.
+  bool is_own_scheme = false;
 };
 
 }  // namespace ffed

@@ -137,13 +137,16 @@ TEST(Staleness, LagIsKeptAtFixedSteps) {
       Column({std::exp(-1.0), 0.5 * std::exp(-0.5)}), 1e-12));
 }
 
-TEST(Staleness, SchemeOfTheProgramsOwnIsRefusedByName) {
-  Experiment run(Column({1, 0.5}), "");
-  run.SetRhs([&](double, const Matrix &y) {
-    return -1 / Fetch(TSGetTimeStep, run.ts.Get()) * (y - run.State()) - y;
+// The exact step of y' = -y, written as a slope.
+TEST(Staleness, SchemeOfTheProgramsOwnKeepsItsStep) {
+  Experiment run(Column({1, 0.5}), "-ts_dt 0.125");
+  run.SetRhs([&](double, const Matrix &) {
+    const double h = Fetch(TSGetTimeStep, run.ts.Get());
+    return std::expm1(-h) / h * run.State();
   });
-  EXPECT_TRUE(Contains(ErrorOf([&] { run.Solve(1); }), "-ts_adapt_type none"));
-  EXPECT_TRUE(Near(run.State(), Column({1, 0.5}), 0));
+  EXPECT_TRUE(Near(run.Solve(1), std::exp(-1.0) * Column({1, 0.5}), 1e-12));
+  EXPECT_EQ(run.StepCount(), 8);
+  EXPECT_TRUE(Contains(run.View(), "so the step is fixed"));
 }
 
 }  // namespace

@@ -156,6 +156,8 @@ Ladder::Ladder(TS ts, const ShiftedOperators &operators, Resolvent *approximatio
   if (small || !has_package || (load_.dimension == 1 && !parallel)) rungs_.push_back(Rung::kBuiltInLu);
   if (has_package) rungs_.push_back(Rung::kPackagedLu);
   rungs_.push_back(Rung::kPerturbedLu);
+  // The matrix that goes with differenced products may be wrong enough to do harm.
+  if (!HasEntries(operators.matrix)) rungs_.push_back(Rung::kUnpreconditioned);
 }
 
 void Ladder::Describe(const ShiftedOperators &operators, double stiffness) {

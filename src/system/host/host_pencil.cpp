@@ -121,9 +121,12 @@ Pencil::Refresh HostPencil::RefreshPolicy() const {
 bool HostPencil::Distrust() {
   FFED_CALL(PetscInfo(system_.Ts(), "The Jacobian (%s) does not match the function\n", Source()));
   const bool can_colour = KnowsSparsity(DmOf(system_.Ts())) || IsSparsePattern(host_operator_) || IsSmall();
-  const bool had_own_preconditioner = host_operator_.Get() != host_preconditioning_.Get();
   origin_ = origin_ != Origin::kColoured && can_colour ? Origin::kColoured : Origin::kDifferenced;
-  calls_jacobian_ = calls_jacobian_ && had_own_preconditioner && origin_ == Origin::kDifferenced;
+  // A Jacobian that is approximate on purpose still preconditions. Only a coloured matrix does better, and
+  // not even that where the program has a preconditioner of its own.
+  const bool has_own =
+      host_operator_.Get() != host_preconditioning_.Get() || HasOwnPreconditioner(system_.Ts());
+  calls_jacobian_ = calls_jacobian_ && (origin_ == Origin::kDifferenced || has_own);
   return true;
 }
 
@@ -287,6 +290,11 @@ ShiftedOperators HostPencil::Operators() {
             FindNullSpaces()};
   }
 
+  if (origin_ == Origin::kColoured && calls_jacobian_) {
+    if (stored_shift_ != shift_) Reshift(false);
+    CallJacobian(shift_);
+    return {Shifted(), CopyOfPreconditioning(), CanRediscretise(), FindNullSpaces()};
+  }
   if (origin_ == Origin::kGiven && borrows_) {
     shifted_.Update(host_operator_);
     borrows_ = false;
