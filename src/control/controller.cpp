@@ -97,6 +97,10 @@ Controller::Outcome Controller::Choose(double t, double h, long residuals, bool 
   const double error = ErrorNorm(protocol_.ErrorNormType());
   if (adaptation.accepted && (adaptation.was_judged || error <= 1))
     return {Verdict::kAccepted, adaptation.next_step};
+  if (!adaptation.accepted && !adaptation.rests_on_error) {
+    counts_.last_setback = "the TSAdapt rejected it";
+    return {Verdict::kTooInaccurate, adaptation.next_step};
+  }
   counts_.last_setback = "its error was above the tolerance";
   if (error > kGrossError && estimate_.IsRough())
     waypoints_.NoteRough(stepper_.GetSystem(), stepper_.Candidate().Frame(), stepper_.Candidate().d);

@@ -23,6 +23,8 @@ struct UserLimits {
 struct Adaptation {
   // False where PETSc takes the step unseen, as it does around an event.
   bool was_judged;
+  // False for a TSAdapt of the program's own that does not ask for the error.
+  bool rests_on_error;
   bool accepted;
   double next_step;
 };

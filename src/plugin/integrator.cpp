@@ -184,6 +184,8 @@ Vec Integrator::StartOfLastStep() const {
 
 void Integrator::Step() {
   RegisterCitation();
+  // Just after an event, PETSc cuts the next step to the time that remains, even if none does.
+  if (ts_->time_step == 0) ts_->time_step = proposed_step_;
   FFED_REQUIRE(ts_->time_step > 0, Comm(ts_), PETSC_ERR_ARG_OUTOFRANGE,
                "ffed needs a positive time step, not %g", ts_->time_step);
   const Change change = FindChange();
@@ -212,7 +214,7 @@ void Integrator::FinishStep(double next_step) {
   const double start = ts_->ptime;
   // Rounding must not leave a last step of a few ulps.
   ts_->ptime = SnapToOutputTime(ts_, start + ts_->time_step);
-  ts_->time_step = next_step;
+  ts_->time_step = proposed_step_ = next_step;
   last_step_.Clear();
   // TSSolve() will ask for this after the hooks, which may by then have changed or resized the problem.
   if (ts_->exact_final_time == TS_EXACTFINALTIME_INTERPOLATE && start < ts_->max_time &&

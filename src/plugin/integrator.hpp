@@ -71,6 +71,7 @@ class Integrator {
   // Where the last step ended.
   Revision solution_{};
   double end_time_ = 0;
+  double proposed_step_ = 0;
 };
 
 }  // namespace ffed

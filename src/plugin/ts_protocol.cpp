@@ -50,12 +50,10 @@ UserLimits TsProtocol::Limits() const {
                           ? Failures::kLimited
                           : Failures::kUnlimited;
   if (ts_->max_snes_failures == kAutomaticFailureLimit) failures = Failures::kLeftToUs;
-  return {ts_->max_time,
-          adapt->dt_max == kPetscLongestStep ? kUnlimitedStep : adapt->dt_max,
-          adapt->scale_solve_failed,
-          ts_->max_reject,
-          ts_->max_reject == kPetscRejectionLimit,
-          failures};
+  // Without an end, steps at a steady state would grow until the time overflowed.
+  const bool lifts_longest = adapt->dt_max == kPetscLongestStep && ts_->max_time < kUnlimitedStep;
+  return {ts_->max_time,   lifts_longest ? kUnlimitedStep : adapt->dt_max, adapt->scale_solve_failed,
+          ts_->max_reject, ts_->max_reject == kPetscRejectionLimit,        failures};
 }
 
 bool TsProtocol::BeginStage(System &system) { return habits_.CallPreStage(system); }
@@ -92,7 +90,7 @@ Adaptation TsProtocol::Adapt(double longest, bool after_rejection) {
   FFED_CALL(TSAdaptCandidateAdd(adapt, TSFFED, order, order / 2, 1, 1, PETSC_TRUE));
   FFED_CALL(TSAdaptChoose(adapt, ts_, ts_->time_step, nullptr, &next_step, &accept));
   if (accept) next_step = ClipToOutputTime(ts_, ts_->ptime + ts_->time_step, next_step);
-  return {was_asked_for_error_ || !WatchesEvents(), accept == PETSC_TRUE, next_step};
+  return {was_asked_for_error_ || !WatchesEvents(), was_asked_for_error_, accept == PETSC_TRUE, next_step};
 }
 
 void TsProtocol::ReportFailure(const std::string &cause) {

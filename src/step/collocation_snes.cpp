@@ -45,6 +45,19 @@ OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
   return snes;
 }
 
+// These, and nonlinear preconditioners, need the program's DM or its pointwise solver, which know nothing of
+// stacked unknowns.
+bool AsksForGridSolver(TS ts, SNES snes) {
+  std::array<char, 64> type{};
+  PetscBool has_preconditioner = PETSC_FALSE;
+  const char *prefix = Object(snes)->prefix;
+  FFED_CALL(
+      PetscOptionsGetString(Object(ts)->options, prefix, "-snes_type", type.data(), type.size(), nullptr));
+  FFED_CALL(PetscOptionsHasName(Object(ts)->options, prefix, "-npc_snes_type", &has_preconditioner));
+  constexpr std::array<std::string_view, 5> kGridTypes{SNESFAS, SNESNASM, SNESASPIN, SNESPATCH, SNESNGS};
+  return has_preconditioner || std::count(kGridTypes.begin(), kGridTypes.end(), type.data()) > 0;
+}
+
 }  // namespace
 
 OwnedSNES CreateCollocationSnes(TS ts) { return CreateSnes(ts, "", SNESFFEDMIXING); }
@@ -52,15 +65,14 @@ OwnedSNES CreateCollocationSnes(TS ts) { return CreateSnes(ts, "", SNESFFEDMIXIN
 void SetSnesFromOptions(TS ts, SNES snes, const char *suffix) {
   InheritOptions(Object(ts), Object(snes), suffix);
   InheritOptions(Object(ts), Object(Fetch(SNESGetKSP, snes)), kNewtonSuffix);
-  const std::string own_type = Object(snes)->type_name;
-  FFED_CALL(SNESSetFromOptions(snes));
-  // These need the program's DM or its pointwise solver, which know nothing of stacked unknowns.
-  if (snes->npc || HasAnyType(snes, SNESFAS, SNESNASM, SNESASPIN, SNESPATCH, SNESNGS)) {
-    FFED_CALL(PetscInfo(ts, "The options ask for a SNES that cannot serve ffed, so it keeps %s\n",
-                        own_type.c_str()));
-    FFED_CALL(SNESDestroy(&snes->npc));
-    FFED_CALL(SNESSetType(snes, own_type.c_str()));
+  if (AsksForGridSolver(ts, snes)) {
+    FFED_CALL(
+        PetscInfo(ts, "The SNES options are for a solver that needs the DM, so ffed passes them over\n"));
+    return;
   }
+  FFED_CALL(SNESSetFromOptions(snes));
+  // Long steps are found by failing. It is for the TS to say when the run has failed.
+  FFED_CALL(SNESSetErrorIfNotConverged(snes, PETSC_FALSE));
   // These options describe the state-sized Jacobian, not the stacked one.
   snes->mf = snes->mf_operator = PETSC_FALSE;
   FFED_REQUIRE(!HasAnyType(snes, SNESVINEWTONRSLS, SNESVINEWTONSSLS), Comm(ts), PETSC_ERR_SUP,

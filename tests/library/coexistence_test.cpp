@@ -43,6 +43,21 @@ TEST(Coexistence, EveryPointOfAnUnevenTimeSpanIsGiven) {
   }
 }
 
+TEST(Coexistence, RunWithNoEndRestsAtItsSteadyState) {
+  Experiment run(kStart, "-ts_max_steps 500");
+  run.SetRhs([](double, const Matrix &y) { return kStart - y; });
+  FFED_CALL(TSSolve(run.Configure().ts, run.y));
+  EXPECT_EQ(run.Reason(), TS_CONVERGED_ITS);
+  EXPECT_TRUE(std::isfinite(run.Time()) && Near(run.State(), kStart, 0));
+}
+
+TEST(Coexistence, SnesOptionsForASolverOnTheGridArePassedOver) {
+  for (const std::string options : {"-snes_type ngmres -npc_snes_type nrichardson", "-snes_type ngs"}) {
+    Experiment run(kStart, Tolerance(1e-8) + options);
+    EXPECT_TRUE(Near(run.SetRhs(Quadratic, QuadraticJacobian).Solve(1), Exact(1), 1e-7)) << options;
+  }
+}
+
 TEST(Coexistence, HookThatTouchesTheStateOnOneRank) {
   Experiment run(kStart, Tolerance(1e-8));
   FFED_CALL(TSSetPostStep(run.SetRhs(Quadratic, QuadraticJacobian).ts, [](TS ts) {

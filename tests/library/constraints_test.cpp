@@ -79,6 +79,31 @@ TEST(Constraints, NullSpaceOnTheMatrix) {
   }
 }
 
+// Two fields of 0 = L p - b, each known up to a constant, drive u' = -u + the difference of their end values.
+TEST(Constraints, NullSpaceThatThePivotsOfAFactorisationHide) {
+  constexpr Index kSize = 7;
+  const Matrix l = 0.1 * kPi * Laplacian(kSize);
+  const Matrix p = Matrix::Generate(
+      kSize, 1, [](Index i, Index) { return std::cos(kPi * (static_cast<double>(i) + 0.5) / kSize); });
+  const Matrix zero(kSize, kSize);
+  Matrix jacobian =
+      Matrix(1, 2 * kSize + 1).Above(Matrix(2 * kSize, 1).Beside(l.Beside(zero).Above(zero.Beside(l))));
+  jacobian(0, 0) = jacobian(0, kSize) = 1;
+  jacobian(0, 1) = -1;
+  Matrix mass = 0.0 * jacobian;
+  mass(0, 0) = 1;
+  const Matrix load = Column({0}).Above(l * p).Above(l * p);
+  Experiment run(Column({0}).Above(p).Above(p),
+                 Tolerance(1e-8) +
+                     "-pc_type redundant -redundant_pc_factor_shift_type nonzero "
+                     "-snes_error_if_not_converged -ksp_error_if_not_converged");
+  run.SetImplicit([&](double t, const Matrix &y,
+                      const Matrix &ydot) { return mass * ydot + jacobian * y - std::exp(t) * load; },
+                  [&](double, const Matrix &, double shift) { return shift * mass + jacobian; });
+  EXPECT_TRUE(
+      Near(run.Solve(1), Column({2 * p(0) * std::sinh(1.0)}).Above(std::exp(1.0) * p.Above(p)), 1e-6));
+}
+
 // The constants are null for the Laplacian, but not once it is shifted.
 TEST(Constraints, NullSpaceOfTheUnshiftedJacobianDoesNotFreezeTheMean) {
   const Matrix l = Laplacian(6);

@@ -121,6 +121,28 @@ TEST(Hosts, AbsentJacobianIsColouredOnAGrid) {
   }
 }
 
+// Its pattern lacks the advection from afar, so colouring is wrong too.
+TEST(Hosts, ApproximateJacobianStillPreconditions) {
+  constexpr Index kLarge = 240;
+  const Matrix diffusion = -1e4 * Laplacian(kLarge, true);
+  const Matrix whole = diffusion + Matrix::Generate(kLarge, kLarge, [](Index i, Index j) {
+                         return i == j ? -3e4 * (i == 0) : i == 0 && j == 9 ? 3e4 : 0;
+                       });
+  const Matrix start = Random(5).Entries(kLarge);
+  const auto solve = [&](const Matrix &jacobian, PetscInt &iterations) {
+    Experiment run(start, Tolerance(1e-6));
+    run.SetRhs([&](double, const Matrix &y) { return whole * y; },
+               [&](double, const Matrix &) { return jacobian; });
+    Matrix y = run.Solve(0.05);
+    iterations = Fetch(TSGetKSPIterations, run.ts.Get()) / run.NonlinearIterations();
+    return y;
+  };
+  PetscInt exact = 0;
+  PetscInt approximate = 0;
+  EXPECT_TRUE(Near(solve(diffusion, approximate), solve(whole, exact), 1e-5));
+  EXPECT_LT(approximate, 4 * exact);
+}
+
 TEST(Hosts, MatrixFreeOptions) {
   for (const std::string options : {"-snes_mf_operator", "-snes_mf", "-snes_mf_operator -pc_type jacobi"}) {
     Experiment run(kStart, options);

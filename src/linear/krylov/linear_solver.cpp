@@ -1,6 +1,7 @@
 #include "linear/krylov/linear_solver.hpp"
 
 #include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
 
 namespace ffed {
 namespace {
@@ -102,13 +103,15 @@ void LinearSolver::Pin() {
 
 void LinearSolver::SetOperators(const ShiftedOperators &operators, double stiffness,
                                 const LinearizationPoint &point) {
-  const bool same_kind = ksp_ && !preconditioning_ == !operators.preconditioning &&
-                         !null_spaces_.right == !operators.null_spaces.right;
+  const NullSpaces spaces =
+      operators.null_spaces.right ? operators.null_spaces : NullSpaces{hidden_null_space_};
+  const bool same_kind =
+      ksp_ && !preconditioning_ == !operators.preconditioning && !null_spaces_.right == !spaces.right;
   matrix_ = OwnedMat::Share(operators.matrix);
   preconditioning_ = OwnedMat::Share(operators.preconditioning);
   preconditions_itself_ = operators.matrix == operators.preconditioning;
   matrix_norm_.reset();
-  SetNullSpaces(operators.null_spaces);
+  SetNullSpaces(spaces);
   if (configured_) {
     if (!same_kind) AdoptUsersKsp();
     if (!operators.rediscretises && HasType(PcOf(ksp_), PCMG))
@@ -123,6 +126,19 @@ void LinearSolver::SetOperators(const ShiftedOperators &operators, double stiffn
   if (unfit) ladder_->ClimbAfterFailure();
   if (unfit || !same_kind) FollowLadder();
   InstallOperators();
+}
+
+bool LinearSolver::FindsNullSpace(const Mass &mass) {
+  PC pc = PcOf(ksp_);
+  if (null_spaces_.right || !HasAnyType(pc, PCLU, PCCHOLESKY, PCREDUNDANT) ||
+      examined_ksp_ == Object(ksp_.Get())->id)
+    return false;
+  examined_ksp_ = Object(ksp_.Get())->id;
+  const Override quiet(pc->erroriffailure, PETSC_FALSE);
+  FFED_CALL(KSPSetUp(ksp_));
+  if (!OnAllRanks(Comm(ts_), Fetch(PCGetFailedReason, pc) == PC_NOERROR)) return false;
+  hidden_null_space_ = FindHiddenNullSpace(matrix_, pc, mass, system_.Work());
+  return hidden_null_space_ != nullptr;
 }
 
 LinearSolver::Strength LinearSolver::GetStrength() const {
@@ -200,6 +216,8 @@ bool LinearSolver::TrySolve(Vec b, Vec x, double tolerance) {
   // Right-hand sides shrink as the step converges, so an absolute tolerance would stop the work early.
   const Override relative(ksp->rtol, tolerance);
   const Override absolute(ksp->abstol, 0.0);
+  // A shorter step cures most failures. It is for the TS to say when the run has failed.
+  const Override quiet(ksp->errorifnotconverged, PETSC_FALSE);
   const double round = std::max(kLeastRound, kRoundPerWidth * std::sqrt(static_cast<double>(GlobalSize(b))));
   const bool in_rounds = ksp->max_it == kPetscKspIterations && round < kPetscKspIterations;
   const Override limit(ksp->max_it, in_rounds ? static_cast<PetscInt>(round) : ksp->max_it);

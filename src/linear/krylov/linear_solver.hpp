@@ -6,6 +6,7 @@
 
 #include <optional>
 
+#include "linear/krylov/hidden_null_space.hpp"
 #include "linear/krylov/ladder.hpp"
 #include "linear/krylov/pinning.hpp"
 #include "linear/krylov/users_ksp.hpp"
@@ -29,6 +30,9 @@ class LinearSolver {
   // stiffness is the norm of J / shift against M. point is needed only with an approximation.
   void SetOperators(const ShiftedOperators &operators, double stiffness,
                     const LinearizationPoint &point = {});
+  // Looks for a null space that was not declared, once for each kind of factorisation. If there is one, the
+  // operators must be set again.
+  bool FindsNullSpace(const Mass &mass);
   bool Solve(Vec b, Vec x, double tolerance);
 
   // How the last solve failed, as a clause that follows another; empty if none has since the last call.
@@ -71,6 +75,8 @@ class LinearSolver {
   // Whether the two were one matrix, before any pinning.
   bool preconditions_itself_ = false;
   NullSpaces null_spaces_;
+  OwnedNullSpace hidden_null_space_;
+  PetscObjectId examined_ksp_ = 0;
   Pinning pinning_;
   std::string failure_;
   std::optional<double> matrix_norm_;

@@ -43,7 +43,10 @@ double PencilOperator::SolveShift() {
     const PhaseScope phase(Phase::kLinearize);
     LinearizationPoint point = pencil_->Point();
     point.shift = shift;
-    solver_.SetOperators(pencil_->Operators(), pencil_->Rate() / shift, point);
+    const ShiftedOperators operators = pencil_->Operators();
+    solver_.SetOperators(operators, pencil_->Rate() / shift, point);
+    if (IsSingular() && solver_.FindsNullSpace(pencil_->GetMass()))
+      solver_.SetOperators(operators, pencil_->Rate() / shift, point);
     installed_shift_ = shift;
     installed_linearization_ = pencil_->Linearizations();
   }

@@ -121,6 +121,7 @@ Pencil::Refresh HostPencil::RefreshPolicy() const {
 bool HostPencil::Distrust() {
   FFED_CALL(PetscInfo(system_.Ts(), "The Jacobian (%s) does not match the function\n", Source()));
   const bool can_colour = KnowsSparsity(DmOf(system_.Ts())) || IsSparsePattern(host_operator_) || IsSmall();
+  colours_to_precondition_ = origin_ == Origin::kColoured;
   origin_ = origin_ != Origin::kColoured && can_colour ? Origin::kColoured : Origin::kDifferenced;
   // A Jacobian that is approximate on purpose still preconditions. Only a coloured matrix does better, and
   // not even that where the program has a preconditioner of its own.
@@ -282,12 +283,18 @@ ShiftedOperators HostPencil::Operators() {
   // Multigrid restricts this state to its coarse levels, and calls the Jacobian there.
   if (CanRediscretise()) FFED_CALL(SNESSetSolution(SnesOf(system_.Ts()), frozen_.State()));
   if (origin_ == Origin::kDifferenced) {
-    if (calls_jacobian_) CallJacobian(shift_);
+    Mat approximate = nullptr;
+    if (calls_jacobian_) {
+      CallJacobian(shift_);
+      approximate = CopyOfPreconditioning();
+    } else if (colours_to_precondition_) {
+      LinearizeByColouring();
+      approximate = shifted_.Get();
+    }
     shifted_shell_ = MakeShell(frozen_.State(), [this, shift = shift_](Vec v, Vec product) {
       frozen_.Derivative(shift, v, product);
     });
-    return {shifted_shell_, calls_jacobian_ ? CopyOfPreconditioning() : nullptr, CanRediscretise(),
-            FindNullSpaces()};
+    return {shifted_shell_, approximate, CanRediscretise(), FindNullSpaces()};
   }
 
   if (origin_ == Origin::kColoured && calls_jacobian_) {

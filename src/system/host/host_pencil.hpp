@@ -49,6 +49,9 @@ class HostPencil : public Pencil {
   bool has_explicit_jacobian_ = false;
   // Whether the program's Jacobian callback is called, for the operator or only to precondition.
   bool calls_jacobian_ = false;
+  // Colouring has proved wrong, since the function reaches beyond the pattern, but is still near enough for
+  // that.
+  bool colours_to_precondition_ = false;
   OwnedMat host_operator_;
   OwnedMat host_preconditioning_;
   MatrixCopy shifted_;
