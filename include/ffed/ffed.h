@@ -78,7 +78,8 @@ FFED_EXTERN PetscErrorCode TSFFEDInitializePackage(void);
 
 /* ---- The method ---- */
 
-/* -ts_ffed_stages: r from 1 to 8, for order 2r. Default 3. */
+/* -ts_ffed_stages: r from 1 to 8, for order 2r. The default, PETSC_DECIDE, is 3 at fixed steps, and
+   with adaptive steps starts from 3 and may rise to 5. The getter gives the number to start from. */
 FFED_EXTERN PetscErrorCode TSFFEDSetStages(TS ts, PetscInt stages);
 FFED_EXTERN PetscErrorCode TSFFEDGetStages(TS ts, PetscInt *stages);
 

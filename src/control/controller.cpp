@@ -26,7 +26,9 @@ Controller::Controller(const StepperSetup &setup, Protocol &protocol, RunCounts 
       adaptive_(setup.adaptive),
       stepper_(setup),
       estimate_(stepper_, setup.settings.form == TS_FFED_FORM_NODAL),
-      energy_(setup.ts, setup.model, setup.declaration) {}
+      energy_(setup.ts, setup.model, setup.declaration),
+      order_(setup.settings.stages),
+      stages_(setup.settings.stages) {}
 
 void Controller::Restart(bool problem_changed) {
   stepper_.Restart();
@@ -39,6 +41,7 @@ void Controller::Restart(bool problem_changed) {
 }
 
 std::optional<double> Controller::Advance(Vec y) {
+  FollowOrderChoice();
   for (Tally tally;;) {
     const Outcome outcome = Attempt(y, tally);
     const Verdict verdict = outcome.verdict;
@@ -63,6 +66,14 @@ std::optional<double> Controller::Advance(Vec y) {
     if (verdict == Verdict::kTooInaccurate && tally.rejections == kRejectionsToRelinearize)
       stepper_.Models().Current().Invalidate();
   }
+}
+
+// Not before the next step, since interpolation within the last needs its stages.
+void Controller::FollowOrderChoice() {
+  if (!stepper_.LeavesStagesOpen()) return;
+  if (stages_ != order_.Stages()) limits_.NoteNewOrder();
+  stages_ = order_.Stages();
+  stepper_.SetStages(stages_);
 }
 
 // Solve, estimate, check, and choose the next step.
@@ -93,7 +104,7 @@ Controller::Outcome Controller::Refuse(const char *cause, double h) {
 }
 
 Controller::Outcome Controller::Choose(double t, double h, long residuals, bool after_rejection) {
-  const Adaptation adaptation = protocol_.Adapt(LongestNextStep(t, h, residuals), after_rejection);
+  const Adaptation adaptation = protocol_.Adapt(Order(), LongestNextStep(t, h, residuals), after_rejection);
   const double error = ErrorNorm(protocol_.ErrorNormType());
   if (adaptation.accepted && (adaptation.was_judged || error <= 1))
     return {Verdict::kAccepted, adaptation.next_step};
@@ -113,6 +124,7 @@ void Controller::Accept(Vec y) {
   if (adaptive_) {
     limits_.NoteAccepted(AccurateStep(protocol_.Step()));
     estimate_.Seeds().NoteAccepted();
+    order_.Review(report_);
   }
   stepper_.Accept();
   stepper_.Models().CountAcceptedStep();
@@ -199,18 +211,23 @@ double Controller::LongestNextStep(double t, double h, long residuals) {
   }
   const double resolving = protocol_.WatchesEvents() ? StepLimits::ForEvents(stepper_) : kInfinity;
   const double accurate = AccurateStep(h);
-  const double foreseen =
-      std::min({resolving, limits_.ForTrend(accurate), estimate_.Seeds().LongestNextStep(h)});
+  double foreseen = std::min(resolving, estimate_.Seeds().LongestNextStep(h));
+  // TSAdapt halves the steps before the end, which would pass for a trend and halve them again.
+  if (t + h + accurate < protocol_.Limits().end_time)
+    foreseen = std::min(foreseen, limits_.ForTrend(accurate));
   const double wanted = std::min({accurate, foreseen, protocol_.Limits().longest_step});
   models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});
   // What one model could not solve says nothing of the next.
   if (models.IsChanging()) limits_.Restart();
+  report_ = {estimate_.Motion(), accurate,
+             std::min({solvable, resolving, models.LongestStep(), protocol_.Limits().longest_step}),
+             models.Current().HasDearSetUp()};
   return std::min({solvable, foreseen, models.LongestStep()});
 }
 
 double Controller::AccurateStep(double h) {
   const double error = estimate_.Norm(protocol_.ErrorNormType());
-  const double order = 2 * static_cast<double>(settings_.stages);
+  const auto order = static_cast<double>(Order());
   return h * std::clamp(kAdaptSafety * std::pow(error, -1 / order), 1 / kAdaptGrowth, kAdaptGrowth);
 }
 

@@ -3,6 +3,7 @@
 
 #include "control/energy.hpp"
 #include "control/error_estimate.hpp"
+#include "control/order.hpp"
 #include "control/patience.hpp"
 #include "control/protocol.hpp"
 #include "control/step_limits.hpp"
@@ -24,11 +25,15 @@ class Controller {
 
   // The next step does not continue the last.
   void Restart(bool problem_changed);
+  // Nor does it belong to the same run.
+  void StartAfresh() { order_ = OrderChoice(settings_.stages); }
   // Attempts steps from y until one is accepted. Then it sets y to the result, leaves the protocol's step
   // as the one taken, and gives the next. Otherwise y is unchanged, and either it has stopped the TS or the
   // protocol has found a new habit, which needs a new controller.
   std::optional<double> Advance(Vec y);
 
+  // Of the steps that are being attempted.
+  PetscInt Order() const { return 2 * static_cast<PetscInt>(stages_); }
   // Of the candidate, in units of the tolerance; negative at fixed steps.
   double ErrorNorm(NormType type) { return adaptive_ ? estimate_.Norm(type) : -1; }
   // Of the accepted step, scaled; NaN if there is no energy identity.
@@ -62,6 +67,7 @@ class Controller {
     int failures = 0;
   };
 
+  void FollowOrderChoice();
   Outcome Attempt(Vec y, const Tally &tally);
   Outcome Refuse(const char *cause, double h);
   Outcome Choose(double t, double h, long residuals, bool after_rejection);
@@ -83,6 +89,9 @@ class Controller {
   Stepper stepper_;
   ErrorEstimate estimate_;
   Energy energy_;
+  OrderChoice order_;
+  Index stages_;
+  OrderReport report_{};
   StepLimits limits_;
   Waypoints waypoints_;
   Start start_ = Start::kUnexamined;

@@ -88,10 +88,10 @@ double ErrorEstimate::Norm(NormType type) {
   const StepRecord &step = stepper_.Candidate();
   const Accuracy &accuracy = stepper_.GetAccuracy();
   double error = accuracy.ErrorNorm(error_, step.y1, type);
-  const double motion = accuracy.Weighted(step.d);
+  motion_ = accuracy.Weighted(step.d);
   const double order = 2 * static_cast<double>(step.tableau->r);
-  if (error > 0) error *= std::max(1.0, kStepsPerFeature * std::pow(motion / error, 1 / order));
-  const double as_seed = seeds_.Judge(step, error, motion);
+  if (error > 0) error *= std::max(1.0, kStepsPerFeature * std::pow(motion_ / error, 1 / order));
+  const double as_seed = seeds_.Judge(step, error, motion_);
   if (!is_rough_) error = as_seed;
   norm_ = {type, error};
   return error;

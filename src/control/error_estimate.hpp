@@ -24,6 +24,8 @@ class ErrorEstimate {
   Status TakeStep(double t, double h, Vec y0);
   // In units of the tolerance. It behaves as h^(2r).
   double Norm(NormType type);
+  // After Norm(): the size of the step, in units of the tolerance.
+  double Motion() const { return motion_; }
   // Whether much of the error may come from a jump in the function.
   bool IsRough() const { return is_rough_; }
   SeedWatch &Seeds() { return seeds_; }
@@ -36,6 +38,7 @@ class ErrorEstimate {
   bool always_doubles_;
   SeedWatch seeds_;
   OwnedVec error_;
+  double motion_ = 0;
   bool is_rough_ = false;
   std::optional<std::pair<NormType, double>> norm_;
 };

@@ -51,7 +51,7 @@ class Protocol {
   // The user's checks, with one answer for all ranks.
   virtual bool PassesStageCheck(Vec candidate) = 0;
   // Asks the TSAdapt about the candidate, for a next step of at most longest.
-  virtual Adaptation Adapt(double longest, bool after_rejection) = 0;
+  virtual Adaptation Adapt(PetscInt order, double longest, bool after_rejection) = 0;
 
   virtual void CountRejection() = 0;
   virtual void ReportFailure(const std::string &cause) = 0;

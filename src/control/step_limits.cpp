@@ -21,7 +21,7 @@ constexpr double kTurn = 0.4;
 // The factors on a step whose turning is not known, is below the tolerance, or is too sharp to trust.
 constexpr double kGrowthUnknown = 2;
 constexpr double kGrowthStraight = 4;
-constexpr double kLeastGrowth = 0.5;
+constexpr double kGrowthSharp = 0.5;
 
 }  // namespace
 
@@ -65,7 +65,7 @@ double StepLimits::ForEvents(const Stepper &stepper) {
   };
   const double change = size(1, -1);
   if (change <= 1) return kGrowthStraight * now.h;
-  return std::max(kLeastGrowth * now.h,
+  return std::max(kGrowthSharp * now.h,
                   kTurn * (now.h + before.h) / 2 * std::max(size(1, 0), size(0, 1)) / change);
 }
 

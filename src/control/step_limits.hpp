@@ -15,6 +15,7 @@ class StepLimits {
   // TSAdapt expects the next step to be as easy as this one. While steps are growing harder it would be
   // rejected, so the trend is followed (Gustafsson, ACM TOMS 20, 1994). accurate is its choice.
   double ForTrend(double accurate) const;
+  void NoteNewOrder() { last_accurate_ = 0; }
   void NoteAccepted(double accurate) { last_accurate_ = accurate; }
   // The longest next step over which y' changes by a modest fraction. A linear problem is exact in steps
   // of any length, which would leap over pairs of events.

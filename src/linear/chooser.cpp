@@ -55,6 +55,7 @@ Chooser::Chooser(const CatalogueRequest &request)
 }
 
 Status Chooser::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) {
+  load_.stages = static_cast<double>(frame.tableau->r);
   quadrature_points_ = static_cast<double>(frame.tableau->q);
   const Status status = Current().Begin(frame, point, guess);
   if (status != Status::kOutsideDomain && candidates_.size() > 1) Current().Describe(load_);

@@ -194,7 +194,10 @@ void Integrator::Step() {
   Problem &problem = ProblemOf(ts_);
   if (problem.settings.test_gradient && solution_ == Revision{})
     CheckGradient(ts_, problem.declaration, ts_->vec_sol);
-  if (ts_->steps == 0 && !ts_->steprollback) counts_ = {0, Patience(ts_->ptime), ""};
+  if (ts_->steps == 0 && !ts_->steprollback) {
+    counts_ = {0, Patience(ts_->ptime), ""};
+    controller_->StartAfresh();
+  }
   ts_->time_step = ClipToOutputTime(ts_, ts_->ptime, ts_->time_step);
 
   std::optional<double> next_step;

@@ -79,8 +79,8 @@ void SetFromOptions(TS ts, compat::OptionItems items) {
   const Settings &settings = ProblemOf(ts).settings;
   FFED_CALL(PrintHeader(items));
   Reader read(ts, items);
-  read.Integer("-ts_ffed_stages", "Stages r, from 1 to 8; the order is 2r", "TSFFEDSetStages",
-               settings.stages, TSFFEDSetStages);
+  read.Integer("-ts_ffed_stages", "Stages r, from 1 to 8; the order is 2r; -1 chooses", "TSFFEDSetStages",
+               settings.fixes_stages ? settings.stages : PETSC_DECIDE, TSFFEDSetStages);
   read.Integer("-ts_ffed_quadrature_points", "Gauss points; -1 chooses", "TSFFEDSetQuadraturePoints",
                settings.quadrature_points, TSFFEDSetQuadraturePoints);
   read.Choice("-ts_ffed_method", "effed damps stiff modes", "TSFFEDSetMethod", kMethodNames, settings.method,

@@ -11,7 +11,8 @@ namespace {
 double OutputTimeAfter(TS ts, double t) {
   const auto [first, last] = compat::OutputTimes(ts);
   const double *next = std::upper_bound(first, last, t);
-  return next == last ? kInfinity : *next;
+  if (next == last) return kInfinity;
+  return *next;
 }
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
+#include "ffed/ffed.h"
 #include "plugin/output_times.hpp"
-#include "plugin/problem.hpp"
 
 namespace ffed {
 namespace {
@@ -76,13 +76,12 @@ bool TsProtocol::PassesStageCheck(Vec candidate) {
   return OnAllRanks(Comm(ts_), passed == PETSC_TRUE);
 }
 
-Adaptation TsProtocol::Adapt(double longest, bool after_rejection) {
+Adaptation TsProtocol::Adapt(PetscInt order, double longest, bool after_rejection) {
   TSAdapt adapt = ts_->adapt;
   const double least = adapt->dt_min == kPetscShortestStep ? 0 : adapt->dt_min;
   const Override at_most(adapt->dt_max, std::clamp(longest, least, Limits().longest_step));
   const Override at_least(adapt->dt_min, least);
 
-  const PetscInt order = 2 * ProblemOf(ts_).settings.stages;
   PetscBool accept = after_rejection ? PETSC_FALSE : PETSC_TRUE;
   double next_step = ts_->time_step;
   was_asked_for_error_ = false;

@@ -22,7 +22,7 @@ class TsProtocol : public Protocol {
   bool BeginStage(System &system) override;
   bool EndStage(System &system, Vec candidate) override;
   bool PassesStageCheck(Vec candidate) override;
-  Adaptation Adapt(double longest, bool after_rejection) override;
+  Adaptation Adapt(PetscInt order, double longest, bool after_rejection) override;
   void CountRejection() override;
   void ReportFailure(const std::string &cause) override;
   bool CountFailure() override;

@@ -22,7 +22,7 @@ Controller &StartedController(TS ts) {
 
 PetscErrorCode EvaluateError(TS ts, NormType type, PetscInt *order, PetscReal *error) {
   return Guard([&] {
-    if (order) *order = 2 * ProblemOf(ts).settings.stages;
+    if (order) *order = StartedController(ts).Order();
     Data(ts).GetProtocol().NoteErrorAsked();
     *error = StartedController(ts).ErrorNorm(type);
   });

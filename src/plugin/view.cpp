@@ -9,7 +9,7 @@ namespace ffed {
 namespace {
 
 // The binary form is one array of reals, so that it does not depend on the width of PetscInt.
-// Version 1 is: version, stages, quadrature points, method, form, space, dense output, FFT, energy
+// Version 1 is: version, stages or -1, quadrature points, method, form, space, dense output, FFT, energy
 // guard, frequency, rate, shift, the number of nodes, and kMostStages places for them.
 constexpr double kFormatVersion = 1;
 constexpr size_t kFirstNode = 13;
@@ -23,9 +23,9 @@ StoredSettings MakeRecord(Values... values) {
 }
 
 void ViewBinary(const Settings &s, PetscViewer viewer) {
-  StoredSettings record =
-      MakeRecord(kFormatVersion, s.stages, s.quadrature_points, s.method, s.form, s.space, s.dense_output,
-                 s.use_fft, s.energy_guard, s.frequency, s.rate, s.shift, s.nodes.size());
+  StoredSettings record = MakeRecord(kFormatVersion, s.fixes_stages ? s.stages : PETSC_DECIDE,
+                                     s.quadrature_points, s.method, s.form, s.space, s.dense_output,
+                                     s.use_fft, s.energy_guard, s.frequency, s.rate, s.shift, s.nodes.size());
   std::copy(s.nodes.begin(), s.nodes.end(), record.begin() + kFirstNode);
   FFED_CALL(PetscViewerBinaryWrite(viewer, record.data(), static_cast<PetscInt>(record.size()), PETSC_REAL));
 }
@@ -87,7 +87,10 @@ void ViewText(TS ts, PetscViewer viewer) {
   if (habits.is_own_scheme)
     Print(viewer, "%s\n", "the function reads the TS's solution and its step, so the step is fixed");
   FFED_CALL(SNESView(integrator.Snes(), viewer));
-  if (stepper) stepper->Models().View(viewer);
+  if (stepper) {
+    stepper->View(viewer);
+    stepper->Models().View(viewer);
+  }
   if (problem.settings.method == TS_FFED_METHOD_EFFED && (!stepper || stepper->Models().HasUsedMfn())) {
     FFED_CALL(MFNView(integrator.Mfn(), viewer));
   }

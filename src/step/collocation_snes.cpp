@@ -89,6 +89,17 @@ OwnedSNES CreateFallbackSnes(TS ts) {
   return snes;
 }
 
+// The type qn destroys a matrix there that only its constructor makes.
+void ResetSnes(TS ts, SNES snes, const char *suffix) {
+  if (!snes->vec_func) return;
+  FFED_CALL(SNESReset(snes));
+  if (!HasType(snes, SNESQN)) return;
+  FFED_CALL(SNESSetType(snes, SNESFFEDMIXING));
+  FFED_CALL(SNESSetType(snes, SNESQN));
+  FFED_CALL(SNESMonitorCancel(snes));
+  SetSnesFromOptions(ts, snes, suffix);
+}
+
 // Monitors from options are on both already.
 void ForwardMonitors(TS ts, SNES snes) {
   if (SnesOf(ts)->numbermonitors <= snes->numbermonitors) return;

@@ -15,6 +15,8 @@ OwnedSNES CreateFallbackSnes(TS ts);
 // suffix follows the prefix of the TS.
 void SetSnesFromOptions(TS ts, SNES snes, const char *suffix);
 
+// SNESReset(), which leaves it fit for stacks of another size.
+void ResetSnes(TS ts, SNES snes, const char *suffix);
 // Passes on to snes the monitors that the program has set on the SNES of the TS.
 void ForwardMonitors(TS ts, SNES snes);
 // From the SNES of the TS and from snes.

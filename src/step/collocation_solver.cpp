@@ -29,21 +29,26 @@ bool IsFatal(Status status) { return status == Status::kInnerFailure || BlamesMo
 }  // namespace
 
 CollocationSolver::CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations,
-                                     const Accuracy &accuracy, Index r)
-    : snes_(snes),
-      newton_(newton),
-      system_(system),
-      equations_(equations),
-      accuracy_(accuracy),
-      correction_(MakeStack(system.Work().Model(), r)),
-      jacobian_(MakeShell(correction_, [this](Vec v, Vec product) { ApplyJacobian(v, product); })) {
+                                     const Accuracy &accuracy)
+    : snes_(snes), newton_(newton), system_(system), equations_(equations), accuracy_(accuracy) {}
+
+void CollocationSolver::Provide(Vec d) {
+  if (correction_ && GlobalSize(correction_) == GlobalSize(d)) return;
+  Unbind();
+  ForwardMonitors(system_.Ts(), snes_);
+  correction_ = Duplicate(d);
+  jacobian_ = MakeShell(correction_, [this](Vec v, Vec product) { ApplyJacobian(v, product); });
   Bind(snes_);
-  ForwardMonitors(system.Ts(), snes_);
+  is_newton_bound_ = false;
+}
+
+void CollocationSolver::Unbind() {
+  ResetSnes(system_.Ts(), snes_, "");
+  ResetSnes(system_.Ts(), newton_, kNewtonSuffix);
 }
 
 CollocationSolver::~CollocationSolver() {
-  (void)SNESReset(snes_);
-  (void)SNESReset(newton_);
+  (void)Guard([&] { Unbind(); });
 }
 
 void CollocationSolver::Bind(SNES snes) {
@@ -179,6 +184,7 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
 
 Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   frame_ = &frame;
+  Provide(d);
   Status status = Run(snes_, d, Anchor::kBest);
   has_left_domain_ = status == Status::kOutsideDomain;
   if (status == Status::kOk || BlamesModel(status)) return status;
@@ -191,7 +197,8 @@ Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
   }
   if (status == Status::kOk || IsFatal(status) || !allows_fallback_) return status;
 
-  if (fallbacks_ == 0) Bind(newton_);
+  if (!is_newton_bound_) Bind(newton_);
+  is_newton_bound_ = true;
   ++fallbacks_;
   const bool near = status == Status::kNotConverged && Norm(correction_) <= kNearSolution * Norm(d);
   if (!near) FFED_CALL(VecZeroEntries(d));

@@ -8,8 +8,7 @@ namespace ffed {
 
 class CollocationSolver {
  public:
-  CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations, const Accuracy &accuracy,
-                    Index r);
+  CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations, const Accuracy &accuracy);
   CollocationSolver(const CollocationSolver &) = delete;
   CollocationSolver &operator=(const CollocationSolver &) = delete;
   ~CollocationSolver();
@@ -31,7 +30,10 @@ class CollocationSolver {
   PetscInt Fallbacks() const { return fallbacks_; }
 
  private:
+  // For stacks like d.
+  void Provide(Vec d);
   void Bind(SNES snes);
+  void Unbind();
   Status Run(SNES snes, Vec d, Anchor anchor);
   Status Evaluate(Vec d, Vec correction);
   bool StagesAreInDomain(const StepFrame &frame, Vec d);
@@ -44,6 +46,7 @@ class CollocationSolver {
   System &system_;
   Equations &equations_;
   const Accuracy &accuracy_;
+  bool is_newton_bound_ = false;
   bool allows_fallback_ = true;
   const StepFrame *frame_ = nullptr;
   OwnedVec correction_;

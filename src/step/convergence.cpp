@@ -99,7 +99,8 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
         accuracy_.Excess(size) * expected * (iteration == 0 ? 1 : error_per_update) > kLastDraftExcess &&
         size.update < kProgress * best_;
     // The full rule moves the solution a little, which is no lack of progress.
-    best_ = drafting_ ? size.update : kInfinity;
+    best_ = size.update;
+    if (!drafting_) best_ = kInfinity;
     return SNES_CONVERGED_ITERATING;
   }
   stalls_ = size.update < kProgress * best_ ? 0 : stalls_ + 1;

@@ -25,7 +25,7 @@ void StepRecord::Extrapolate(const Tableau &other, double other_t, double other_
   const Matrix transfer =
       ratio * other.projection.Top(other.r) * LegendreValues(times, terms) * tableau->ToLegendre(terms);
   if (guess == d) return CombineInPlace(transfer, Outputs(guess, other.r));
-  Combine(transfer, Inputs(d, other.r), Outputs(guess, other.r));
+  Combine(transfer, Inputs(d, tableau->r), Outputs(guess, other.r));
 }
 
 }  // namespace ffed

@@ -17,9 +17,9 @@ constexpr double kFingerprintScatter = 1e-10;
 
 Stepper::Stepper(const StepperSetup &setup)
     : tableaux_(Comm(setup.ts), setup.settings, setup.typical_step),
+      leaves_stages_open_(setup.adaptive && setup.settings.LeavesStagesOpen()),
       parts_(setup),
-      solver_(setup.snes, setup.fallback_snes, *parts_.system, *parts_.equations, *parts_.accuracy,
-              setup.settings.stages),
+      solver_(setup.snes, setup.fallback_snes, *parts_.system, *parts_.equations, *parts_.accuracy),
       candidate_(setup.model, setup.settings.stages),
       accepted_(setup.model, setup.settings.stages) {}
 
@@ -40,13 +40,17 @@ void Stepper::Frame(const StepRecord &step) {
 Status Stepper::Iterate(double t, double h, Vec guess) {
   std::shared_ptr<const Tableau> tableau = tableaux_.For(h);
   if (!tableau) return Status::kNotConverged;
+  // The old d may be the guide, so it lasts until the guess is made.
+  const bool fits = GlobalSize(candidate_.d) == tableau->r * GlobalSize(candidate_.y0);
+  OwnedVec d = fits ? OwnedVec::Share(candidate_.d) : MakeStack(candidate_.y0, tableau->r);
   if (guess) {
-    FFED_CALL(VecCopy(guess, candidate_.d));
+    FFED_CALL(VecCopy(guess, d));
   } else if (candidate_.Guides(t) || accepted_.Guides(t)) {
-    (candidate_.Guides(t) ? candidate_ : accepted_).Extrapolate(*tableau, t, h, candidate_.d);
+    (candidate_.Guides(t) ? candidate_ : accepted_).Extrapolate(*tableau, t, h, d);
   } else {
-    FFED_CALL(VecZeroEntries(candidate_.d));
+    FFED_CALL(VecZeroEntries(d));
   }
+  candidate_.d = std::move(d);
   candidate_.t = t;
   candidate_.h = h;
   candidate_.tableau = std::move(tableau);
@@ -156,7 +160,9 @@ bool Stepper::HasFunctionChanged() {
 }
 
 bool Stepper::Adopt(StepRecord &step) {
-  if (GlobalSize(step.d) != GlobalSize(accepted_.d)) return false;
+  if (leaves_stages_open_ && step.tableau->polynomial) SetStages(step.tableau->r);
+  const std::shared_ptr<const Tableau> own = TableauFor(step.h);
+  if (!own || own->r != step.tableau->r) return false;
   std::swap(step, accepted_);
   accepted_.serial = ++solves_;
   accepted_.is_on_course = false;
@@ -164,9 +170,18 @@ bool Stepper::Adopt(StepRecord &step) {
 }
 
 void Stepper::Accept() {
+  ++steps_by_stages_[candidate_.tableau->r];
   candidate_.fingerprint = Fingerprint(candidate_);
   std::swap(candidate_, accepted_);
   candidate_.is_on_course = false;
+}
+
+void Stepper::View(PetscViewer viewer) const {
+  if (!leaves_stages_open_ || steps_by_stages_.empty()) return;
+  std::string counts;
+  for (const auto &[stages, steps] : steps_by_stages_)
+    counts += (counts.empty() ? "" : ", ") + std::to_string(steps) + " with " + std::to_string(stages);
+  FFED_CALL(PetscViewerASCIIPrintf(viewer, "steps at each number of stages: %s\n", counts.c_str()));
 }
 
 double Stepper::Dissipation() {

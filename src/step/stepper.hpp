@@ -2,6 +2,8 @@
 // judges none of them: that is for control/.
 #pragma once
 
+#include <map>
+
 #include "step/assembly.hpp"
 #include "step/collocation_solver.hpp"
 #include "step/step_record.hpp"
@@ -18,6 +20,9 @@ class Stepper {
   // Repairs the algebraic variables of y, the start of a step. False if it has none.
   bool MakeConsistent(double t, double h, Vec y);
 
+  bool LeavesStagesOpen() const { return leaves_stages_open_; }
+  // For the steps that follow.
+  void SetStages(Index stages) { tableaux_.SetStages(stages); }
   // Null if the step is too long for the fitted functions.
   std::shared_ptr<const Tableau> TableauFor(double h) { return tableaux_.For(h); }
   // Iterates until the candidate's d has converged. y0 is copied.
@@ -48,6 +53,8 @@ class Stepper {
   // Of the accepted step, unscaled; NaN if there is no energy identity.
   double Dissipation();
 
+  void View(PetscViewer viewer) const;
+
   System &GetSystem() const { return *parts_.system; }
   Accuracy &GetAccuracy() const { return *parts_.accuracy; }
   Chooser &Models() const { return *parts_.models; }
@@ -63,6 +70,7 @@ class Stepper {
   void Frame(const StepRecord &step);
 
   TableauSource tableaux_;
+  bool leaves_stages_open_;
   Assembly parts_;
   CollocationSolver solver_;
   StepRecord candidate_;
@@ -71,6 +79,7 @@ class Stepper {
   StepFrame frame_;
   long framed_serial_ = 0;
   long solves_ = 0;
+  std::map<Index, long> steps_by_stages_;
 };
 
 }  // namespace ffed

@@ -3,7 +3,7 @@
 namespace ffed {
 
 TableauSource::TableauSource(MPI_Comm comm, const Settings &settings, double typical_step)
-    : comm_(comm), settings_(settings) {
+    : comm_(comm), settings_(settings), stages_(settings.stages) {
   const PetscInt r = settings.stages;
   FFED_REQUIRE(settings.quadrature_points == PETSC_DECIDE || settings.quadrature_points >= r, comm,
                PETSC_ERR_ARG_INCOMP,
@@ -61,8 +61,12 @@ Basis TableauSource::BasisFor(double h) const {
     case TS_FFED_SPACE_USER:
       return SampledBasis(settings_.stages, UserFunctions(), h);
     default:
-      return Matrix::Identity(settings_.stages);
+      return Matrix::Identity(stages_);
   }
+}
+
+void TableauSource::SetStages(Index stages) {
+  if (std::exchange(stages_, stages) != stages) last_ = nullptr;
 }
 
 std::shared_ptr<const Tableau> TableauSource::For(double h) {

@@ -15,6 +15,8 @@ class TableauSource {
 
   // Null if the step is too long for the fitted functions.
   std::shared_ptr<const Tableau> For(double h);
+  // Only for the polynomials.
+  void SetStages(Index stages);
 
  private:
   void CheckSpace(double typical_step) const;
@@ -23,6 +25,7 @@ class TableauSource {
 
   MPI_Comm comm_;
   const Settings &settings_;
+  Index stages_;
   std::shared_ptr<const Tableau> last_;
   double last_step_ = 0;
 };

@@ -204,7 +204,7 @@ OwnedVec MakeStack(Vec state, Index count) {
 }
 
 Vec Lazily(OwnedVec &vector, Vec model) {
-  if (!vector) vector = Duplicate(model);
+  if (!vector || GlobalSize(vector) != GlobalSize(model)) vector = Duplicate(model);
   return vector;
 }
 

@@ -24,7 +24,7 @@ OwnedVec Duplicate(Vec model);
 // VecCopy(), between vectors of any two kinds.
 void CopyEntries(Vec from, Vec to);
 OwnedVec MakeStack(Vec state, Index count);
-// The vector, made like model on first use.
+// The vector, made like model on first use, and again if the size of that changes.
 Vec Lazily(OwnedVec &vector, Vec model);
 // Uniform in [-1, 1], and the same on any number of ranks.
 void FillNoise(Vec v, unsigned seed);

@@ -3,8 +3,7 @@
 namespace ffed {
 namespace {
 
-// Relative errors of shift M + J: beyond the first it is stale, and beyond the second wrong.
-constexpr double kDrift = 0.05;
+// Beyond this relative error, shift M + J is wrong.
 constexpr double kWrong = 0.3;
 // A careful probe differences twice, with steps in this ratio.
 constexpr double kStepRatio = 4;
@@ -56,20 +55,20 @@ double JacobianCheck::Mismatch(Vec v, Care care) {
   return error <= noise ? 0 : (error - noise) / size;
 }
 
-bool JacobianCheck::FindsDrift() {
-  if (!(Mismatch(point_.ydot, Care::kQuick) <= kDrift)) return true;
+bool JacobianCheck::FindsDrift(double most) {
+  if (!(Mismatch(point_.ydot, Care::kQuick) <= most)) return true;
   FillNoise(direction_, 4);
-  return !(Mismatch(direction_, Care::kQuick) <= kDrift) || (point_.weights && FindsWeightedDrift());
+  return !(Mismatch(direction_, Care::kQuick) <= most) || (point_.weights && FindsWeightedDrift(most));
 }
 
 // The same with every entry in units of its tolerance, where a norm would not see the small ones.
-bool JacobianCheck::FindsWeightedDrift() {
+bool JacobianCheck::FindsWeightedDrift(double most) {
   FillNoise(direction_, 4);
   FFED_CALL(VecPointwiseDivide(direction_, direction_, point_.weights));
   Probe(direction_, Care::kQuick);
   FFED_CALL(VecPointwiseMult(error_, error_, point_.weights));
   FFED_CALL(VecPointwiseMult(product_, product_, point_.weights));
-  return !(Norm(error_) <= kDrift * Norm(product_));
+  return !(Norm(error_) <= most * Norm(product_));
 }
 
 // Row by row, since a norm would hide a few wrong rows, or rows of a smaller scale.

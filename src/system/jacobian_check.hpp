@@ -11,7 +11,7 @@ class JacobianCheck {
   JacobianCheck(Pencil &pencil, const LinearizationPoint &point, Vec value, double scale);
 
   // Whether the pencil, made at an earlier point, is too far off to keep.
-  bool FindsDrift();
+  bool FindsDrift(double most);
   // Whether the pencil, made at this very point, is not the Jacobian of the function.
   bool FindsWrong();
 
@@ -23,7 +23,7 @@ class JacobianCheck {
   void Probe(Vec v, Care care);
   // The relative error along v, beyond what rounding in the differences explains.
   double Mismatch(Vec v, Care care);
-  bool FindsWeightedDrift();
+  bool FindsWeightedDrift(double most);
   bool FindsWrongRows();
 
   Pencil &pencil_;

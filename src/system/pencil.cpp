@@ -30,7 +30,7 @@ constexpr double kMostAsymmetry = 1e-10;
 
 }  // namespace
 
-bool Pencil::Prepare(const LinearizationPoint &point) {
+bool Pencil::Prepare(const LinearizationPoint &point, double most_drift) {
   const PhaseScope phase(Phase::kLinearize);
   shift_ = point.shift;
   if (age_ == Age::kInvalid) return Relinearize(point, true);
@@ -38,7 +38,8 @@ bool Pencil::Prepare(const LinearizationPoint &point) {
   if (point.t != frozen_.Time()) age_ = Age::kOld;
   const bool verify =
       shift_ < verified_shift_ / kGrowthPerCheck || linearizations_ % kLinearizationsPerCheck == 0;
-  const bool stale = age_ == Age::kOld && (RefreshPolicy() == Refresh::kEveryStep || IsStale(point));
+  const bool stale =
+      age_ == Age::kOld && (RefreshPolicy() == Refresh::kEveryStep || IsStale(point, most_drift));
   return stale || IsUnfitFor(shift_) ? Relinearize(point, verify) : true;
 }
 
@@ -78,13 +79,13 @@ void Pencil::EstimateRate() {
   rate_ = kRateMargin * Norm(stiff, NORM_INFINITY) / TypicalSize(by_rows ? noise : inert);
 }
 
-bool Pencil::IsStale(const LinearizationPoint &point) {
+bool Pencil::IsStale(const LinearizationPoint &point, double most_drift) {
   bool stale = drifts_in_a_row_ >= kDriftsToStopProbing && drifts_in_a_row_ % kStepsPerIdleProbe != 0;
   if (!stale) {
     const Scratch value(system_.Work());
     system_.Implicit(point.t, point.y, point.ydot, value);
     stale = JacobianCheck(*this, point, value, std::max(frozen_.Scale(), Norm(point.y, NORM_INFINITY)))
-                .FindsDrift();
+                .FindsDrift(most_drift);
   }
   drifts_in_a_row_ = stale ? drifts_in_a_row_ + 1 : 0;
   return stale;

@@ -27,9 +27,12 @@ class Pencil : public Linearization {
  public:
   explicit Pencil(System &system) : system_(system), mass_(system.Work()), frozen_(system) {}
 
+  // The relative error of shift M + J beyond which it is stale.
+  static constexpr double kUsualDrift = 0.05;
+
   // Linearises again if the problem has drifted away. False if it is not finite there, or if a guess is
   // implausibly stiff.
-  bool Prepare(const LinearizationPoint &point);
+  bool Prepare(const LinearizationPoint &point, double most_drift = kUsualDrift);
   // Makes the next Prepare() linearise again, and check the result.
   void Invalidate() { age_ = Age::kInvalid; }
   bool IsFresh() const { return age_ == Age::kFresh; }
@@ -78,7 +81,7 @@ class Pencil : public Linearization {
 
   bool Relinearize(const LinearizationPoint &point, bool verify);
   void EstimateRate();
-  bool IsStale(const LinearizationPoint &point);
+  bool IsStale(const LinearizationPoint &point, double most_drift);
 
   Age age_ = Age::kInvalid;
   double verified_shift_ = kInfinity;

@@ -13,8 +13,17 @@ inline constexpr PetscInt kMostQuadraturePoints = 128;
 
 inline constexpr std::array kLinearModelNames{"auto", "transform", "polynomial", "krylov"};
 
+inline constexpr PetscInt kUsualStages = 3;
+
 struct Settings {
-  PetscInt stages = 3;
+  // Whether adaptive steps may change the stages. The other settings of the method are given for one number.
+  bool LeavesStagesOpen() const {
+    return !fixes_stages && quadrature_points == PETSC_DECIDE && form == TS_FFED_FORM_GALERKIN &&
+           space == TS_FFED_SPACE_POLYNOMIAL;
+  }
+
+  PetscInt stages = kUsualStages;
+  bool fixes_stages = false;
   PetscInt quadrature_points = PETSC_DECIDE;
   TSFFEDMethod method = TS_FFED_METHOD_EFFED;
   TSFFEDForm form = TS_FFED_FORM_GALERKIN;

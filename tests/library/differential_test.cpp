@@ -153,7 +153,9 @@ bool BdfAccepts(const Trial &trial) {
   const bool is_aij = trial.storage == "aij" || trial.storage == "aijperm";
   const bool has_rows = is_aij || trial.storage == "baij" || trial.storage == "sbaij";
   const bool has_dm = trial.layout != "plain" && trial.layout != "ghosted" && trial.layout != "nest";
-  if (trial.layout == "nest" && trial.storage == "absent") return false;
+  const bool takes_nests = trial.storage == "nest" || trial.storage == "shell" ||
+                           (trial.storage != "absent" && RankCount(PETSC_COMM_WORLD) == 1);
+  if (trial.layout == "nest" && !takes_nests) return false;
   if (trial.solver.empty() || uses("none")) return true;
   if (uses("-pc_type jacobi"))
     return trial.storage != "shell" && trial.storage != "absent" && trial.layout != "nest";

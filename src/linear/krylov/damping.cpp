@@ -16,11 +16,13 @@ constexpr double kMostExcess = 10;
 
 void Damping::Begin(const Tableau &tableau) {
   tableau_ = &tableau;
+  stands_in_ = false;
   sum_.reset();
 }
 
 // Errors from wild early iterates stay in the sum, and matter once the changes have largely cancelled.
 bool Damping::IsSpoilt(double allowed) const {
+  if (stands_in_) return sum_->travelled > kMostExcess * accuracy_.Size(applied_to_);
   return std::sqrt(sum_->squared_error) > kMostExcess * allowed ||
          (kDifferenceError * sum_->travelled > allowed &&
           sum_->travelled > kMostExcess * accuracy_.Size(applied_to_));
@@ -36,12 +38,24 @@ bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Ve
   return size > 0 && z_.ApplyFromCopy(function_, at_step, tolerance, operand, v);
 }
 
+// a u + (1 - a) u^2, where u = gamma z / (1 + gamma z).
+bool Damping::ApplyStandIn(Vec v, Vec result) {
+  const double slope = std::min(1.0, 1 / (static_cast<double>(4 * tableau_->r + 2) * z_.Gamma()));
+  const double tolerance = z_.RoughTolerance(kStandInError / 2);
+  const Scratch resolved(z_.Work());
+  if (!z_.SolveWithMass(v, result, tolerance, kBearableError)) return false;
+  FFED_CALL(VecAYPX(result, -1, v));
+  if (!z_.SolveWithMass(result, resolved, tolerance, kBearableError)) return false;
+  FFED_CALL(VecAXPY(result, slope - 1, resolved));
+  return true;
+}
+
 bool Damping::Update(Vec d, Finesse finesse) {
   const double allowed = accuracy_.Allowed(accuracy_.Size(d));
   if (!sum_ || IsSpoilt(allowed)) {
     FFED_CALL(VecZeroEntries(Lazily(force_, z_.Model())));
     FFED_CALL(VecZeroEntries(Lazily(applied_to_, z_.Model())));
-    sum_.emplace();
+    sum_ = Sum{};
   }
   Pencil &pencil = z_.GetPencil();
   const Scratch change(pencil.GetSystem().Work());
@@ -55,7 +69,8 @@ bool Damping::Update(Vec d, Finesse finesse) {
       std::clamp(allowed / size, kTightest, finesse == Finesse::kSmooth ? kLoosestSmooth : kLoosestRough);
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
-  if (!z_.ApplyFunction(function_, s, tolerance, change, damped)) {
+  if (!(stands_in_ ? ApplyStandIn(change, damped)
+                   : z_.ApplyFunction(function_, s, tolerance, change, damped))) {
     sum_.reset();
     return false;
   }

@@ -2,6 +2,10 @@
 //
 // It is linear in d, so each iteration applies s(Z) to the change since the one before. The changes
 // shrink, the tolerance is absolute, and so the Krylov spaces shrink too.
+//
+// Where the problem is far from linear, J is itself a rough guide, and a rational function of two solves may
+// stand in for s. It has the same slope at 0, the same limit, and the same sign, so the order and the energy
+// law hold. Only the exactness for linear problems is lost.
 #pragma once
 
 #include "linear/krylov/pencil_operator.hpp"
@@ -12,12 +16,19 @@ namespace ffed {
 // Keys for ScalarFunction: a tableau has this many for its own functions.
 inline constexpr long kKeysPerTableau = 128;
 
+// The most by which the stand-in misses s, for z >= 0.
+inline constexpr double kStandInError = 0.05;
+// An approximate inverse that leaves this share of an error serves an iteration that mixes its corrections.
+inline constexpr double kBearableError = 0.3;
+
 class Damping {
  public:
   Damping(MFN mfn, PencilOperator &z, const Accuracy &accuracy)
       : z_(z), accuracy_(accuracy), function_(mfn, z) {}
 
   void Begin(const Tableau &tableau);
+  // Until the next Begin().
+  void UseStandIn() { stands_in_ = true; }
   // False if the MFN fails.
   bool Update(Vec d, Finesse finesse);
   // As LinearModel::ApplyFrozen().
@@ -30,12 +41,14 @@ class Damping {
     double squared_error = 0;
     double travelled = 0;
   };
+  bool ApplyStandIn(Vec v, Vec result);
   bool IsSpoilt(double allowed) const;
 
   PencilOperator &z_;
   const Accuracy &accuracy_;
   MatrixFunction function_;
   const Tableau *tableau_ = nullptr;
+  bool stands_in_ = false;
   OwnedVec force_;
   OwnedVec applied_to_;
   std::optional<Sum> sum_;

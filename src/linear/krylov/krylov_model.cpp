@@ -6,14 +6,14 @@ namespace {
 // Relative tolerances of a solve. The splitting itself contracts by no better than the first.
 constexpr double kRoughSolve = 1e-2;
 constexpr double kSmoothSolve = 1e-7;
-constexpr double kTightestSolve = 1e-12;
-// A preconditioner with constant coefficients may understate an error by their contrast.
-constexpr double kFairSolve = 1e-3;
-// Under a weak preconditioner the stiff modes fill the residual and hide errors in the soft ones, so
-// the tolerance is at most this over the stiffness.
-constexpr double kWeakSolve = 30;
 // The blended splitting applies one solve to the result of another.
 constexpr double kNestedSolve = 0.1;
+// The stand-in for s serves while it adds at most this many times the error that the step has anyway. That
+// shortens the step by less than its solves save.
+constexpr double kMostStandInShare = 1;
+// Its error lies one coefficient lower than the defect, and near z = 2, where it is largest, that reaches y1
+// this many times more.
+constexpr double kStandInLeverage = 7;
 
 }  // namespace
 
@@ -25,26 +25,23 @@ Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &poin
   inversions_ = 0;
   LinearizationPoint shifted = point;
   shifted.shift = 1 / (splitting_.gamma * frame.h);
-  return jacobian_.Begin(frame, shifted, PolynomialUse::kIfCheap);
+  const Status status = jacobian_.Begin(frame, shifted, PolynomialUse::kIfCheap);
+  may_stand_in_ = status == Status::kOk && jacobian_.IsAdaptive() && jacobian_.ChoosesMfn() &&
+                  frame.tableau->polynomial && z_.HasPreconditioner();
+  stands_in_ = may_stand_in_ && stand_in_share_ <= kMostStandInShare;
+  if (stands_in_) jacobian_.UseStandIn();
+  return status;
 }
 
-double KrylovModel::Tolerance(Finesse finesse) {
-  const double loosest = finesse == Finesse::kSmooth ? kSmoothSolve : kRoughSolve;
-  const double by_stiffness = std::clamp(kWeakSolve / z_.Stiffness(), kTightestSolve, loosest);
-  if (!z_.HasPreconditioner()) return by_stiffness;
-  switch (z_.Solver().GetStrength()) {
-    case LinearSolver::Strength::kStrong:
-      return loosest;
-    case LinearSolver::Strength::kFair:
-      return std::max(by_stiffness, std::min(kFairSolve, loosest));
-    default:
-      return by_stiffness;
-  }
+void KrylovModel::Forget() {
+  TrueJacobianModel::Forget();
+  stand_in_share_ = kInfinity;
 }
 
 Status KrylovModel::Invert(Vec residual, Finesse finesse, Vec correction) {
   ++inversions_;
-  const double tolerance = Tolerance(finesse);
+  const double tolerance = z_.RoughTolerance(finesse == Finesse::kSmooth ? kSmoothSolve : kRoughSolve);
+  bearable_ = finesse != Finesse::kSmooth && jacobian_.IsAdaptive() ? kBearableError : 0;
   const bool solved = splitting_.triangular ? InvertTriangular(residual, correction, tolerance)
                                             : InvertBlended(residual, correction, kNestedSolve * tolerance);
   return solved ? Status::kOk : Status::kInnerFailure;
@@ -55,7 +52,7 @@ bool KrylovModel::InvertTriangular(Vec residual, Vec correction, double toleranc
   const Scratch x(z_.GetPencil().GetSystem().Work());
   Combine(splitting_.rotation.Transposed(), Inputs(residual, r_), Outputs().Add(right_sides_, r_));
   for (Index j = 0; j < r_; ++j) {
-    if (!z_.Solve(right_sides_[j], x, tolerance)) return false;
+    if (!z_.Solve(right_sides_[j], x, tolerance, bearable_)) return false;
     Combine(splitting_.rotation.Block(0, j, r_, 1), Inputs(x), Outputs(correction, r_),
             j == 0 ? Mode::kSet : Mode::kAdd);
     if (j + 1 < r_) z_.GetMass().AddProduct(-1, x, right_sides_[j]);
@@ -71,10 +68,10 @@ bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) 
   const Matrix rest = Matrix::Identity(r_) - splitting_.blend;
   for (Index i = 0; i < r_; ++i) {
     Combine(rest.Row(i), Inputs(residual, r_), Outputs(b));
-    if (!z_.Solve(b, x, tolerance)) return false;
+    if (!z_.Solve(b, x, tolerance, bearable_)) return false;
     Combine(splitting_.blend.Row(i), Inputs(residual, r_), Outputs(b));
     z_.GetMass().AddProduct(1, x, b);
-    if (!z_.Solve(b, x, tolerance)) return false;
+    if (!z_.Solve(b, x, tolerance, bearable_)) return false;
     std::copy_n(Inputs(x)[0], LocalSize(x), Outputs(correction, r_)[i]);
   }
   return true;
@@ -83,17 +80,25 @@ bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) 
 // With the solver's own gamma, which is near that of the filters.
 Status KrylovModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
   RemoveLinearPart(defect, moment);
-  const double tolerance = Tolerance(Finesse::kRough);
+  const double tolerance = z_.RoughTolerance(kRoughSolve);
   const Scratch resolved(z_.GetPencil().GetSystem().Work());
-  if (!z_.Solve(defect, filtered.smooth, tolerance)) return Status::kInnerFailure;
+  if (!z_.Solve(defect, filtered.smooth, tolerance, kBearableError)) return Status::kInnerFailure;
+  if (may_stand_in_) {
+    // The stand-in's error acts as a defect of that share of the linear part.
+    if (!z_.SolveWithMass(moment, resolved, tolerance, kBearableError)) return Status::kInnerFailure;
+    FFED_CALL(VecAXPY(resolved, -1, moment));
+    const double added = kStandInLeverage * kStandInError * Norm(resolved) / z_.Gamma();
+    stand_in_share_ = added > 0 ? added / std::max(Norm(filtered.smooth), kEpsilon * added) : 0;
+  }
   FFED_CALL(
       VecAXPBY(filtered.stiff, z_.Gamma() * std::sqrt(static_cast<double>(2 * r_ + 1)), 0, filtered.smooth));
   for (Index k = 0; k < r_; ++k) {
-    if (!z_.SolveWithMass(filtered.stiff, resolved, kRoughSolve)) return Status::kInnerFailure;
+    if (!z_.SolveWithMass(filtered.stiff, resolved, kRoughSolve, kBearableError))
+      return Status::kInnerFailure;
     FFED_CALL(VecAXPY(filtered.stiff, -1, resolved));
   }
   if (!filtered.roughness) return Status::kOk;
-  if (!z_.Solve(filtered.roughness, resolved, tolerance)) return Status::kInnerFailure;
+  if (!z_.Solve(filtered.roughness, resolved, tolerance, kBearableError)) return Status::kInnerFailure;
   FFED_CALL(VecCopy(resolved, filtered.roughness));
   return Status::kOk;
 }

@@ -14,11 +14,13 @@ class KrylovModel : public TrueJacobianModel {
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
+  bool HasDearSetUp() const override { return z_.HasDearSetUp(); }
+  double Understatement() const override { return stands_in_ ? 1 + stand_in_share_ : 1; }
   Forecast Predict(const Workload &load, double h) const override;
+  void Forget() override;
   void Rest() override { inversions_ = 0; }
 
  private:
-  double Tolerance(Finesse finesse);
   bool InvertTriangular(Vec residual, Vec correction, double tolerance);
   bool InvertBlended(Vec residual, Vec correction, double tolerance);
 
@@ -26,7 +28,12 @@ class KrylovModel : public TrueJacobianModel {
   Splitting splitting_;
   long serial_ = 0;
   Index r_ = 0;
+  // The error that the stand-in for s added to the last step, or would have, against the rest.
+  double stand_in_share_ = kInfinity;
   // Of the latest attempt.
+  bool may_stand_in_ = false;
+  bool stands_in_ = false;
+  double bearable_ = 0;
   double work_at_start_ = 0;
   int inversions_ = 0;
 };

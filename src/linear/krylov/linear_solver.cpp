@@ -18,6 +18,8 @@ constexpr double kNestedRounding = 1e-11;
 constexpr double kBackwardError = 64 * kEpsilon;
 constexpr double kSlowestRefinement = 0.9;
 constexpr int kMostRefinements = 100;
+// Another right-hand side may fare this much worse than the one that was measured.
+constexpr double kContractionMargin = 10;
 // Unless the user has set a limit, a KSP is restarted after a round of iterations, and fails unless the round
 // has cut the residual to this share. Even without a preconditioner, a method that suits the matrix does that
 // in about as many iterations as a plane grid is wide.
@@ -46,6 +48,7 @@ void LinearSolver::CreateKsp() {
 }
 
 void LinearSolver::InstallOperators() {
+  contraction_.reset();
   FFED_CALL(KSPSetOperators(ksp_, matrix_, preconditioning_ ? preconditioning_ : matrix_));
 }
 
@@ -152,11 +155,52 @@ bool LinearSolver::IsPreconditioned() const {
   return preconditioning_ || (ladder_ && ladder_->Current() == Rung::kTransform);
 }
 
-bool LinearSolver::Solve(Vec b, Vec x, double tolerance) {
+// A user who has chosen a Krylov method, or who watches or tightens it, means it to run.
+bool LinearSolver::MayBypassKsp() const {
+  KSP ksp = ksp_;
+  return GetStrength() == Strength::kStrong && HasAnyType(ksp, KSPGMRES, KSPPREONLY) &&
+         ksp->numbermonitors == 0 && ksp->rtol >= kPetscKspTolerance && !ksp->dscale && !null_spaces_.right;
+}
+
+void LinearSolver::Precondition(Vec b, Vec x) {
+  FFED_CALL(PCApply(PcOf(ksp_), b, x));
+  ++iterations_;
+  ++ksp_.Get()->totalits;
+  if (ladder_) work_ += ladder_->WorkOfSolve(1);
+}
+
+// Leaves x after two applications.
+void LinearSolver::MeasureContraction(Vec b, Vec x) {
+  PC pc = PcOf(ksp_);
+  contraction_ = {kInfinity, kInfinity};
+  const Override quiet(pc->erroriffailure, PETSC_FALSE);
+  FFED_CALL(KSPSetUp(ksp_));
+  FFED_CALL(KSPSetUpOnBlocks(ksp_));
+  if (!OnAllRanks(Comm(ts_), Fetch(PCGetFailedReason, pc) == PC_NOERROR)) return;
+  const Scratch residual(system_.Work());
+  const Scratch error(system_.Work());
+  Precondition(b, x);
+  FFED_CALL(MatMult(matrix_, x, residual));
+  FFED_CALL(VecAYPX(residual, -1, b));
+  Precondition(residual, error);
+  contraction_ = {Norm(error) / Norm(x), Norm(residual) / Norm(b)};
+  FFED_CALL(VecAXPY(x, 1, error));
+}
+
+bool LinearSolver::Solve(Vec b, Vec x, double tolerance, double bearable) {
   const double size = Norm(b);
   if (size == 0) FFED_CALL(VecZeroEntries(x));
   if (size == 0 || !std::isfinite(size)) return size == 0;
   tolerance = std::max(tolerance, kLeastTolerance);
+  if (MayBypassKsp()) {
+    const bool measures = !contraction_;
+    if (measures) MeasureContraction(b, x);
+    const auto [of_error, of_residual] = *contraction_;
+    if (of_error <= bearable || kContractionMargin * std::max(of_error, of_residual) <= tolerance) {
+      if (!measures) Precondition(b, x);
+      if (std::isfinite(Norm(x))) return true;
+    }
+  }
   if (configured_) {
     const bool solved = TrySolve(b, x, tolerance);
     if (solved) return true;

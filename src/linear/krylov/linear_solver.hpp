@@ -33,7 +33,9 @@ class LinearSolver {
   // Looks for a null space that was not declared, once for each kind of factorisation. If there is one, the
   // operators must be set again.
   bool FindsNullSpace(const Mass &mass);
-  bool Solve(Vec b, Vec x, double tolerance);
+  // One application of the preconditioner takes the place of the KSP where it is known to meet the tolerance,
+  // or to leave no more than the share `bearable` of the error.
+  bool Solve(Vec b, Vec x, double tolerance, double bearable = 0);
 
   // How the last solve failed, as a clause that follows another; empty if none has since the last call.
   std::string TakeFailure() { return std::exchange(failure_, ""); }
@@ -54,6 +56,9 @@ class LinearSolver {
   void FollowLadder();
   void InstallOperators();
   void ClearFailure();
+  bool MayBypassKsp() const;
+  void Precondition(Vec b, Vec x);
+  void MeasureContraction(Vec b, Vec x);
   bool TrySolve(Vec b, Vec x, double tolerance);
   KSPConvergedReason RunKsp(Vec b, Vec x);
   // Each sweep must cut the residual to the given share.
@@ -79,6 +84,12 @@ class LinearSolver {
   PetscObjectId examined_ksp_ = 0;
   Pinning pinning_;
   std::string failure_;
+  // The shares of the error and of the residual that one application of the preconditioner leaves.
+  struct Contraction {
+    double of_error;
+    double of_residual;
+  };
+  std::optional<Contraction> contraction_;
   std::optional<double> matrix_norm_;
   PetscInt iterations_ = 0;
   double work_ = 0;

@@ -7,10 +7,21 @@ namespace {
 
 // A preconditioner is kept while the shift stays within this factor of its own.
 constexpr double kShiftBand = 1.2;
+// A factorisation or a hierarchy of a large matrix costs as much as several iterations, so with adaptive
+// steps it is kept for longer, and its Jacobian too.
+constexpr double kDearShiftBand = 1.8;
+constexpr double kDearDrift = 0.2;
+constexpr Index kLeastDearSize = 2000;
 // Enough for Newton's method on a start to converge in a step or two.
 constexpr double kResolveTolerance = 1e-8;
 // Unstable modes that spoil a series at one step are harmless at a step this much shorter.
 constexpr double kRetreatAfterGrowth = 3;
+constexpr double kTightestSolve = 1e-12;
+// A preconditioner with constant coefficients may understate an error by their contrast.
+constexpr double kFairSolve = 1e-3;
+// Under a weak preconditioner the stiff modes fill the residual and hide errors in the soft ones, so
+// the tolerance is at most this over the stiffness.
+constexpr double kWeakSolve = 30;
 
 }  // namespace
 
@@ -28,7 +39,12 @@ bool PencilOperator::Prepare(const LinearizationPoint &point, double h, Vec scal
   h_ = h;
   scaling_ = scaling;
   polynomials_ = polynomials;
-  return pencil_->Prepare(point);
+  economises_ = point.is_guessed && polynomials != PolynomialUse::kOnly && HasDearSetUp();
+  return pencil_->Prepare(point, economises_ ? kDearDrift : Pencil::kUsualDrift);
+}
+
+bool PencilOperator::HasDearSetUp() const {
+  return solver_.GetStrength() == LinearSolver::Strength::kStrong && GlobalSize(Model()) >= kLeastDearSize;
 }
 
 void PencilOperator::Forget() {
@@ -38,8 +54,9 @@ void PencilOperator::Forget() {
 
 double PencilOperator::SolveShift() {
   const double shift = pencil_->Shift();
-  if (installed_linearization_ != pencil_->Linearizations() || installed_shift_ < shift / kShiftBand ||
-      installed_shift_ > shift * kShiftBand) {
+  const double band = economises_ ? kDearShiftBand : kShiftBand;
+  if (installed_linearization_ != pencil_->Linearizations() || installed_shift_ < shift / band ||
+      installed_shift_ > shift * band) {
     const PhaseScope phase(Phase::kLinearize);
     LinearizationPoint point = pencil_->Point();
     point.shift = shift;
@@ -66,20 +83,33 @@ bool PencilOperator::Resolve(Vec b, Vec x) {
   return solver_.Solve(b, x, kResolveTolerance);
 }
 
-bool PencilOperator::Solve(Vec b, Vec x, double tolerance) {
+bool PencilOperator::Solve(Vec b, Vec x, double tolerance, double bearable) {
   const double shift = SolveShift();
   // The shift swells the differential rows, until a residual that is small beside them hides the constraints.
   if (IsSingular() && solver_.GetStrength() == LinearSolver::Strength::kWeak)
     tolerance *= std::min(1.0, Stiffness());
-  if (!solver_.Solve(b, x, tolerance)) return false;
+  if (!solver_.Solve(b, x, tolerance, bearable)) return false;
   FFED_CALL(VecScale(x, shift));
   return true;
 }
 
-bool PencilOperator::SolveWithMass(Vec v, Vec x, double tolerance) {
+double PencilOperator::RoughTolerance(double loosest) {
+  const double by_stiffness = std::clamp(kWeakSolve / Stiffness(), kTightestSolve, loosest);
+  if (!HasPreconditioner()) return by_stiffness;
+  switch (solver_.GetStrength()) {
+    case LinearSolver::Strength::kStrong:
+      return loosest;
+    case LinearSolver::Strength::kFair:
+      return std::max(by_stiffness, std::min(kFairSolve, loosest));
+    default:
+      return by_stiffness;
+  }
+}
+
+bool PencilOperator::SolveWithMass(Vec v, Vec x, double tolerance, double bearable) {
   const Scratch product(workspace_);
   pencil_->GetMass().Apply(v, product);
-  return Solve(product, x, tolerance);
+  return Solve(product, x, tolerance, bearable);
 }
 
 Vec PencilOperator::Unscaled(Vec v, Vec storage) const {

@@ -21,11 +21,14 @@ class PencilOperator : public StiffOperator, public Resolvent {
   void Forget();
   Pencil &GetPencil() const { return *pencil_; }
   const LinearSolver &Solver() const { return solver_; }
+  bool HasDearSetUp() const;
   std::string TakeKspFailure() { return solver_.TakeFailure(); }
-  // (M + Gamma() h J)^-1 b.
-  bool Solve(Vec b, Vec x, double tolerance);
+  // (M + Gamma() h J)^-1 b, as LinearSolver::Solve() gives it.
+  bool Solve(Vec b, Vec x, double tolerance, double bearable = 0);
+  // The tolerance at which its error is about the share loosest, on soft modes too.
+  double RoughTolerance(double loosest);
   // The same for M v.
-  bool SolveWithMass(Vec v, Vec x, double tolerance);
+  bool SolveWithMass(Vec v, Vec x, double tolerance, double bearable = 0);
   bool DivideByMass(Vec v) { return mass_solver_.SolveInPlace(v); }
   // x = f(Z) b, through the matrix function of this operator.
   bool ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
@@ -70,6 +73,7 @@ class PencilOperator : public StiffOperator, public Resolvent {
   double most_polynomial_stiffness_;
   StencilMatrix stencil_;
   long stencil_linearization_ = -1;
+  bool economises_ = false;
   bool avoids_products_ = false;
   bool has_stencil_ = false;
 };

@@ -19,6 +19,8 @@ class TrueJacobian {
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) {
     return damping_ && damping_->ApplyFrozen(f, h, v);
   }
+  void UseStandIn() { damping_->UseStandIn(); }
+  bool IsAdaptive() const { return accuracy_.IsAdaptive(); }
   bool IsDamped() const { return damping_.has_value(); }
   // Whether the type of the MFN is left to us.
   bool ChoosesMfn() const { return chooses_mfn_; }

@@ -52,6 +52,8 @@ ChebyshevSeries ShortestSeries(const std::function<Matrix(double)> &f, const Spe
 
 Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/) {
   if (serial_ != frame.tableau->serial) inverses_.clear();
+  if (stages_ != frame.tableau->r) filters_.clear();
+  stages_ = frame.tableau->r;
   serial_ = frame.tableau->serial;
   tableau_ = frame.tableau;
   const Status status = jacobian_.Begin(frame, point, PolynomialUse::kOnly);

@@ -30,6 +30,7 @@ class PolynomialModel : public TrueJacobianModel {
 
   const Tableau *tableau_ = nullptr;
   long serial_ = 0;
+  Index stages_ = 0;
   std::map<int, ChebyshevSeries> inverses_;
   std::map<std::pair<int, Index>, ChebyshevSeries> filters_;
   Buffer<double> divided_;

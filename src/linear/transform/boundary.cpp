@@ -197,7 +197,8 @@ RowStrengths MeasureRows(const GridShape &grid, Tangent &tangent, const std::vec
     SumOverRanks(Comm(grid.dm), sums.data(), 4);
     MaxOverRanks(Comm(grid.dm), &least, 1);
     const double softness = sums[0] / (sums[2] + sums[3]) / -least;
-    if (!(softness <= strengths.softness)) strengths.softness = std::isnan(softness) ? kInfinity : softness;
+    if (std::isnan(softness)) strengths.softness = kInfinity;
+    strengths.softness = std::max(strengths.softness, softness);
     strengths.mixes_kinds = strengths.mixes_kinds || (sums[2] > 0 && sums[3] > 0);
   }
   return strengths;

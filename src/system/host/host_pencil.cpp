@@ -13,7 +13,8 @@ constexpr double kMassShiftFactor = 0x1p40;
 // J is what remains of a shifted matrix, so a far larger shift has cost it digits.
 constexpr double kLeastShiftRatio = 1e-3;
 
-// Above the rounding of a differenced M.
+// Both are above the rounding of a differenced M.
+constexpr double kSameMass = 1e-8;
 constexpr double kNullMass = 1e-7;
 
 // Up to this size a column for each unknown costs no more evaluations than a few solves without a matrix.
@@ -155,8 +156,22 @@ void HostPencil::CallJacobian(double shift) {
                                host_operator_, host_preconditioning_, PETSC_FALSE));
 }
 
+// A mass matrix costs a call of the Jacobian, or a colouring, and one product shows whether it is still
+// right.
+bool HostPencil::KeepsMass() {
+  if (!mass_.General() || !HasEntries(mass_.General())) return false;
+  const Scratch probe(system_.Work());
+  const Scratch error(system_.Work());
+  FillNoise(probe, 2);
+  frozen_.MassSecant(probe, error);
+  const double size = Norm(error);
+  mass_.AddProduct(-1, probe, error);
+  return Norm(error) <= kSameMass * size;
+}
+
 void HostPencil::LinearizeMass() {
   if (!has_implicit_function_) return mass_.SetIdentity();
+  if (KeepsMass()) return;
   if (mass_.SetIfDiagonal([&](Vec v, Vec product) { frozen_.MassSecant(v, product); })) return;
   if (origin_ == Origin::kColoured) {
     // Colouring perturbs by 2^-26 of this, and F is nearly always linear in y'.

@@ -34,6 +34,7 @@ class HostPencil : public Pencil {
   // Brings the stored matrix to the present shift.
   void Reshift(bool separate);
   void CallJacobian(double shift);
+  bool KeepsMass();
   void LinearizeMass();
   void LinearizeByColouring();
   Colouring &GetColouring();
