@@ -14,6 +14,9 @@ target_link_libraries(plain_host PRIVATE benchmark_common)
 add_executable(grid_host grid_host/main.cpp grid_host/model.cpp grid_host/grid.cpp grid_host/multigrid.cpp)
 target_link_libraries(grid_host PRIVATE benchmark_common)
 
+add_executable(element_host element_host/main.cpp element_host/weak_form.cpp)
+target_link_libraries(element_host PRIVATE benchmark_common)
+
 if(FFED_HAVE_FFTW)
   add_executable(fft_peers fft_peers/main.cpp fft_peers/fourier_model.cpp fft_peers/arkimex.cpp
                            fft_peers/etdrk4.cpp)

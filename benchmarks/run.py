@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Times ffed and its peers to RMS errors of 2e-5 and 1e-8, on one rank, with all set-up counted.
 
-The cases on grid_host have only the first error.
+The cases on grid_host and on finite elements have only the first error.
 Writes results.md, times.csv, runs.csv and work_precision.png. Run it on an idle machine.
 """
 
@@ -19,7 +19,7 @@ from harness.command_line import new_parser, prepare, progress
 from harness.launcher import Launcher, RunFailed, rms_difference
 from harness.plots import Curve, Panel, draw
 from harness.references import Reference, confirmed_reference
-from harness.search import Sample, Search, Timing
+from harness.search import Sample, Search, Timing, distance
 from harness.tables import Table, publish
 
 # A short run is repeated, and its best time kept, until it has had this many runs or seconds.
@@ -27,6 +27,7 @@ MOST_REPEATS = 3
 REPEAT_SECONDS = 2.0
 # ffed and each target's first peer run to the end, whatever --cap says.
 TARGET_CAP = 300.0
+COUNTED_EVENTS = ("TSStep", "TSFunctionEval", "TSJacobianEval", "PCSetUp", "PCApply")
 
 
 @dataclass
@@ -44,7 +45,7 @@ def new_search(launcher: Launcher, case: Case, tuning: Tuning, reference: Refere
     def measure(control: float) -> Sample:
         command = case.command(tuning, control)
         outcome = launcher.run(command, cap)
-        error = rms_difference(outcome.state, reference.state)
+        error = rms_difference(outcome.state[:: case.fields], reference.state)
         if not np.isfinite(error):
             raise RunFailed("blew up")
         times = [outcome.seconds]
@@ -129,6 +130,27 @@ def time_table(results: Results, errors: list[float]) -> Table:
     return table
 
 
+def count_table(launcher: Launcher, results: Results) -> Table:
+    table = Table(
+        "Counts",
+        ["Case", "Solver", "Error", "Seconds", *COUNTED_EVENTS],
+        note=f"Of the run whose error is nearest to {TARGET_ERROR:g}. Under multigrid, the last two count"
+        " the levels' preconditioners too.",
+    )
+    for name, solvers in results.items():
+        case = CASES[name]
+        for solver, result in solvers.items() if case.counted else ():
+            tuning = case.solvers[solver][0]
+            samples = result.searches[tuning.settings].samples
+            if not samples:
+                continue
+            nearest = min(samples, key=lambda sample: distance(sample, TARGET_ERROR))
+            log = launcher.run(case.command(tuning, nearest.control).plus("-log_view"), save_state=False)
+            counts = [int(log.number(event)) if event in log.output else 0 for event in COUNTED_EVENTS]
+            table.add(case.title, solver, nearest.error, nearest.seconds, *counts)
+    return table
+
+
 def run_table(results: Results) -> Table:
     table = Table("Runs", ["case", "solver", "options", "last option's value", "error", "seconds"])
     for case, solvers in results.items():
@@ -189,7 +211,7 @@ def main() -> None:
         if not names:
             continue
         first, second = (case.command(tuning, tuning.guess) for tuning in case.references)
-        reference = confirmed_reference(launcher, first, second, case.agreement)
+        reference = confirmed_reference(launcher, first, second, case.agreement, case.fields)
         references.add(case.title, f"`{first}`", f"`{second}`", reference.difference)
         results[case_name] = {}
         for name in names:
@@ -204,7 +226,8 @@ def main() -> None:
     times.write_csv(output / "times.csv")
     run_table(results).write_csv(output / "runs.csv")
     plot(results, errors, output / "work_precision.png")
-    publish([target_table(results), times, references], output / "results.md")
+    tables = [target_table(results), times, count_table(launcher, results), references]
+    publish([table for table in tables if table.rows], output / "results.md")
 
 
 if __name__ == "__main__":

@@ -41,6 +41,10 @@ class Case:
     agreement: float = min(ERRORS) / 10
     # Options for a grid other than the problem's default.
     grid: str = ""
+    # Of these interleaved fields, the error is the first's.
+    fields: int = 1
+    # Whether to give the calls of the function, the Jacobian and the preconditioner beside the times.
+    counted: bool = False
 
     def command(self, tuning: Tuning, control: float) -> Command:
         problem = "" if tuning.command.program == self.problem else f"-problem {self.problem} "
@@ -59,7 +63,7 @@ class Target:
     case: str
     ours: str
     peers: tuple[str, ...]
-    at_least: int
+    at_least: float
     after: int
 
 

@@ -1,5 +1,7 @@
 """Fine grids, walls, a variable mobility and 3D in grid_host, with the best BDF found for each."""
 
+from dataclasses import replace
+
 from harness.case import TARGET_ERROR, Case, Target, Tuning, adaptive
 from harness.launcher import Command
 
@@ -7,6 +9,8 @@ END = 100
 REFERENCE_TOLERANCE = 1e-9
 # A twentieth of the only error that these cases seek.
 REFERENCE_AGREEMENT = 1e-6
+# ffed's error is about a tenth of its tolerance.
+FFED_GUESS = 10 * TARGET_ERROR
 
 FFED = Command("grid_host", "-ts_type ffed", loads_ffed=True)
 # One Newton step, solved loosely.
@@ -17,12 +21,19 @@ def ssor_bdf(order: int) -> Command:
     return BDF.plus(f"-ts_bdf_order {order} -ksp_type cg -pc_type eisenstat")
 
 
-def multigrid_bdf(levels: int, lag: int) -> Command:
-    """GMRES and one SSOR sweep a level. CG is no faster here, and can stall on stale coarse grids."""
-    return BDF.plus(
-        f"-ts_bdf_order 5 -pc_type mg -pc_mg_levels {levels} -snes_lag_preconditioner {lag}"
-        " -snes_lag_preconditioner_persists -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"
+def multigrid(levels: int) -> str:
+    """One SSOR sweep a level."""
+    return (
+        f"-pc_type mg -pc_mg_levels {levels} -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"
         " -mg_levels_pc_type sor"
+    )
+
+
+def multigrid_bdf(levels: int, lag: int) -> Command:
+    """With GMRES. CG is no faster here, and can stall on stale coarse grids."""
+    return BDF.plus(
+        f"-ts_bdf_order 5 {multigrid(levels)} -snes_lag_preconditioner {lag}"
+        " -snes_lag_preconditioner_persists"
     )
 
 
@@ -32,7 +43,7 @@ def grid_case(title: str, problem: str, grid: str, peer: Tuning, confirmation: T
         problem,
         END,
         references=(adaptive(FFED, REFERENCE_TOLERANCE), confirmation),
-        solvers={"ffed_unmodified": (adaptive(FFED, TARGET_ERROR),), "bdf_retuned": (peer,)},
+        solvers={"ffed_unmodified": (adaptive(FFED, FFED_GUESS),), "bdf_retuned": (peer,)},
         errors=(TARGET_ERROR,),
         agreement=REFERENCE_AGREEMENT,
         grid=grid,
@@ -78,7 +89,14 @@ CASES = {
     ),
 }
 
-TARGETS = tuple(
+FINE = CASES["cahn_hilliard_fine"]
+CASES["cahn_hilliard_fine"] = replace(
+    FINE,
+    solvers={**FINE.solvers, "ffed_multigrid": (adaptive(FFED.plus(multigrid(4)), FFED_GUESS),)},
+    counted=True,
+)
+
+TARGETS = (Target("cahn_hilliard_fine", "ffed_multigrid", ("bdf_retuned",), 1, 2),) + tuple(
     Target(case, "ffed_unmodified", ("bdf_retuned",), at_least, after)
     for case, at_least, after in (
         ("cahn_hilliard_fine", 5, 15),

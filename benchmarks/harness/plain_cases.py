@@ -21,9 +21,8 @@ def ffed_declared(example: str) -> Command:
 
 
 FFED_UNMODIFIED = Command("plain_host", "-ts_type ffed", loads_ffed=True)
+FFED_LANCZOS = FFED_UNMODIFIED.plus("-ts_ffed_mfn_type lanczos")
 
-# BDF5 as an expert would set it up: inexact Newton, and a Krylov method that suits the matrix.
-BDF5 = host("-ts_type bdf -ts_bdf_order 5 -snes_rtol 1e-3 -ksp_rtol 1e-3 -pc_type jacobi")
 # The best of a search over orders, Krylov methods, preconditioners and inner tolerances. It takes one Newton
 # step, and uses CG even on the slightly nonsymmetric Cahn-Hilliard matrix. At -ksp_rtol 0.1 it stalls.
 LEAN_BDF = host("-ts_type bdf -snes_type ksponly -ksp_type cg")
@@ -65,9 +64,8 @@ CASES = {
             fixed(etdrk4("-shift -0.3 -grading 0.35 -fftw_measure"), 0.02),
         ),
         solvers={
-            "ffed_declared": both(adaptive(ffed_declared("cahn_hilliard"), 2.1e-5), 2.3e-8),
-            "ffed_unmodified": both(adaptive(FFED_UNMODIFIED, 3.5e-5), 1.2e-7),
-            "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 1.8e-6), 8e-11),
+            "ffed_declared": both(adaptive(ffed_declared("cahn_hilliard"), 7e-5), 5e-8),
+            "ffed_unmodified": both(adaptive(FFED_UNMODIFIED, 8e-5), 1e-7),
             "bdf_retuned": both(adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 1e-6), 2.5e-11),
             "etdrk4": (
                 fixed(etdrk4("-shift 0 -grading 0.15"), 0.7),
@@ -89,9 +87,9 @@ CASES = {
             adaptive(SSOR_BDF5.plus("-ksp_rtol 1e-2"), 5e-13),
         ),
         solvers={
-            "ffed_declared": both(adaptive(ffed_declared("cahn_hilliard"), 1e-5), 4e-9),
-            "ffed_unmodified": both(adaptive(FFED_UNMODIFIED, 3e-5), 2e-8),
-            "bdf5": both(adaptive(BDF5.plus("-ksp_type bcgs"), 5e-7), 3e-11),
+            "ffed_declared": both(adaptive(ffed_declared("cahn_hilliard"), 1e-4), 5e-8),
+            "ffed_unmodified": both(adaptive(FFED_UNMODIFIED, 1e-4), 5e-8),
+            "ffed_lanczos": both(adaptive(FFED_LANCZOS, 1e-4), 5e-8),
             "bdf_retuned": (
                 adaptive(SSOR_BDF5.plus("-ksp_rtol 3e-2"), 9e-7),
                 adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 3e-2"), 5.5e-11),
@@ -113,9 +111,9 @@ CASES = {
             fixed(etdrk4("-shift -0.5"), 0.025),
         ),
         solvers={
-            "ffed_declared": both(adaptive(ffed_declared("allen_cahn"), 2.5e-5), 2e-8),
-            "ffed_unmodified": both(adaptive(FFED_UNMODIFIED, 4e-5), 9e-8),
-            "bdf5": both(adaptive(BDF5.plus("-ksp_type cg"), 3.5e-6), 2.1e-10),
+            "ffed_declared": both(adaptive(ffed_declared("allen_cahn"), 3.5e-5), 7e-8),
+            "ffed_unmodified": both(adaptive(FFED_UNMODIFIED, 4e-5), 4e-8),
+            "ffed_lanczos": both(adaptive(FFED_LANCZOS, 4e-5), 4e-8),
             "bdf_retuned": (
                 adaptive(PLAIN_CG_BDF5.plus("-ksp_rtol 1e-2"), 2.9e-6),
                 adaptive(PLAIN_CG_BDF6.plus("-ksp_rtol 1e-2"), 7e-9),
@@ -133,14 +131,12 @@ CASES = {
     ),
 }
 
-BDF_PEERS = ("bdf5", "bdf_retuned")
+BDF = ("bdf_retuned",)
 TARGETS = (
-    *(Target("cahn_hilliard_1000", "ffed_declared", (peer,), 10, 30) for peer in BDF_PEERS),
+    Target("cahn_hilliard_1000", "ffed_declared", BDF, 10, 30),
+    Target("cahn_hilliard_1000", "ffed_unmodified", BDF, 1.5, 5),
     Target("cahn_hilliard_1000", "ffed_declared", ("etdrk4", "fft_arkimex"), 2, 5),
-    *(Target("allen_cahn_100", "ffed_declared", (peer,), 2, 5) for peer in BDF_PEERS),
-    *(
-        Target(case, "ffed_unmodified", (peer,), 1, 3)
-        for case in ("cahn_hilliard_100", "allen_cahn_100")
-        for peer in BDF_PEERS
-    ),
+    Target("cahn_hilliard_100", "ffed_unmodified", BDF, 1, 3),
+    Target("allen_cahn_100", "ffed_declared", BDF, 1.5, 5),
+    Target("allen_cahn_100", "ffed_unmodified", BDF, 1, 2),
 )

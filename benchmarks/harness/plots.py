@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from harness.launcher import Array
 
-MARKERS = "os^vDPX<>*"
+MARKERS = "os^vDPX<>*hd"
 DASHES = ("-", "--", "-.", ":")
 # More would be too small to read at the width of a page.
 PANELS_A_ROW = 4

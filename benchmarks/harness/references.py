@@ -30,10 +30,12 @@ def cached_state(launcher: Launcher, command: Command) -> Array:
     return cached
 
 
-def confirmed_reference(launcher: Launcher, first: Command, second: Command, agreement: float) -> Reference:
-    """The final state of the first command. The second's must be within the given RMS distance of it."""
-    state = cached_state(launcher, first)
-    difference = rms_difference(state, cached_state(launcher, second))
+def confirmed_reference(
+    launcher: Launcher, first: Command, second: Command, agreement: float, fields: int = 1
+) -> Reference:
+    """The first field after the first command. The second's must be within the given RMS distance of it."""
+    state = cached_state(launcher, first)[::fields]
+    difference = rms_difference(state, cached_state(launcher, second)[::fields])
     if not difference <= agreement:
         raise SystemExit(
             f"The references differ by {difference:.1e}, above {agreement:.1e}:\n{first}\n{second}"

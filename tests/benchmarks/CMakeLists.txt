@@ -4,7 +4,7 @@ if(NOT TARGET plain_host)
 endif()
 find_program(FFED_TEST_PYTHON python3 HINTS /usr/bin DOC "A Python with NumPy, SciPy, Matplotlib and VTK")
 
-set(benchmark_topics exponential_rk grid_host plain_host search)
+set(benchmark_topics element_host exponential_rk grid_host plain_host search)
 if(TARGET fft_peers)
   list(APPEND benchmark_topics fft_peers)
 endif()
