@@ -112,7 +112,8 @@ def target_table(results: Results) -> Table:
         for error, ours in solvers[target.ours].timings.items():
             name = min(target.peers, key=lambda peer: solvers[peer].timings[error].seconds or np.inf)
             peer = solvers[name].timings[error]
-            ratio = peer.seconds / ours.seconds if peer.seconds and ours.seconds else "not measured"
+            own_seconds = ours.seconds or ours.bound
+            ratio = peer.seconds / own_seconds if peer.seconds and own_seconds else "not measured"
             goals = (target.at_least, target.after) if error == TARGET_ERROR else ("", "")
             table.add(CASES[target.case].title, target.ours, name, f"{error:g}", ours, peer, ratio, *goals)
     return table

@@ -20,6 +20,14 @@ constexpr PetscInt kDefaultCells = 48;
 // A step that leaves c where it is, and gives mu its value.
 constexpr double kVanishingStep = 1e-12;
 
+PetscErrorCode Pose(DM mesh) {
+  PetscFunctionBeginUser;
+  PetscCall(Discretise(mesh));
+  PetscCall(DMTSSetIFunctionLocal(mesh, DMPlexTSComputeIFunctionFEM, nullptr));
+  PetscCall(DMTSSetIJacobianLocal(mesh, DMPlexTSComputeIJacobianFEM, nullptr));
+  PetscFunctionReturn(kSuccess);
+}
+
 PetscErrorCode CreateMesh(MPI_Comm comm, DM *mesh) {
   PetscInt cells = kDefaultCells;
 
@@ -32,9 +40,7 @@ PetscErrorCode CreateMesh(MPI_Comm comm, DM *mesh) {
   PetscCall(DMCreate(comm, mesh));
   PetscCall(DMSetType(*mesh, DMPLEX));
   PetscCall(DMSetFromOptions(*mesh));
-  PetscCall(Discretise(*mesh));
-  PetscCall(DMTSSetIFunctionLocal(*mesh, DMPlexTSComputeIFunctionFEM, nullptr));
-  PetscCall(DMTSSetIJacobianLocal(*mesh, DMPlexTSComputeIJacobianFEM, nullptr));
+  PetscCall(Pose(*mesh));
   PetscFunctionReturn(kSuccess);
 }
 
@@ -48,12 +54,17 @@ PetscErrorCode SetStart(DM mesh, Vec u) {
   std::array fields{Concentration, Concentration};
   TS ts = nullptr;
   PC pc = nullptr;
+  DM copy = nullptr;
 
   PetscFunctionBeginUser;
   PetscCall(DMProjectFunction(mesh, 0, fields.data(), nullptr, INSERT_ALL_VALUES, u));
   PetscCall(TSCreate(PetscObjectComm(reinterpret_cast<PetscObject>(mesh)), &ts));
   PetscCall(TSSetOptionsPrefix(ts, "start_"));
-  PetscCall(TSSetDM(ts, mesh));
+  // A DM keeps the callbacks of any TS that it has served.
+  PetscCall(DMClone(mesh, &copy));
+  PetscCall(Pose(copy));
+  PetscCall(TSSetDM(ts, copy));
+  PetscCall(DMDestroy(&copy));
   PetscCall(TSSetType(ts, TSBEULER));
   PetscCall(GetPreconditioner(ts, &pc));
   PetscCall(PCSetType(pc, PCREDUNDANT));

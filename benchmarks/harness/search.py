@@ -31,6 +31,8 @@ class Timing:
 
     seconds: float | None = None
     note: str = ""
+    # The best time of a solver that is more accurate than the target at every control.
+    bound: float | None = None
 
     def __str__(self) -> str:
         return self.note if self.seconds is None else f"{self.seconds:.3g}"
@@ -65,7 +67,7 @@ def time_at(samples: Sequence[Sample], target: float, failure: str = "") -> Timi
         return Timing(below.seconds * math.exp(weight * math.log(above.seconds / below.seconds)))
     if below is not None:
         fastest = min(samples, key=lambda s: s.seconds)
-        return Timing(note=f"at most {fastest.seconds:.3g} (error {fastest.error:.0e})")
+        return Timing(note=f"at most {fastest.seconds:.3g} (error {fastest.error:.0e})", bound=fastest.seconds)
     if above is not None:
         return Timing(note=f"{failure or 'not reached'} (error {above.error:.0e} in {above.seconds:.3g} s)")
     return Timing(note=failure)

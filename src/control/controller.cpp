@@ -221,7 +221,7 @@ double Controller::LongestNextStep(double t, double h, long residuals) {
   if (models.IsChanging()) limits_.Restart();
   report_ = {estimate_.Motion(), accurate,
              std::min({solvable, resolving, models.LongestStep(), protocol_.Limits().longest_step}),
-             models.Current().HasDearSetUp()};
+             models.Current().Factorises()};
   return std::min({solvable, foreseen, models.LongestStep()});
 }
 

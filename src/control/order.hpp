@@ -15,7 +15,7 @@ struct OrderReport {
   // The longest next step that accuracy allows, and that all else does.
   double accurate_step;
   double solvable_step;
-  bool has_dear_set_up;
+  bool factorises;
 };
 
 class OrderChoice {

@@ -7,6 +7,7 @@ namespace {
 // An approximate model spends more of them on its own misfit.
 constexpr double kComfortableResiduals = 12;
 constexpr double kComfortableApproximateResiduals = 20;
+constexpr double kMuchLonger = 1.5;
 // After a failure steps keep to this share of the failed one, and regain this factor each.
 constexpr double kShareOfFailed = 0.5;
 constexpr double kRegain = 1.2;
@@ -36,9 +37,12 @@ double StepLimits::ForIteration(double h, long residuals, bool approximate) {
   after_failure_ *= std::pow(kRegain, power);
   const double work = std::max(1.0, static_cast<double>(residuals));
   const double ease = (approximate ? kComfortableApproximateResiduals : kComfortableResiduals) / work;
-  if (ease >= 1) {
+  // Where a much longer step took no more work, that work comes from the tolerance and not from the length.
+  const double lengthening = h / std::exchange(last_step_, h);
+  const bool is_free = work <= std::exchange(last_work_, work) + 1 && lengthening >= kMuchLonger;
+  if (ease >= 1 || is_free) {
     easy_pace_ = h / work;
-    return std::min(after_failure_, h * ease * ease);
+    return std::min(after_failure_, h * std::max(ease * ease, is_free ? lengthening * lengthening : 0));
   }
   const double worth = h / work / easy_pace_;
   if (worth < kShareOfFailed) NoteFailure(h);

@@ -25,6 +25,8 @@ class StepLimits {
   double after_failure_ = kInfinity;
   int steps_since_failure_ = 0;
   double easy_pace_ = kInfinity;  // time for each residual
+  double last_step_ = kInfinity;
+  double last_work_ = 0;
   double last_accurate_ = 0;
 };
 

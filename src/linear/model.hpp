@@ -95,8 +95,8 @@ class LinearModel {
 
   // Whether J only resembles the Jacobian, so that steps are shorter and take more iterations.
   virtual bool IsApproximate() const = 0;
-  // Whether a step costs much before its first iteration.
-  virtual bool HasDearSetUp() const { return false; }
+  // Whether its steps need factorisations that cost as much as several iterations.
+  virtual bool Factorises() const { return false; }
   // By what factor its filters may understate the error of the step in hand, as far as it can tell.
   virtual double Understatement() const { return 1; }
   // By what factor its approximation has lately inflated the estimate of the error.

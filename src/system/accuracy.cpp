@@ -174,7 +174,7 @@ UpdateSize Accuracy::Measure(Vec d, Vec update) const {
           scaled_ ? Size(d) : std::sqrt(sums[2])};
 }
 
-double Accuracy::StateInTolerances() const {
+double Accuracy::ExpectedInTolerances() const {
   return std::max(state_in_tolerances_, 1 / kDefaultRelativeTolerance);
 }
 

@@ -51,8 +51,9 @@ class Accuracy {
   double Allowed(double step_norm) const;
   double Rounding(double step_norm) const;
   double StateNorm() const { return state_norm_; }
-  // The size of the state, or of one that the tolerances suggest, in units of the tolerance.
-  double StateInTolerances() const;
+  double StateInTolerances() const { return state_in_tolerances_; }
+  // The same, or that of a state that the tolerances suggest if it is larger.
+  double ExpectedInTolerances() const;
   // Makes the steps that follow be solved to this share of themselves, or better.
   void FollowSeeds(double share) { seed_share_ = share; }
   // A solve has met the edge of the domain, so the next few must be more exact.

@@ -90,7 +90,7 @@ TEST_F(MeanStencil, IsChosenWhereverTheDmIsAndNeverCallsTheJacobian) {
       FFED_CALL(TSSetType(run.ts, TSFFED));
       FFED_CALL(TSSetExactFinalTime(run.ts, TS_EXACTFINALTIME_MATCHSTEP));
     }
-    const auto refuse = [](TS, double, Vec, Mat, Mat, void *) { return PETSC_ERR_PLIB; };
+    const auto refuse = [](TS, double, Vec, Mat, Mat, void *) -> PetscErrorCode { return PETSC_ERR_PLIB; };
     FFED_CALL(TSSetRHSJacobian(run.ts, jacobian, jacobian, refuse, nullptr));
     EXPECT_TRUE(Near(run.SetRhs(f).Solve(0.2), peer, 1e-4)) << carrier;
     ExpectQuickOnTransforms(run);

@@ -26,8 +26,9 @@ Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &poin
   LinearizationPoint shifted = point;
   shifted.shift = 1 / (splitting_.gamma * frame.h);
   const Status status = jacobian_.Begin(frame, shifted, PolynomialUse::kIfCheap);
-  may_stand_in_ = status == Status::kOk && jacobian_.IsAdaptive() && jacobian_.ChoosesMfn() &&
-                  frame.tableau->polynomial && z_.HasPreconditioner();
+  may_stand_in_ = status == Status::kOk && jacobian_.GetAccuracy().IsAdaptive() &&
+                  !jacobian_.GetAccuracy().Scaling() && jacobian_.ChoosesMfn() && frame.tableau->polynomial &&
+                  z_.HasPreconditioner();
   stands_in_ = may_stand_in_ && stand_in_share_ <= kMostStandInShare;
   if (stands_in_) jacobian_.UseStandIn();
   return status;
@@ -41,7 +42,7 @@ void KrylovModel::Forget() {
 Status KrylovModel::Invert(Vec residual, Finesse finesse, Vec correction) {
   ++inversions_;
   const double tolerance = z_.RoughTolerance(finesse == Finesse::kSmooth ? kSmoothSolve : kRoughSolve);
-  bearable_ = finesse != Finesse::kSmooth && jacobian_.IsAdaptive() ? kBearableError : 0;
+  bearable_ = finesse != Finesse::kSmooth && jacobian_.GetAccuracy().IsAdaptive() ? kBearableError : 0;
   const bool solved = splitting_.triangular ? InvertTriangular(residual, correction, tolerance)
                                             : InvertBlended(residual, correction, kNestedSolve * tolerance);
   return solved ? Status::kOk : Status::kInnerFailure;
@@ -84,11 +85,12 @@ Status KrylovModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtere
   const Scratch resolved(z_.GetPencil().GetSystem().Work());
   if (!z_.Solve(defect, filtered.smooth, tolerance, kBearableError)) return Status::kInnerFailure;
   if (may_stand_in_) {
+    const Accuracy &accuracy = jacobian_.GetAccuracy();
     // The stand-in's error acts as a defect of that share of the linear part.
     if (!z_.SolveWithMass(moment, resolved, tolerance, kBearableError)) return Status::kInnerFailure;
     FFED_CALL(VecAXPY(resolved, -1, moment));
-    const double added = kStandInLeverage * kStandInError * Norm(resolved) / z_.Gamma();
-    stand_in_share_ = added > 0 ? added / std::max(Norm(filtered.smooth), kEpsilon * added) : 0;
+    const double added = kStandInLeverage * kStandInError * accuracy.Weighted(resolved) / z_.Gamma();
+    stand_in_share_ = added > 0 ? added / std::max(accuracy.Weighted(filtered.smooth), kEpsilon * added) : 0;
   }
   FFED_CALL(
       VecAXPBY(filtered.stiff, z_.Gamma() * std::sqrt(static_cast<double>(2 * r_ + 1)), 0, filtered.smooth));

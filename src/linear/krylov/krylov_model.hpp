@@ -14,7 +14,7 @@ class KrylovModel : public TrueJacobianModel {
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
   Status Invert(Vec residual, Finesse finesse, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
-  bool HasDearSetUp() const override { return z_.HasDearSetUp(); }
+  bool Factorises() const override { return z_.HasDearSetUp() && z_.Solver().IsDirect(); }
   double Understatement() const override { return stands_in_ ? 1 + stand_in_share_ : 1; }
   Forecast Predict(const Workload &load, double h) const override;
   void Forget() override;

@@ -133,9 +133,7 @@ void LinearSolver::SetOperators(const ShiftedOperators &operators, double stiffn
 
 bool LinearSolver::FindsNullSpace(const Mass &mass) {
   PC pc = PcOf(ksp_);
-  if (null_spaces_.right || !HasAnyType(pc, PCLU, PCCHOLESKY, PCREDUNDANT) ||
-      examined_ksp_ == Object(ksp_.Get())->id)
-    return false;
+  if (null_spaces_.right || !IsDirect() || examined_ksp_ == Object(ksp_.Get())->id) return false;
   examined_ksp_ = Object(ksp_.Get())->id;
   const Override quiet(pc->erroriffailure, PETSC_FALSE);
   FFED_CALL(KSPSetUp(ksp_));

@@ -41,6 +41,7 @@ class LinearSolver {
   std::string TakeFailure() { return std::exchange(failure_, ""); }
 
   Strength GetStrength() const;
+  bool IsDirect() const { return ksp_ && HasAnyType(PcOf(ksp_), PCLU, PCCHOLESKY, PCREDUNDANT); }
   bool IsConfigured() const { return configured_; }
   bool HasApproximation() const { return approximation_ != nullptr; }
   bool IsPreconditioned() const;

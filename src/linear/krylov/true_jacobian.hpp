@@ -20,7 +20,7 @@ class TrueJacobian {
     return damping_ && damping_->ApplyFrozen(f, h, v);
   }
   void UseStandIn() { damping_->UseStandIn(); }
-  bool IsAdaptive() const { return accuracy_.IsAdaptive(); }
+  const Accuracy &GetAccuracy() const { return accuracy_; }
   bool IsDamped() const { return damping_.has_value(); }
   // Whether the type of the MFN is left to us.
   bool ChoosesMfn() const { return chooses_mfn_; }
