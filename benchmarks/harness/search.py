@@ -67,7 +67,8 @@ def time_at(samples: Sequence[Sample], target: float, failure: str = "") -> Timi
         return Timing(below.seconds * math.exp(weight * math.log(above.seconds / below.seconds)))
     if below is not None:
         fastest = min(samples, key=lambda s: s.seconds)
-        return Timing(note=f"at most {fastest.seconds:.3g} (error {fastest.error:.0e})", bound=fastest.seconds)
+        note = f"at most {fastest.seconds:.3g} (error {fastest.error:.0e})"
+        return Timing(note=note, bound=fastest.seconds)
     if above is not None:
         return Timing(note=f"{failure or 'not reached'} (error {above.error:.0e} in {above.seconds:.3g} s)")
     return Timing(note=failure)
