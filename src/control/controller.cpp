@@ -27,7 +27,6 @@ Controller::Controller(const StepperSetup &setup, Protocol &protocol, RunCounts 
       stepper_(setup),
       estimate_(stepper_, setup.settings.form == TS_FFED_FORM_NODAL),
       energy_(setup.ts, setup.model, setup.declaration),
-      order_(setup.settings.stages),
       stages_(setup.settings.stages) {}
 
 void Controller::Restart(bool problem_changed) {

@@ -26,7 +26,7 @@ class Controller {
   // The next step does not continue the last.
   void Restart(bool problem_changed);
   // Nor does it belong to the same run.
-  void StartAfresh() { order_ = OrderChoice(settings_.stages); }
+  void StartAfresh() { order_ = {}; }
   // Attempts steps from y until one is accepted. Then it sets y to the result, leaves the protocol's step
   // as the one taken, and gives the next. Otherwise y is unchanged, and either it has stopped the TS or the
   // protocol has found a new habit, which needs a new controller.

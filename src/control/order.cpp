@@ -5,7 +5,7 @@
 namespace ffed {
 namespace {
 
-constexpr Index kFewestChosen = 3;
+constexpr Index kFewestChosen = kUsualStages;
 constexpr Index kMostChosen = 5;
 // The digits of motion from which a fourth and a fifth stage pay, as measured on the benchmarks. Where steps
 // need factorisations, fewer of them pay much sooner.

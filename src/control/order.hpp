@@ -6,6 +6,7 @@
 #pragma once
 
 #include "support/dense.hpp"
+#include "system/settings.hpp"
 
 namespace ffed {
 
@@ -20,13 +21,11 @@ struct OrderReport {
 
 class OrderChoice {
  public:
-  explicit OrderChoice(Index stages) : stages_(stages) {}
-
   Index Stages() const { return stages_; }
   void Review(const OrderReport &report);
 
  private:
-  Index stages_;
+  Index stages_ = kUsualStages;
   // Steps in a row that have called for more stages if positive, and for fewer if negative.
   int votes_ = 0;
 };

@@ -39,6 +39,7 @@ OwnedDM Mesh() {
   FFED_CALL(DMSetNumFields(plex, 1));
   FFED_CALL(DMPlexCreateSection(plex, nullptr, &components, on_vertices.data(), 0, nullptr, nullptr, nullptr,
                                 nullptr, section.Out()));
+  FFED_CALL(DMCreateDS(plex));
   FFED_CALL(DMSetLocalSection(plex, section));
   return plex;
 }
