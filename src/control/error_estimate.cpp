@@ -81,20 +81,30 @@ Status ErrorEstimate::TakeStep(double t, double h, Vec y0) {
   return by_defect ? TakeWithDefect(t, h, y0) : TakeWithDoubling(t, h, y0);
 }
 
+// The error of an algebraic variable ends with its step, so it neither adds up nor grows.
+double ErrorEstimate::CarriedError(double whole, NormType type) {
+  Linearization *truth = stepper_.Models().Current().Truth();
+  if (!truth || !truth->GetMass().HasZeroRows()) return whole;
+  const Scratch carried(stepper_.GetSystem().Work());
+  FFED_CALL(VecCopy(error_, carried));
+  if (!truth->GetMass().DropAlgebraic(carried)) return whole;
+  return stepper_.GetAccuracy().ErrorNorm(carried, stepper_.Candidate().y1, type);
+}
+
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means
 // more of those. Allowing for their number makes the global error proportional to the tolerance.
 double ErrorEstimate::Norm(NormType type) {
   if (norm_ && norm_->first == type) return norm_->second;
   const StepRecord &step = stepper_.Candidate();
   const Accuracy &accuracy = stepper_.GetAccuracy();
-  double error = accuracy.ErrorNorm(error_, step.y1, type);
+  const double whole = accuracy.ErrorNorm(error_, step.y1, type);
+  double carried = CarriedError(whole, type);
   motion_ = accuracy.Weighted(step.d);
   const double order = 2 * static_cast<double>(step.tableau->r);
-  if (error > 0) error *= std::max(1.0, kStepsPerFeature * std::pow(motion_ / error, 1 / order));
-  const double as_seed = seeds_.Judge(step, error, motion_);
-  if (!is_rough_) error = as_seed;
-  norm_ = {type, error};
-  return error;
+  if (carried > 0) carried *= std::max(1.0, kStepsPerFeature * std::pow(motion_ / carried, 1 / order));
+  const double as_seed = seeds_.Judge(step, carried, motion_);
+  norm_ = {type, std::max(whole, is_rough_ ? carried : as_seed)};
+  return norm_->second;
 }
 
 }  // namespace ffed

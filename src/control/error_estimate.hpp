@@ -33,6 +33,8 @@ class ErrorEstimate {
  private:
   Status TakeWithDefect(double t, double h, Vec y0);
   Status TakeWithDoubling(double t, double h, Vec y0);
+  // The part of the error's norm that later steps inherit.
+  double CarriedError(double whole, NormType type);
 
   Stepper &stepper_;
   bool always_doubles_;

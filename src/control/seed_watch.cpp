@@ -12,7 +12,7 @@ constexpr double kSlowGrowth = 0.05;
 // The bounds on a seed's error, as a share of its motion. Below the least, rounding has the last word.
 constexpr double kLeastShare = 1e-7;
 constexpr double kMostShare = 1e-2;
-// A seed below this share of the state rides on something else.
+// A seed rides on something else if the norm of the state changes at less than this share of its rate.
 constexpr double kMinorPart = 0.1;
 // Errors this small, relative to the state, are rounding.
 constexpr double kSeedFloor = 1e-13;
@@ -32,20 +32,20 @@ void SeedWatch::Restart() {
 // The faster a seed grows for its speed, the smaller it still is, and the more its error will be magnified.
 // It will grow to the size of the state, unless it is most of the state: then only the tolerances suggest a
 // size.
-double SeedWatch::Share(double growth, double motion) const {
+double SeedWatch::Share(double growth) const {
   growth = std::clamp(growth, kSlowGrowth, 1.0);
-  const double state = accuracy_.StateInTolerances();
-  const double full_size = motion / growth < kMinorPart * state ? state : accuracy_.ExpectedInTolerances();
+  const double full_size = candidate_.swelling < kMinorPart * growth ? accuracy_.StateInTolerances()
+                                                                     : accuracy_.ExpectedInTolerances();
   return std::clamp(kSeedTolerances / growth / full_size, kLeastShare, kMostShare);
 }
 
 double SeedWatch::Judge(const StepRecord &step, double error, double motion) {
-  candidate_.motion = motion;
+  candidate_.swelling = std::abs(Norm(step.y1) / Norm(step.y0) - 1);
   candidate_.speed = Norm(step.d) / step.h;
   candidate_.growth = accepted_ && candidate_.speed > 0 ? std::log(candidate_.speed / accepted_->speed) : 0;
   // A step that is too long may hide the growth that the last one showed, and the first has no last.
   const double growth = accepted_ ? std::max(candidate_.growth, accepted_->growth) : motion < 1 ? 1 : 0;
-  const double allowed = Share(growth, motion) * motion + kSeedFloor * accuracy_.ExpectedInTolerances();
+  const double allowed = Share(growth) * motion + kSeedFloor * accuracy_.ExpectedInTolerances();
   candidate_.is_unresolved = motion < 1 && error > allowed;
   if (growth <= kLeastGrowth || ++attempts_ > kMostSeedAttempts) return error;
   return error / std::min(1.0, allowed);
@@ -58,7 +58,7 @@ double SeedWatch::LongestNextStep(double h) const {
 void SeedWatch::NoteAccepted() {
   accepted_ = candidate_;
   attempts_ = 0;
-  accuracy_.FollowSeeds(candidate_.growth > kLeastGrowth ? Share(candidate_.growth, candidate_.motion) : 1);
+  accuracy_.FollowSeeds(candidate_.growth > kLeastGrowth ? Share(candidate_.growth) : 1);
 }
 
 }  // namespace ffed

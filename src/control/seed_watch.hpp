@@ -25,14 +25,14 @@ class SeedWatch {
 
  private:
   struct Judged {
-    double motion = 0;
+    double swelling = 0;  // the relative change in the norm of the state
     double speed = 0;
     double growth = 0;  // of the speed since the last step, as a logarithm
     bool is_unresolved = false;
   };
 
   // The error allowed, relative to the motion.
-  double Share(double growth, double motion) const;
+  double Share(double growth) const;
 
   Accuracy &accuracy_;
   Judged candidate_;

@@ -71,6 +71,29 @@ bool Mass::DivideInPlace(Vec v) const {
   return true;
 }
 
+bool Mass::DropAlgebraic(Vec v) const {
+  if (!has_zero_rows_) return false;
+  const Scratch probe(workspace_);
+  const Scratch inertia(workspace_);
+  const auto keep = [&](bool zero_rows, Vec of) {
+    const Inputs rows(inertia);
+    const Outputs entries(of);
+    for (Index i = 0; i < entries.Length(); ++i) {
+      if ((rows[0][i] == 0) != zero_rows) entries[0][i] = 0;
+    }
+  };
+  FillNoise(probe, 2);
+  Apply(probe, inertia);
+  if (!IsDiagonal()) {
+    const Scratch product(workspace_);
+    keep(true, probe);
+    Apply(probe, product);
+    if (Norm(product) != 0) return false;
+  }
+  keep(false, v);
+  return true;
+}
+
 void Mass::AddTo(Mat matrix, double factor) {
   if (matrix_) {
     FFED_CALL(MatAXPY(matrix, factor, matrix_, SUBSET_NONZERO_PATTERN));

@@ -32,6 +32,9 @@ class Mass {
   void AddProduct(double factor, Vec v, Vec out);
   // v = M^-1 v. False, with v unchanged, unless M is diagonal and invertible.
   bool DivideInPlace(Vec v) const;
+  // Zeroes the entries whose rate does not enter the equations. False, with v unchanged, if the zero rows of
+  // M do not show which those are.
+  bool DropAlgebraic(Vec v) const;
   // matrix += factor M, where the pattern of matrix holds that of M.
   void AddTo(Mat matrix, double factor);
 
