@@ -9,9 +9,9 @@ constexpr double kShareOfSteepest = 0.25;
 constexpr double kOutlier = 4;
 // A waypoint within this share of a step from its start or its end is as good as sampled.
 constexpr double kReached = 1e-6;
-// The samples that scouting spreads over a run: as many as evaluate this many entries, which takes a few
-// milliseconds, within these limits.
-constexpr double kScoutedEntries = 262144;
+// The samples that scouting spreads over a run: as many as evaluate this many entries, within these limits.
+// More would be a tenth of a short run on finite elements.
+constexpr double kScoutedEntries = 65536;
 constexpr double kFewestScouts = 16;
 constexpr double kMostScouts = 256;
 // A step's own nodes divide it about as finely as this many equal parts.
