@@ -70,6 +70,30 @@ TEST(Economy, LinearProblemStaysExactWithAdaptiveSteps) {
   EXPECT_LE(run.StepCount(), 6);
 }
 
+// The chemical potential errs far more than c, but passes nothing on to the next step.
+TEST(Economy, AlgebraicVariableDoesNotSetTheStep) {
+  const Matrix laplacian = Laplacian(kSize);
+  const Matrix start = Map(kStart, [](double x) { return 0.2 * x; });
+  Gradient system;
+  system.a = laplacian;
+  system.mobility = laplacian;
+  system.well = 1;
+  const auto potential = [&](const Matrix &c) {
+    return laplacian * c + Map(c, [](double x) { return x * x * x - x; });
+  };
+  const std::string options = Tolerance(1e-6) + Stages(3);
+  Experiment primal(start, options);
+  primal.SetRhs([&](double, const Matrix &c) { return -1.0 * (laplacian * potential(c)); }).Solve(40);
+  Experiment mixed(start.Above(potential(start)), options);
+  mixed.SetImplicit([&](double, const Matrix &y, const Matrix &ydot) {
+    const Matrix mu = y.Block(kSize, 0, kSize, 1);
+    return (ydot.Top(kSize) + laplacian * mu).Above(mu - potential(y.Top(kSize)));
+  });
+  const Matrix c = Reference(system, start, 40, 800);
+  EXPECT_TRUE(Near(mixed.Solve(40), c.Above(potential(c)), 1e-5));
+  EXPECT_LE(mixed.StepCount(), primal.StepCount() + 1);
+}
+
 TEST(Economy, TightToleranceRaisesTheStagesUnlessTheyAreSet) {
   Elements chosen(Tolerance(1e-10), 8);
   EXPECT_TRUE(Near(chosen.Solve(1), Exact(1), 1e-9));
