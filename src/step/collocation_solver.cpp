@@ -29,7 +29,7 @@ bool IsFatal(Status status) { return status == Status::kInnerFailure || BlamesMo
 }  // namespace
 
 CollocationSolver::CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations,
-                                     const Accuracy &accuracy)
+                                     Accuracy &accuracy)
     : snes_(snes), newton_(newton), system_(system), equations_(equations), accuracy_(accuracy) {}
 
 void CollocationSolver::Provide(Vec d) {
@@ -100,6 +100,7 @@ Status CollocationSolver::Evaluate(Vec d, Vec correction) {
 void CollocationSolver::NoteSecant(double move, double change) {
   if (move > kLeastSecant * accuracy_.Rounding(measured_ ? measured_->step : 0) && change > 0)
     sluggishness_ = {sluggishness_[1], move / change};
+  accuracy_.NoteMagnification(Understatement());
 }
 
 // A secant mixes the softest modes with others, and so sees only about the root of their softness. Those

@@ -8,7 +8,7 @@ namespace ffed {
 
 class CollocationSolver {
  public:
-  CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations, const Accuracy &accuracy);
+  CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations, Accuracy &accuracy);
   CollocationSolver(const CollocationSolver &) = delete;
   CollocationSolver &operator=(const CollocationSolver &) = delete;
   ~CollocationSolver();
@@ -45,7 +45,7 @@ class CollocationSolver {
   SNES newton_;
   System &system_;
   Equations &equations_;
-  const Accuracy &accuracy_;
+  Accuracy &accuracy_;
   bool is_newton_bound_ = false;
   bool allows_fallback_ = true;
   const StepFrame *frame_ = nullptr;

@@ -58,6 +58,7 @@ FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance 
 
 void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user) {
   user_ = user;
+  magnification_ = 1;
   solves_at_boundary_ = std::max(0, solves_at_boundary_ - 1);
   stages_ = frame.tableau->r;
   count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
@@ -202,7 +203,8 @@ double Accuracy::Allowed(double step_norm) const {
   const double as_asked =
       user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
                   : kInfinity;
-  return std::max(Rounding(step_norm), std::min({of_tolerance, ShareOfStep() * step_norm, as_asked}));
+  return std::max(Rounding(step_norm),
+                  std::min({of_tolerance, ShareOfStep() * step_norm, as_asked}) / magnification_);
 }
 
 double Accuracy::TypicalState() const {

@@ -56,6 +56,9 @@ class Accuracy {
   double ExpectedInTolerances() const;
   // Makes the steps that follow be solved to this share of themselves, or better.
   void FollowSeeds(double share) { seed_share_ = share; }
+  // Until the next step, errors in the equations may grow by this factor on their way to the solution, as
+  // they do where a mode grows by much within the step.
+  void NoteMagnification(double factor) { magnification_ = std::max(magnification_, factor); }
   // A solve has met the edge of the domain, so the next few must be more exact.
   void NoteBoundary();
   // One over the tolerance of each entry, or null unless they differ by decades.
@@ -78,6 +81,7 @@ class Accuracy {
   bool uneven_ = false;
   bool scaled_ = false;
   double seed_share_ = 1;
+  double magnification_ = 1;
   int solves_at_boundary_ = 0;
   double state_in_tolerances_ = 0;
   bool uniform_ = true;

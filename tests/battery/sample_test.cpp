@@ -72,6 +72,15 @@ TEST(Sample, WhereTheTransformModelFitsWorst) {
   }
 }
 
+// This run grows its seed 20,000-fold in one step, and with it whatever the matrix function leaves undone.
+TEST(Sample, SeedThatGrowsManyfoldInOneStep) {
+  const std::vector<Problem> problems = Catalogue();
+  const auto seed = std::find_if(problems.begin(), problems.end(),
+                                 [](const Problem &problem) { return problem.name == "tiny_seed"; });
+  ASSERT_NE(seed, problems.end());
+  EXPECT_LT(MeasureFfed(*seed, Reference(*seed).state, {1e-5, 2, "krylov"}).ratio, 10);
+}
+
 // Ranks that share cores are slow, so this takes one short run of each way to lay out and pose a problem.
 TEST(Sample, EveryLayout) {
   constexpr double kMostStepsPerFeature = 5;

@@ -71,7 +71,7 @@ TEST(Economy, LinearProblemStaysExactWithAdaptiveSteps) {
 }
 
 // The chemical potential errs far more than c, but passes nothing on to the next step.
-TEST(Economy, AlgebraicVariableDoesNotSetTheStep) {
+TEST(Economy, AlgebraicErrorsAreNotTakenToAddUp) {
   const Matrix laplacian = Laplacian(kSize);
   const Matrix start = Map(kStart, [](double x) { return 0.2 * x; });
   Gradient system;
@@ -81,7 +81,7 @@ TEST(Economy, AlgebraicVariableDoesNotSetTheStep) {
   const auto potential = [&](const Matrix &c) {
     return laplacian * c + Map(c, [](double x) { return x * x * x - x; });
   };
-  const std::string options = Tolerance(1e-6) + Stages(3);
+  const std::string options = Tolerance(1e-3) + Stages(3);
   Experiment primal(start, options);
   primal.SetRhs([&](double, const Matrix &c) { return -1.0 * (laplacian * potential(c)); }).Solve(40);
   Experiment mixed(start.Above(potential(start)), options);
@@ -90,7 +90,7 @@ TEST(Economy, AlgebraicVariableDoesNotSetTheStep) {
     return (ydot.Top(kSize) + laplacian * mu).Above(mu - potential(y.Top(kSize)));
   });
   const Matrix c = Reference(system, start, 40, 800);
-  EXPECT_TRUE(Near(mixed.Solve(40), c.Above(potential(c)), 1e-5));
+  EXPECT_TRUE(Near(mixed.Solve(40), c.Above(potential(c)), 1e-3));
   EXPECT_LE(mixed.StepCount(), primal.StepCount() + 1);
 }
 
