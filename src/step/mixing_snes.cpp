@@ -186,6 +186,8 @@ void Backtrack(History &history, Vec x) {
 }
 
 double EvaluateNorm(SNES snes) {
+  // A wild iterate may overflow the history. Its NaN ends the solve, but a debug build would stop at it.
+  if (PetscDefined(USE_DEBUG) && !std::isfinite(Norm(snes->vec_sol))) return kNaN;
   FFED_CALL(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
   const History &history = *static_cast<History *>(snes->data);
   return history.hooks.norm ? history.hooks.norm(snes->vec_sol, snes->vec_func) : Norm(snes->vec_func);

@@ -171,7 +171,7 @@ TEST(Interpolation, ResizeAtEveryStepKeepsTheFinalTime) {
               VecCreateMPI(Comm(ts), PETSC_DECIDE, static_cast<PetscInt>(GlobalSize(from[k]) + 1), &to[k]));
           FFED_CALL(VecSet(to[k], Gather(from[k])(0)));
         }
-        FFED_CALL(DMShellSetGlobalVector(DmOf(ts), nullptr));
+        FFED_CALL(DMShellSetGlobalVector(DmOf(ts), to[0]));
         FFED_CALL(DMClearGlobalVectors(DmOf(ts)));
       });
     };
