@@ -14,8 +14,6 @@ constexpr double kLeastShare = 1e-7;
 constexpr double kMostShare = 1e-2;
 // A seed rides on something else if the norm of the state changes at less than this share of its rate.
 constexpr double kMinorPart = 0.1;
-// Errors this small, relative to the state, are rounding.
-constexpr double kSeedFloor = 1e-13;
 // A relative error that so many shorter steps have not cured comes from a kink, and not from growth.
 constexpr int kMostSeedAttempts = 5;
 // Steps that resolve nothing grow by no more than this, so that a seed shows before it is leapt over.
@@ -45,7 +43,7 @@ double SeedWatch::Judge(const StepRecord &step, double error, double motion) {
   candidate_.growth = accepted_ && candidate_.speed > 0 ? std::log(candidate_.speed / accepted_->speed) : 0;
   // A step that is too long may hide the growth that the last one showed, and the first has no last.
   const double growth = accepted_ ? std::max(candidate_.growth, accepted_->growth) : motion < 1 ? 1 : 0;
-  const double allowed = Share(growth) * motion + kSeedFloor * accuracy_.ExpectedInTolerances();
+  const double allowed = Share(growth) * motion + accuracy_.LastingRoundingInTolerances();
   candidate_.is_unresolved = motion < 1 && error > allowed;
   if (growth <= kLeastGrowth || ++attempts_ > kMostSeedAttempts) return error;
   return error / std::min(1.0, allowed);

@@ -55,9 +55,9 @@ bool Convergence::IsConverged(const UpdateSize &size, double error_per_update) c
 
 bool Convergence::IsAtRounding(const UpdateSize &size) {
   const double scale = accuracy_.StateNorm() + size.step;
-  if (size.weighted > kMostRoundingOfTolerance || size.update > kMostRoundingOfState * scale ||
-      size.update > kNoiseScatter * best_)
-    return false;
+  if (size.weighted > kMostRoundingOfTolerance) return false;
+  if (stalls_ >= kStallsToMeasure && size.update <= accuracy_.LastingRounding()) return true;
+  if (size.update > kMostRoundingOfState * scale || size.update > kNoiseScatter * best_) return false;
   if (stalls_ < (size.update <= kPlainRounding * scale || newton_ ? 1 : kStallsToMeasure)) return false;
   return size.update <= kNoiseScatter * GetNoise().in_correction ||
          (accuracy_.IsAdaptive() && stalls_ >= kStallsToSettle && size.weighted <= kNegligibleOfTolerance);
@@ -67,8 +67,8 @@ bool Convergence::IsAtRounding(const UpdateSize &size) {
 // shows as a residual that would matter without that stiffness, and that does not fall.
 bool Convergence::IsStuck(const UpdateSize &size) {
   if (imbalance_ <= kProgress * previous_imbalance_) return false;
-  const double harmless =
-      std::max(kHarmlessOfAllowed * accuracy_.Allowed(size.step), kHarmlessOfStep * size.step);
+  const double harmless = std::max({kHarmlessOfAllowed * accuracy_.Allowed(size.step),
+                                    kHarmlessOfStep * size.step, accuracy_.LastingRounding()});
   if (imbalance_ <= harmless * equations_.Inertia()) return false;
   // One more iteration is cheaper than measuring the noise.
   return !std::exchange(was_stuck_, true) || imbalance_ > kImbalanceScatter * GetNoise().in_imbalance;

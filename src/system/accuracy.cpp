@@ -63,6 +63,7 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances
   stages_ = frame.tableau->r;
   count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
   state_norm_ = Norm(frame.y0);
+  largest_state_norm_ = std::max(largest_state_norm_, state_norm_);
   if (!adaptive_) {
     if (!weights_) FFED_CALL(VecZeroEntries(Lazily(weights_, frame.y0)));
     return;
@@ -187,6 +188,13 @@ double Accuracy::ShareOfStep() const {
 
 double Accuracy::Rounding(double step_norm) const {
   return 2 * kEpsilon * state_norm_ + kRoundingOfStep * step_norm;
+}
+
+double Accuracy::LastingRounding() const {
+  if (scaled_) return 0;
+  const double suggested =
+      adaptive_ && weight_norm_ > 0 ? std::sqrt(count_) / weight_norm_ / kDefaultRelativeTolerance : 0;
+  return kRoundingOfStep * std::max(largest_state_norm_, suggested);
 }
 
 double Accuracy::Excess(const UpdateSize &size) const {

@@ -50,6 +50,10 @@ class Accuracy {
   // The size of an allowed error in d, for the inner solvers.
   double Allowed(double step_norm) const;
   double Rounding(double step_norm) const;
+  // A function's own rounding may stay at this size as the state dies away, as that of (u - 1/2)^2 - 1/4
+  // does.
+  double LastingRounding() const;
+  double LastingRoundingInTolerances() const { return LastingRounding() * weight_norm_ / std::sqrt(count_); }
   double StateNorm() const { return state_norm_; }
   double StateInTolerances() const { return state_in_tolerances_; }
   // The same, or that of a state that the tolerances suggest if it is larger.
@@ -88,6 +92,7 @@ class Accuracy {
   double uniform_tolerance_ = -1;
   double count_ = 1;
   double state_norm_ = 0;
+  double largest_state_norm_ = 0;
   double weight_norm_ = 0;
 };
 

@@ -43,6 +43,24 @@ TEST(Trust, LeavesAStiffPenalty) {
   }
 }
 
+// Written about the top of its barrier, the well keeps a rounding of 1e-16 however small the state grows.
+TEST(Trust, StateThatDiesAwayBelowTheRoundingOfItsFunction) {
+  const Matrix a = Laplacian(12);
+  const auto well = [](double x) { return std::pow(x - 0.5, 2) - 0.25; };
+  for (const std::string &options :
+       {Tolerance(1e-4), Tolerance(1e-10), std::string("-ts_adapt_type none -ts_dt 2")}) {
+    Experiment run(0.2 * Random(1).Entries(12), options + " -ts_max_steps 200");
+    run.SetRhs([&](double, const Matrix &y) {
+      return -1.0 * (a * y) - Map(y, [&](double x) { return 4 * (x - 0.5) * well(x); });
+    });
+    run.SetEnergy(
+        [&](const Matrix &y) { return (y.Transposed() * a * y)(0) / 2 + std::pow(Map(y, well).Norm(), 2); });
+    EXPECT_LT(MaxNorm(run.Solve(100)), 1e-10) << options;
+    EXPECT_EQ(run.Time(), 100) << options;
+    EXPECT_LE(run.Rejections(), 5) << options;
+  }
+}
+
 // It falls at unit speed until a pole stops it at the width, and a step must not carry it through.
 TEST(Trust, StopsBeforeAPole) {
   for (const double width : {0.1, 0.03}) {
