@@ -54,6 +54,26 @@ typedef enum {
   TS_FFED_LINEAR_MODEL_KRYLOV      /* any Jacobian, by a KSP and the MFN */
 } TSFFEDLinearModel;
 
+/* What holds on the walls of an axis that is not periodic. They lie half a cell beyond its end points. */
+typedef enum { TS_FFED_WALL_NOFLUX, TS_FFED_WALL_DIRICHLET /* the value 0 */ } TSFFEDWall;
+
+/* The box whose cell centres are the points of a DMDA, x first. The DMDA says which axes are periodic. */
+typedef struct {
+  PetscReal length[3];
+  TSFFEDWall wall[3];
+} TSFFEDBox;
+
+/* Second differences, or derivatives by transforms. */
+typedef enum { TS_FFED_LAPLACIAN_STENCIL, TS_FFED_LAPLACIAN_SPECTRAL } TSFFEDLaplacian;
+
+/* A field u with the chemical potential mu = df/du - kappa Laplacian(u). It follows
+   u' = mobility Laplacian(mu) if it is conserved, and u' = -mobility mu if not. */
+typedef struct {
+  PetscReal kappa;
+  PetscReal mobility;
+  PetscBool conserved;
+} TSFFEDField;
+
 /* A real function of the state, summed over all ranks. Collective. */
 typedef PetscErrorCode TSFFEDEnergyFn(TS ts, Vec y, PetscReal *value, void *ctx);
 /* The gradient of the potential V. Collective. */
@@ -68,6 +88,14 @@ typedef PetscErrorCode TSFFEDForcingFn(TS ts, PetscReal t, Vec forcing, void *ct
    k < count. first counts from this rank's first row. Give NaN outside the domain. Not collective. */
 typedef PetscErrorCode TSFFEDPointwiseFn(PetscInt derivative, PetscInt first, PetscInt count,
                                          const PetscScalar y[], PetscScalar result[], void *ctx);
+/* For V(y) = sum over points of a density f of n fields. y[i * count + k] is field i at point first + k,
+   for k < count, where first counts from this rank's first point. Derivative 0 sets result[k] to f,
+   1 sets result[i * count + k] to df/dy_i, and 2 sets result[(i * n + j) * count + k] to the Hessian.
+   So a loop over k vectorises. Give NaN outside the domain. Not collective. */
+typedef TSFFEDPointwiseFn TSFFEDDensityFn;
+/* Sets the factor by which an operator multiplies the wave exp(i k.x) in one field. k has three
+   components, in radians per unit of length, and is 0 along absent axes. Not collective. */
+typedef PetscErrorCode TSFFEDSymbolFn(PetscInt field, const PetscReal k[], PetscReal *value, void *ctx);
 /* Sets values[0..r-1] to the basis functions at time t after the start of a step. Not collective. */
 typedef PetscErrorCode TSFFEDBasisFn(PetscReal t, PetscInt r, PetscReal values[], void *ctx);
 
@@ -83,10 +111,15 @@ FFED_EXTERN PetscErrorCode TSFFEDInitializePackage(void);
 FFED_EXTERN PetscErrorCode TSFFEDSetStages(TS ts, PetscInt stages);
 FFED_EXTERN PetscErrorCode TSFFEDGetStages(TS ts, PetscInt *stages);
 
-/* -ts_ffed_quadrature_points: Gauss points, from r to 128. The default, PETSC_DECIDE, is 2r for
-   polynomials, which is exact for a quartic potential, and enough to resolve any other space. */
+/* -ts_ffed_quadrature_points: Gauss points, from r to 128. The default, PETSC_DECIDE, is exact for
+   a potential of the stated degree, and enough to resolve a fitted space. */
 FFED_EXTERN PetscErrorCode TSFFEDSetQuadraturePoints(TS ts, PetscInt points);
 FFED_EXTERN PetscErrorCode TSFFEDGetQuadraturePoints(TS ts, PetscInt *points);
+
+/* -ts_ffed_degree: the degree of the energy as a polynomial in the state, up to 32. The default is 4.
+   Above that, the default quadrature grows from 2r points to r degree / 2. */
+FFED_EXTERN PetscErrorCode TSFFEDSetDegree(TS ts, PetscInt degree);
+FFED_EXTERN PetscErrorCode TSFFEDGetDegree(TS ts, PetscInt *degree);
 
 /* -ts_ffed_method effed|ffed */
 FFED_EXTERN PetscErrorCode TSFFEDSetMethod(TS ts, TSFFEDMethod method);
@@ -159,6 +192,17 @@ FFED_EXTERN PetscErrorCode TSFFEDSetGradientSystem(TS ts, Mat A, TSFFEDEnergyFn 
 /* The same for a potential that is a sum over entries. It is the faster, and includes the Hessian. */
 FFED_EXTERN PetscErrorCode TSFFEDSetPointwiseGradientSystem(TS ts, Mat A, TSFFEDPointwiseFn *potential,
                                                             void *ctx);
+/* The same for a density of several fields. The state must have that block size. density is asked for
+   derivatives 0 and 1, and hessian for 2: give the same function twice, or NULL to have it differenced. */
+FFED_EXTERN PetscErrorCode TSFFEDSetBlockGradientSystem(TS ts, Mat A, PetscInt fields,
+                                                        TSFFEDDensityFn *density, TSFFEDDensityFn *hessian,
+                                                        void *ctx);
+/* The same with A, K and the energy scale made for you, from the TS's DMDA and a description of each of
+   its count fields. Nothing flows through a wall in a conserved field. Collective. */
+FFED_EXTERN PetscErrorCode TSFFEDSetPhaseFieldSystem(TS ts, const TSFFEDBox *box, TSFFEDLaplacian laplacian,
+                                                     PetscInt count, const TSFFEDField fields[],
+                                                     TSFFEDDensityFn *density, TSFFEDDensityFn *hessian,
+                                                     void *ctx);
 /* The Hessian of V. Optional: without it, products are differenced. */
 FFED_EXTERN PetscErrorCode TSFFEDSetHessian(TS ts, Mat H, TSFFEDMatrixFn *fill, void *ctx);
 
@@ -167,7 +211,7 @@ FFED_EXTERN PetscErrorCode TSFFEDSetMassMatrix(TS ts, Mat M);
 /* A state-dependent M = G(y), which fill writes into G. */
 FFED_EXTERN PetscErrorCode TSFFEDSetMetric(TS ts, Mat G, TSFFEDMatrixFn *fill, void *ctx);
 
-/* A constant K, which may be singular. NULL, the default, is the identity. */
+/* A constant K, which may be singular. NULL, the default, is the identity. A symbol must not be negative. */
 FFED_EXTERN PetscErrorCode TSFFEDSetMobility(TS ts, Mat K);
 /* A state-dependent K(y), which fill writes into K. action may be NULL; when given, it spares a fill
    at every quadrature point. */
@@ -176,6 +220,15 @@ FFED_EXTERN PetscErrorCode TSFFEDSetMobilityFunction(TS ts, Mat K, TSFFEDMatrixF
 
 /* f(t), or NULL. A forced problem has no energy law, so the guard is off. */
 FFED_EXTERN PetscErrorCode TSFFEDSetForcing(TS ts, TSFFEDForcingFn *forcing, void *ctx);
+
+/* ---- Operators by symbol ---- */
+
+/* Makes the symmetric operator that has this symbol on a DMDA, for any TSType or solver. It is a shell
+   with products, a diagonal and MatDuplicate(), which transforms apply. The symbol is evaluated here, and
+   not kept. It must be finite, and even: in k as a whole if all axes are periodic, and otherwise in each
+   component. Needs a build with FFTW. Collective on the DMDA. */
+FFED_EXTERN PetscErrorCode TSFFEDCreateSymbolMatrix(DM da, const TSFFEDBox *box, TSFFEDSymbolFn *symbol,
+                                                    void *ctx, Mat *matrix);
 
 /* ---- The energy ---- */
 

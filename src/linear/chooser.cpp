@@ -50,6 +50,7 @@ Chooser::Chooser(const CatalogueRequest &request)
   for (const Catalogue::Entry &entry : catalogue_.entries)
     candidates_.push_back({entry.kind, entry.model.get()});
   load_.size = static_cast<double>(GlobalSize(system_.Work().Model()));
+  load_.fields = static_cast<double>(system_.Fields());
   load_.dimension = SpaceDimension(system_.Ts());
   load_.stages = static_cast<double>(request.settings.stages);
 }

@@ -3,8 +3,6 @@
 namespace ffed {
 namespace {
 
-// A larger block is more likely a matter of storage than a set of fields.
-constexpr PetscInt kMostFields = 16;
 // A total that leaks less than this in a step is corrected almost exactly as if it were conserved.
 constexpr double kMostLeak = 0.1;
 // A total whose terms cancel below this share of their norm cannot be corrected by a small change.
@@ -12,25 +10,11 @@ constexpr double kLeastTotal = 0.5;
 
 }  // namespace
 
-Conservation::Conservation(Workspace &workspace, const Accuracy &accuracy)
-    : workspace_(workspace), accuracy_(accuracy) {
-  const PetscInt block = Fetch(VecGetBlockSize, workspace.Model());
-  fields_ = block <= kMostFields ? block : 1;
-}
+Conservation::Conservation(Workspace &workspace, const Accuracy &accuracy, Index fields)
+    : workspace_(workspace), accuracy_(accuracy), fields_(fields) {}
 
 std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
-  std::vector<double> sums(fields_);
-  const Inputs entries(v);
-  const double *values = entries[0];
-  for (Index field = 0; field < fields_; ++field) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (Index i = field; i < entries.Length(); i += fields_)
-      sum += squares ? values[i] * values[i] : values[i];
-    sums[field] = sum;
-  }
-  SumOverRanks(Comm(v), sums.data(), fields_);
-  return sums;
+  return ffed::FieldSums(Comm(v), Inputs(v)[0], LocalSize(v), fields_, squares);
 }
 
 void Conservation::DropConstraints(Vec v) const {

@@ -12,7 +12,7 @@ namespace ffed {
 
 class Conservation {
  public:
-  Conservation(Workspace &workspace, const Accuracy &accuracy);
+  Conservation(Workspace &workspace, const Accuracy &accuracy, Index fields);
 
   // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value.
   // residual is overwritten.

@@ -12,6 +12,7 @@ struct Workload {
   double size = 0;    // unknowns, on all ranks
   int dimension = 2;  // of space; a problem that does not say counts as a plane
   double stages = 0;
+  double fields = 1;
   double entries = 0;  // in a row of the Jacobian
   double rate = 0;     // the norm of M^-1 J
 };
@@ -37,8 +38,9 @@ inline constexpr double kTransform = 2;
 inline constexpr double kTransformsToBegin = 8;
 // One evaluation of a pointwise potential.
 inline constexpr double kPointwise = 1;
-// One term of a Chebyshev series on one vector, in single precision.
-inline double ChebyshevTerm(const Workload &load) { return 0.1 + 0.03 * load.entries; }
+// One term of a Chebyshev series on one vector, in single precision. Neighbouring rows share their diagonals
+// only if they belong to the same field.
+inline double ChebyshevTerm(const Workload &load) { return 0.1 + 0.03 * load.entries * load.fields; }
 // The terms that resolve 1 / (1 + z) roughly over the spectrum.
 inline double ChebyshevSweep(const Workload &load, double h) {
   return (2 + std::sqrt(h * load.rate)) * ChebyshevTerm(load);

@@ -1,4 +1,5 @@
 // The functions of ffed.h that declare a gradient system.
+#include "linear/transform/operators/symbol_matrix.hpp"
 #include "plugin/declared_callbacks.hpp"
 #include "plugin/problem.hpp"
 
@@ -48,12 +49,21 @@ PetscErrorCode TSFFEDSetGradientSystem(TS ts, Mat A, TSFFEDEnergyFn *potential, 
 }
 
 PetscErrorCode TSFFEDSetPointwiseGradientSystem(TS ts, Mat A, TSFFEDPointwiseFn *potential, void *ctx) {
+  return TSFFEDSetBlockGradientSystem(ts, A, 1, potential, potential, ctx);
+}
+
+PetscErrorCode TSFFEDSetBlockGradientSystem(TS ts, Mat A, PetscInt fields, TSFFEDDensityFn *density,
+                                            TSFFEDDensityFn *hessian, void *ctx) {
   return Declare(ts, A, "matrix A", [&](Declaration &declaration) {
+    FFED_REQUIRE(fields >= 1, Comm(ts), PETSC_ERR_ARG_OUTOFRANGE,
+                 "A density needs at least one field, not %" PetscInt_FMT, fields);
+    FFED_REQUIRE(density || !hessian, Comm(ts), PETSC_ERR_ARG_NULL,
+                 "A Hessian was given without its density");
     declaration.is_gradient_system = true;
     declaration.quadratic = OwnedMat::Share(A);
     declaration.potential = {};
     declaration.gradient = {};
-    declaration.pointwise = {potential, ctx};
+    declaration.pointwise = {density, hessian, ctx, fields};
   });
 }
 
@@ -71,8 +81,10 @@ PetscErrorCode TSFFEDSetMetric(TS ts, Mat G, TSFFEDMatrixFn *fill, void *ctx) {
 }
 
 PetscErrorCode TSFFEDSetMobility(TS ts, Mat K) {
-  return Declare(ts, K, "mobility",
-                 [&](Declaration &declaration) { declaration.mobility = {OwnedMat::Share(K)}; });
+  return Declare(ts, K, "mobility", [&](Declaration &declaration) {
+    if (K) ffed::RefuseNegativeSymbol(K, "mobility");
+    declaration.mobility = {OwnedMat::Share(K)};
+  });
 }
 
 PetscErrorCode TSFFEDSetMobilityFunction(TS ts, Mat K, TSFFEDMatrixFn *fill, TSFFEDActionFn *action,

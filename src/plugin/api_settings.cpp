@@ -59,6 +59,12 @@ PetscErrorCode TSFFEDGetQuadraturePoints(TS ts, PetscInt *points) {
   return Get(ts, &Settings::quadrature_points, points);
 }
 
+PetscErrorCode TSFFEDSetDegree(TS ts, PetscInt degree) {
+  return SetIf(degree >= 1 && degree <= ffed::kMostDegree, ts, &Settings::degree, degree, "-ts_ffed_degree",
+               "from 1 to 32");
+}
+PetscErrorCode TSFFEDGetDegree(TS ts, PetscInt *degree) { return Get(ts, &Settings::degree, degree); }
+
 PetscErrorCode TSFFEDSetMethod(TS ts, TSFFEDMethod method) {
   return SetChoice(ts, &Settings::method, method, "-ts_ffed_method", ffed::kMethodNames);
 }

@@ -83,6 +83,8 @@ void SetFromOptions(TS ts, compat::OptionItems items) {
                settings.fixes_stages ? settings.stages : PETSC_DECIDE, TSFFEDSetStages);
   read.Integer("-ts_ffed_quadrature_points", "Gauss points; -1 chooses", "TSFFEDSetQuadraturePoints",
                settings.quadrature_points, TSFFEDSetQuadraturePoints);
+  read.Integer("-ts_ffed_degree", "Of the energy, for an exact quadrature", "TSFFEDSetDegree",
+               settings.degree, TSFFEDSetDegree);
   read.Choice("-ts_ffed_method", "effed damps stiff modes", "TSFFEDSetMethod", kMethodNames, settings.method,
               TSFFEDSetMethod);
   read.Choice("-ts_ffed_form", "galerkin has the energy law", "TSFFEDSetForm", kFormNames, settings.form,

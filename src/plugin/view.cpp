@@ -43,8 +43,10 @@ void ViewSettings(const Problem &problem, PetscViewer viewer) {
     Print(viewer, "quadrature points: %s\n", "chosen for each step");
   } else {
     Print(viewer, "quadrature points: %" PetscInt_FMT "\n",
-          s.quadrature_points > 0 ? s.quadrature_points : 2 * s.stages);
+          s.quadrature_points > 0 ? s.quadrature_points
+                                  : static_cast<PetscInt>(DefaultPoints(s.stages, s.stages, s.degree)));
   }
+  Print(viewer, "degree of the energy: %" PetscInt_FMT "\n", s.degree);
   if (s.form == TS_FFED_FORM_NODAL) {
     std::string nodes = s.nodes.empty() ? " Gauss" : "";
     for (const double node : s.nodes) nodes += " " + std::to_string(node);

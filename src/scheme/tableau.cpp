@@ -17,11 +17,16 @@ Matrix Ones(Index rows) {
 
 }  // namespace
 
+Index DefaultPoints(Index r, Index terms, Index degree) {
+  const Index usual = r + terms + (terms - r) / 2;
+  return std::clamp<Index>((usual * degree + kUsualDegree - 1) / kUsualDegree, usual, kMostQuadraturePoints);
+}
+
 Tableau::Tableau(const Matrix &basis, Index points)
     : r(basis.Rows()),
       polynomial(basis.Columns() == r && (basis - Matrix::Identity(r)).Norm() == 0),
       serial(NextSerial()),
-      rule(GaussRule(points > 0 ? points : r + basis.Columns() + (basis.Columns() - r) / 2)),
+      rule(GaussRule(points)),
       q(static_cast<Index>(rule.nodes.size())) {
   const Index length = basis.Columns() + 1;
   const Matrix padded = basis.Block(0, 0, r, length);

@@ -11,9 +11,15 @@
 
 namespace ffed {
 
+inline constexpr int kMostQuadraturePoints = 128;
+// Of the energy, as a polynomial in the state.
+inline constexpr int kUsualDegree = 4;
+
+// The Gauss points that are exact for an energy of that degree, on r functions of so many Legendre terms.
+Index DefaultPoints(Index r, Index terms, Index degree);
+
 class Tableau {
  public:
-  // points of 0 asks for the default rule.
   Tableau(const Matrix &basis, Index points);
 
   // Rows that take (y0, d) to p at the given times.

@@ -19,7 +19,7 @@ class GalerkinEquations : public Equations {
         models_(models),
         accuracy_(accuracy),
         damped_(damped),
-        conservation_(system.Work(), accuracy) {}
+        conservation_(system.Work(), accuracy, system.Fields()) {}
 
   Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
   Status Correction(Vec d, Finesse finesse, Vec correction) override;

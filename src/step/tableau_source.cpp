@@ -74,7 +74,10 @@ std::shared_ptr<const Tableau> TableauSource::For(double h) {
   const Basis basis = BasisFor(h);
   if (!basis) return nullptr;
   last_step_ = h;
-  return last_ = std::make_shared<Tableau>(*basis, std::max<PetscInt>(settings_.quadrature_points, 0));
+  const Index points = settings_.quadrature_points > 0
+                           ? settings_.quadrature_points
+                           : DefaultPoints(basis->Rows(), basis->Columns(), settings_.degree);
+  return last_ = std::make_shared<Tableau>(*basis, points);
 }
 
 }  // namespace ffed

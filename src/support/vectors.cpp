@@ -181,6 +181,19 @@ std::vector<double> FieldSizes(Vec v, Index fields) {
   return sizes;
 }
 
+std::vector<double> FieldSums(MPI_Comm comm, const double *entries, Index count, Index fields, bool squares) {
+  std::vector<double> sums(fields);
+  if (fields == 1) sums[0] = squares ? SumOfSquares(entries, count) : Sum(entries, count);
+  for (Index field = 0; fields > 1 && field < fields; ++field) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = field; i < count; i += fields) sum += squares ? entries[i] * entries[i] : entries[i];
+    sums[field] = sum;
+  }
+  SumOverRanks(comm, sums.data(), fields);
+  return sums;
+}
+
 double Dot(Vec u, Vec v) {
   double dot = 0;
   FFED_CALL(VecDot(u, v, &dot));

@@ -19,6 +19,9 @@ double Norm(Vec v, NormType type = NORM_2);
 double TypicalSize(Vec y);
 // The largest size of an entry in each of several interleaved fields.
 std::vector<double> FieldSizes(Vec v, Index fields);
+// The sum of each of them over all ranks, or of its squares.
+std::vector<double> FieldSums(MPI_Comm comm, const double *entries, Index count, Index fields,
+                              bool squares = false);
 double Dot(Vec u, Vec v);
 OwnedVec Duplicate(Vec model);
 // VecCopy(), between vectors of any two kinds.

@@ -4,12 +4,13 @@
 #include <array>
 #include <vector>
 
+#include "scheme/tableau.hpp"
 #include "system/declared/declaration.hpp"
 
 namespace ffed {
 
 inline constexpr PetscInt kMostStages = 8;
-inline constexpr PetscInt kMostQuadraturePoints = 128;
+inline constexpr PetscInt kMostDegree = 2 * kMostQuadraturePoints / kMostStages;
 
 inline constexpr std::array kLinearModelNames{"auto", "transform", "polynomial", "krylov"};
 
@@ -25,6 +26,7 @@ struct Settings {
   PetscInt stages = kUsualStages;
   bool fixes_stages = false;
   PetscInt quadrature_points = PETSC_DECIDE;
+  PetscInt degree = kUsualDegree;
   TSFFEDMethod method = TS_FFED_METHOD_EFFED;
   TSFFEDForm form = TS_FFED_FORM_GALERKIN;
   std::vector<double> nodes;

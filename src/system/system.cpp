@@ -8,6 +8,9 @@ constexpr double kEndInset = 1e-6;
 // The share of the lower difference in the roughness. More would cost smooth problems their long steps.
 constexpr double kOtherParity = 0.15;
 
+// A larger block is more likely a matter of storage than a set of fields.
+constexpr PetscInt kMostFields = 16;
+
 // The weights of the divided difference over the points, with 1 on the first.
 Matrix DividedDifference(const std::vector<double> &points) {
   const auto count = static_cast<Index>(points.size());
@@ -30,6 +33,11 @@ std::vector<double> SampleTimes(const Tableau &tableau) {
 
 void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out) {
   Combine(row, Inputs(frame.y0).Add(d, frame.tableau->r), Outputs(out));
+}
+
+Index System::Fields() const {
+  const PetscInt block = Fetch(VecGetBlockSize, workspace_.Model());
+  return block <= kMostFields ? block : 1;
 }
 
 std::optional<Substitution> System::Humour(double t, Vec y) {

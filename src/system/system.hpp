@@ -44,6 +44,9 @@ class System {
   // Shared by all that work on this system.
   Workspace &Work() { return workspace_; }
 
+  // How many are interleaved in the state.
+  virtual Index Fields() const;
+
   virtual void Implicit(double t, Vec y, Vec ydot, Vec f) = 0;
   // Makes Admits() ask the program, which has a test of the function's domain.
   void CheckDomain() { checks_domain_ = true; }

@@ -27,7 +27,7 @@ double TakeSteps(Experiment &run, int count) {
 
 TEST(Interpolation, RemainderCompletesTheStageFunctionOfALinearProblem) {
   for (Index r = 1; r <= 8; ++r) {
-    const Tableau tableau(Matrix::Identity(r), 0);
+    const Tableau tableau(Matrix::Identity(r), DefaultPoints(r, r, kUsualDegree));
     for (const double z : {-25.0, -3.0, 0.0, 1e-3, 1.0, 19.9, 20.1, 300.0, 1e9}) {
       const Matrix d = Solve(tableau.LinearSystem(z, true), -z * Matrix::Identity(r).Block(0, 0, r, 1));
       for (const double tau : {0.0, 1e-3, 0.3, 0.9, 1.0}) {

@@ -9,6 +9,10 @@
 namespace ffed::test::scheme_test {
 namespace {
 
+Tableau WithDefaultRule(const Matrix &basis) {
+  return {basis, DefaultPoints(basis.Rows(), basis.Columns(), kUsualDegree)};
+}
+
 // From Bessel functions evaluated with 40 digits.
 const std::vector<double> kArguments{1e-08, 0.001, 0.5, 4.0, 30.0, 1000.0, 100000000.0};
 const std::map<Index, std::vector<double>> kRatios{
@@ -59,9 +63,9 @@ TEST(Scheme, BesselRatioHasItsClosedFormOffTheRealLine) {
 std::vector<Tableau> SpacesFitForDamping() {
   std::vector<Tableau> tableaux;
   for (Index r = 1; r <= 8; ++r) {
-    tableaux.emplace_back(Matrix::Identity(r), 0);
-    if (r >= 2) tableaux.emplace_back(*ExponentialBasis(r, -2.5), 0);
-    if (r >= 3) tableaux.emplace_back(*TrigonometricBasis(r, 7), 0);
+    tableaux.push_back(WithDefaultRule(Matrix::Identity(r)));
+    if (r >= 2) tableaux.push_back(WithDefaultRule(*ExponentialBasis(r, -2.5)));
+    if (r >= 3) tableaux.push_back(WithDefaultRule(*TrigonometricBasis(r, 7)));
   }
   return tableaux;
 }
@@ -98,7 +102,7 @@ TEST(Scheme, FittedSpacesTendToThePolynomials) {
 
 TEST(Scheme, SplittingsContractOnTheWholeRealLine) {
   for (Index r = 1; r <= 8; ++r) {
-    const Tableau tableau(Matrix::Identity(r), 0);
+    const Tableau tableau = WithDefaultRule(Matrix::Identity(r));
     const Matrix identity = Matrix::Identity(r);
     for (const bool damped : {false, true}) {
       const Splitting s = MakeSplitting(tableau, damped);

@@ -9,10 +9,18 @@
 
 namespace ffed {
 
+// For each field, one value for each entry of a spectrum.
+using FieldTables = std::vector<Buffer<double>>;
+
+// Empty unless the transform diagonalises the matrix, field by field.
+std::optional<FieldTables> FindEigenvalues(const GridShape &grid, Transform &transform, Vec model,
+                                           Mat matrix);
+
 struct Diagonalization {
+  std::vector<AxisKind> kinds;
   std::unique_ptr<Transform> transform;
-  // For each operator, one value for each entry of a spectrum. Empty for a null operator.
-  std::vector<Buffer<double>> eigenvalues;
+  // For each operator. The tables of a null operator are empty.
+  std::vector<FieldTables> eigenvalues;
 };
 
 std::optional<Diagonalization> Diagonalize(const GridShape &grid, Vec model,

@@ -1,5 +1,7 @@
 #include "linear/transform/exact_model.hpp"
 
+#include <sstream>
+
 #include "support/log.hpp"
 #include "system/settings.hpp"
 
@@ -14,13 +16,13 @@ constexpr double kRoundingMargin = 4;
 // A coefficient of the constant field's spectrum is either of order Scale() or rounding.
 constexpr double kAbsentMode = 1e-9;
 
-FFED_VECTORIZED std::array<double, 2> HighestAndMinusLowest(const double *values, Index count) {
+FFED_VECTORIZED std::array<double, 2> HighestAndMinusLowest(const double *values, Index count, Index stride) {
   double highest = -kInfinity;
   double lowest = kInfinity;
 #pragma omp simd reduction(max : highest) reduction(min : lowest)
   for (Index i = 0; i < count; ++i) {
-    highest = std::max(highest, values[i]);
-    lowest = std::min(lowest, values[i]);
+    highest = std::max(highest, values[i * stride]);
+    lowest = std::min(lowest, values[i * stride]);
   }
   return {highest, -lowest};
 }
@@ -30,159 +32,208 @@ FFED_VECTORIZED std::array<double, 2> HighestAndMinusLowest(const double *values
 std::unique_ptr<ExactModel> ExactModel::Create(GradientSystem &system, const GridShape &grid,
                                                const Accuracy &accuracy, bool damped, double shift) {
   const Declaration &declared = system.Declared();
-  if (declared.mass.Varies() || declared.mobility.Varies()) return nullptr;
+  // Only a density shows each field's own curvature.
+  if (declared.mass.Varies() || declared.mobility.Varies() || declared.pointwise.fields != grid.fields)
+    return nullptr;
   Vec model = system.Work().Model();
   std::optional<Diagonalization> found =
       Diagonalize(grid, model, {declared.quadratic, declared.mobility.matrix, declared.mass.matrix});
   if (!found) return nullptr;
-  const ModeTable &mass = found->eigenvalues[2];
-  if (!OnAllRanks(Comm(model), std::find(mass.begin(), mass.end(), 0.0) == mass.end())) return nullptr;
-  return std::make_unique<ExactModel>(system, accuracy, damped, shift, std::move(*found));
+  for (const ModeTable &mass : found->eigenvalues[2]) {
+    if (!OnAllRanks(Comm(model), std::find(mass.begin(), mass.end(), 0.0) == mass.end())) return nullptr;
+  }
+  return std::make_unique<ExactModel>(system, grid, accuracy, damped, shift, std::move(*found));
 }
 
-ExactModel::ExactModel(GradientSystem &system, const Accuracy &accuracy, bool damped, double shift,
-                       Diagonalization diagonalization)
+ExactModel::ExactModel(GradientSystem &system, const GridShape &grid, const Accuracy &accuracy, bool damped,
+                       double shift, Diagonalization diagonalization)
     : TransformModel(system, accuracy, damped),
       declared_(system),
       requested_shift_(shift),
-      quadratic_(std::move(diagonalization.eigenvalues[0])),
-      mobility_(std::move(diagonalization.eigenvalues[1])) {
+      fields_(diagonalization.eigenvalues[0].size()),
+      shifts_(fields_.size()) {
+  if (grid.fields > 1) {
+    FFED_CALL(DMDACreateCompatibleDMDA(grid.dm, 1, plane_grid_.Out()));
+    plane_transform_ = Transform::Create(plane_grid_, diagonalization.kinds);
+  }
   modes_.emplace(std::move(diagonalization.transform));
   modes_->damped = damped;
   const Index length = modes_->Length();
-  quadratic_.resize(length, 0);
-  mobility_.resize(length, 1);
-  DifferentialField &field = modes_->differential.emplace_back();
-  field.rate.resize(length);
-  field.inverse_mass = std::move(diagonalization.eigenvalues[2]);
-  for (size_t k = 0; k < field.inverse_mass.size(); ++k) {
-    field.inverse_mass[k] = 1 / field.inverse_mass[k];
-    mobility_[k] *= field.inverse_mass[k];
+  for (Index f = 0; f < FieldCount(); ++f) {
+    Field &field = fields_[f];
+    field.quadratic = std::move(diagonalization.eigenvalues[0][f]);
+    field.mobility = std::move(diagonalization.eigenvalues[1][f]);
+    field.quadratic.resize(length, 0);
+    field.mobility.resize(length, 1);
+    DifferentialField &modal = modes_->differential.emplace_back();
+    modal.field = f;
+    modal.rate.resize(length);
+    modal.inverse_mass = std::move(diagonalization.eigenvalues[2][f]);
+    for (size_t k = 0; k < modal.inverse_mass.size(); ++k) {
+      modal.inverse_mass[k] = 1 / modal.inverse_mass[k];
+      field.mobility[k] *= modal.inverse_mass[k];
+    }
+    for (Index k = 0; k < length; ++k)
+      largest_rate_ = std::max(largest_rate_, std::abs(field.mobility[k] * field.quadratic[k]));
+    field.conserves_mean = !system.Declared().forcing && ConservesMean(f);
+    field.stiffness = StiffnessOf(field);
   }
-  for (Index k = 0; k < length; ++k)
-    largest_rate_ = std::max(largest_rate_, std::abs(mobility_[k] * quadratic_[k]));
   MaxOverRanks(Comm(system.Ts()), &largest_rate_, 1);
-  conserves_mean_ = !system.Declared().forcing && ConservesMean();
 }
 
 // It is if the mobility vanishes on every mode of a constant field.
-bool ExactModel::ConservesMean() {
+bool ExactModel::ConservesMean(Index f) {
   Transform &transform = modes_->GetTransform();
   const Scratch ones(system_.Work());
   FFED_CALL(VecSet(ones, 1));
-  ModeTable &spectrum = Field().rate;
-  transform.Forward(1 / transform.Scale(), Inputs(ones)[0], 0, spectrum.data());
+  ModeTable &spectrum = modes_->differential[f].rate;
+  transform.Forward(1 / transform.Scale(), Inputs(ones)[0], f, spectrum.data());
   bool vanishes = true;
   for (Index k = 0; k < modes_->Length(); ++k)
-    vanishes = vanishes && (mobility_[k] == 0 || std::abs(spectrum[k]) < kAbsentMode);
+    vanishes = vanishes && (fields_[f].mobility[k] == 0 || std::abs(spectrum[k]) < kAbsentMode);
   return OnAllRanks(Comm(system_.Ts()), vanishes);
 }
 
-double ExactModel::ChooseShift(Vec y) {
-  const Scratch curvature(system_.Work());
-  declared_.GetPotential().Curvature(y, curvature);
-  std::array range = HighestAndMinusLowest(Inputs(curvature)[0], LocalSize(y));
-  MaxOverRanks(Comm(y), range.data(), 2);
-  const double automatic = kShareOfHighest * range[0] - (1 - kShareOfHighest) * range[1];
-  shift_ = std::isfinite(automatic) ? automatic : 0;
-  wanted_z_ = 0;
-  if (shift_ < 0) LimitGrowth();
-  if (requested_shift_ >= 0) shift_ = requested_shift_;
-  if (frame_->tableau->r == 1) softness_ = Softness(std::max(-range[1], 0.0));
-  return std::max(range[0], range[1]);
+FieldStiffness ExactModel::StiffnessOf(const Field &field) const {
+  const auto [highest, minus_lowest] = HighestAndMinusLowest(field.mobility.data(), modes_->Length(), 1);
+  std::array extremes{highest, minus_lowest,
+                      HighestAndMinusLowest(field.quadratic.data(), modes_->Length(), 1)[0]};
+  MaxOverRanks(Comm(system_.Ts()), extremes.data(), 3);
+  const bool is_local = extremes[0] + extremes[1] <= kAbsentMode * extremes[0];
+  return {0, std::max(extremes[2], 0.0), is_local && declared_.Declared().pointwise ? extremes[0] : 0};
 }
 
-double ExactModel::Softness(double least_curvature) const {
+double ExactModel::ChooseShifts(Vec y) {
+  const Scratch curvature(system_.Work());
+  declared_.GetPotential().Curvature(y, curvature);
+  const Inputs entries(curvature);
+  const Index points = entries.Length() / FieldCount();
+  wanted_z_ = 0;
+  softness_ = 1;
+  double steepest = 0;
+  std::vector<FieldStiffness> stiffnesses;
+  for (Index f = 0; f < FieldCount(); ++f) {
+    std::array range = HighestAndMinusLowest(points > 0 ? entries[0] + f : nullptr, points, FieldCount());
+    MaxOverRanks(Comm(y), range.data(), 2);
+    const double automatic = kShareOfHighest * range[0] - (1 - kShareOfHighest) * range[1];
+    shifts_[f] = std::isfinite(automatic) ? automatic : 0;
+    if (shifts_[f] < 0) LimitGrowth(f);
+    if (requested_shift_ >= 0) shifts_[f] = requested_shift_;
+    if (frame_->tableau->r == 1) softness_ = std::max(softness_, Softness(f, std::max(-range[1], 0.0)));
+    steepest = std::max({steepest, range[0], range[1]});
+    stiffnesses.emplace_back(fields_[f].stiffness).shift = shifts_[f];
+  }
+  gain_.Set(stiffnesses, frame_->h, curvature);
+  return steepest;
+}
+
+double ExactModel::Softness(Index f, double least_curvature) const {
+  const ModeTable &mobility = fields_[f].mobility;
   double softness = 1;
-  for (size_t k = 0; k < mobility_.size(); ++k) {
-    const double base = 2 / frame_->h + std::abs(mobility_[k] * quadratic_[k]);
-    softness = std::max(softness, (base + mobility_[k] * shift_) / (base + mobility_[k] * least_curvature));
+  for (size_t k = 0; k < mobility.size(); ++k) {
+    const double base = 2 / frame_->h + std::abs(mobility[k] * fields_[f].quadratic[k]);
+    softness = std::max(softness, (base + mobility[k] * shifts_[f]) / (base + mobility[k] * least_curvature));
   }
   MaxOverRanks(Comm(system_.Ts()), &softness, 1);
   return softness;
 }
 
 // A negative shift gives unstable modes their growth. It is kept from taking any z below the least.
-void ExactModel::LimitGrowth() {
+void ExactModel::LimitGrowth(Index f) {
   if (!accuracy_.IsAdaptive()) {
-    shift_ = 0;
+    shifts_[f] = 0;
     return;
   }
+  const double *mobility = fields_[f].mobility.data();
+  const double *quadratic = fields_[f].quadratic.data();
+  const double shift = shifts_[f];
   const double least_rate = LeastZ() / frame_->h;
+  const Index length = modes_->Length();
   double least_shift = -kInfinity;
   double growth = 0;
 #pragma omp simd reduction(max : least_shift, growth)
-  for (size_t k = 0; k < mobility_.size(); ++k) {
-    const double bound = mobility_[k] > 0 ? least_rate / mobility_[k] - quadratic_[k] : -kInfinity;
-    const double rate = -mobility_[k] * (quadratic_[k] + shift_);
+  for (Index k = 0; k < length; ++k) {
+    const double bound = mobility[k] > 0 ? least_rate / mobility[k] - quadratic[k] : -kInfinity;
+    const double rate = -mobility[k] * (quadratic[k] + shift);
     least_shift = bound > least_shift ? bound : least_shift;
     growth = rate > growth ? rate : growth;
   }
   std::array extremes{least_shift, growth};
   MaxOverRanks(Comm(system_.Ts()), extremes.data(), 2);
-  shift_ = std::max(shift_, std::min(extremes[0], 0.0));
-  wanted_z_ = -frame_->h * extremes[1];
+  shifts_[f] = std::max(shift, std::min(extremes[0], 0.0));
+  wanted_z_ = std::min(wanted_z_, -frame_->h * extremes[1]);
 }
 
-void ExactModel::SetRates(double shift) {
-  double *rate = Field().rate.data();
+void ExactModel::SetRates(Index f, double shift) {
+  const Field &field = fields_[f];
+  double *rate = modes_->differential[f].rate.data();
   for (Index k = 0, length = modes_->Length(); k < length; ++k)
-    rate[k] = mobility_[k] * (quadratic_[k] + shift);
+    rate[k] = field.mobility[k] * (field.quadratic[k] + shift);
 }
 
-void ExactModel::SetSources() {
+void ExactModel::SetSources(Index f) {
   Transform &transform = modes_->GetTransform();
+  Field &field = fields_[f];
   const Index length = modes_->Length();
   const Index rows = declared_.Declared().forcing ? frame_->tableau->r + 1 : 1;
-  while (static_cast<Index>(sources_.size()) < rows) sources_.emplace_back(length);
-  double *start = sources_[0].data();
-  transform.Forward(-frame_->h, Inputs(frame_->y0)[0], 0, start);
-  for (Index k = 0; k < length; ++k) start[k] *= mobility_[k] * quadratic_[k];
+  while (static_cast<Index>(field.sources.size()) < rows) field.sources.emplace_back(length);
+  double *start = field.sources[0].data();
+  transform.Forward(-frame_->h, Inputs(frame_->y0)[0], f, start);
+  for (Index k = 0; k < length; ++k) start[k] *= field.mobility[k] * field.quadratic[k];
   if (rows == 1) return;
 
   double *forcing = modes_->Spectra<double>(1)[0];
-  const double *inverse_mass = Entries(Field().inverse_mass);
+  const double *inverse_mass = Entries(modes_->differential[f].inverse_mass);
   for (Index i = 0; i < rows; ++i) {
-    transform.Forward(1, Inputs(declared_.Forcing(i))[0], 0, forcing);
+    transform.Forward(1, Inputs(declared_.Forcing(i))[0], f, forcing);
     if (inverse_mass) ScaleModes(length, 1, inverse_mass, forcing);
-    for (Index k = 0; k < length; ++k) sources_[i][k] = (i == 0 ? start[k] : 0) + forcing[k];
+    for (Index k = 0; k < length; ++k) field.sources[i][k] = (i == 0 ? start[k] : 0) + forcing[k];
   }
 }
 
 Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) {
   const PhaseScope phase(Phase::kLinearize);
   frame_ = &frame;
-  const double steepest = ChooseShift(point.y);
-  const double damping_shift = accuracy_.IsAdaptive() ? shift_ : 0;
-  SetRates(damping_shift);
-  if (damped_) {
-    ModeTable &stiffness = Field().force;
-    stiffness.resize(quadratic_.size());
-    for (size_t k = 0; k < stiffness.size(); ++k) stiffness[k] = quadratic_[k] + damping_shift;
-    SetDampingOf(Field());
+  const double steepest = ChooseShifts(point.y);
+  for (Index f = 0; f < FieldCount(); ++f) {
+    const double damping_shift = accuracy_.IsAdaptive() ? shifts_[f] : 0;
+    SetRates(f, damping_shift);
+    if (damped_) {
+      const ModeTable &quadratic = fields_[f].quadratic;
+      ModeTable &stiffness = modes_->differential[f].force;
+      stiffness.resize(quadratic.size());
+      for (size_t k = 0; k < stiffness.size(); ++k) stiffness[k] = quadratic[k] + damping_shift;
+      SetDampingOf(modes_->differential[f]);
+    }
+    if (damping_shift != shifts_[f]) SetRates(f, shifts_[f]);
+    SetSources(f);
   }
-  if (damping_shift != shift_) SetRates(shift_);
-  SetSources();
   ChoosePrecision(point.y, guess, steepest);
   return Status::kOk;
 }
 
-Modes ExactModel::GradientModes(double gradient_unit, double step_unit) {
-  return {modes_->Length(),           frame_->h,
-          Field().rate.data(),        mobility_.data(),
-          -frame_->h * gradient_unit, 1 / (modes_->GetTransform().Scale() * step_unit)};
+Modes ExactModel::GradientModes(Index f, double gradient_unit, double step_unit) {
+  return {modes_->Length(),
+          frame_->h,
+          modes_->differential[f].rate.data(),
+          fields_[f].mobility.data(),
+          -frame_->h * gradient_unit,
+          1 / (modes_->GetTransform().Scale() * step_unit)};
 }
 
 // The fused kernel transforms the whole gradient, not a residual that vanishes, so its rounding stays.
-// Where most of the field is unstable, that rounding would seed modes that the solution lacks.
+// Where most of a field is unstable, that rounding would seed modes that the solution lacks.
 void ExactModel::ChoosePrecision(Vec y, Vec guess, double steepest) {
   gradient_unit_ = step_unit_ = 0;
-  if (!accuracy_.IsAdaptive() || accuracy_.Scaling() || shift_ < 0) return;
+  if (!accuracy_.IsAdaptive() || accuracy_.Scaling() || *std::min_element(shifts_.begin(), shifts_.end()) < 0)
+    return;
   const Scratch at_point(system_.Work());
   declared_.GetPotential().Gradient(y, at_point);
   const double step = Norm(guess);
   const double gradient = Norm(at_point) + 2 * steepest * step;
-  const double rounding = kSingleRounding * (step + TypicalGain(GradientModes(1, 1)) * gradient);
+  double gain = 0;
+  for (Index f = 0; f < FieldCount(); ++f) gain = std::max(gain, TypicalGain(GradientModes(f, 1, 1)));
+  const double rounding = kSingleRounding * (step + gain * gradient);
   if (step > 0 && gradient > 0 && kRoundingMargin * rounding <= accuracy_.Allowed(step)) {
     gradient_unit_ = gradient;
     step_unit_ = step;
@@ -191,38 +242,60 @@ void ExactModel::ChoosePrecision(Vec y, Vec guess, double steepest) {
 
 Matrix ExactModel::ShiftRows(Index first, Index rows) const {
   const Tableau &tableau = *frame_->tableau;
-  return Matrix(rows, 1).Beside(-shift_ * tableau.moments.Block(first, 1, rows, tableau.r));
+  return Matrix(rows, 1).Beside(-1.0 * tableau.moments.Block(first, 1, rows, tableau.r));
 }
 
 template <typename Real>
-void ExactModel::SolveLinearPart(const Inputs &d, const Outputs &values, double gradient_unit,
+void ExactModel::SolveLinearPart(const Outputs &values, const double *const *addends, double gradient_unit,
                                  double step_unit) {
-  Transform &transform = modes_->GetTransform();
+  Transform &transform = plane_transform_ ? *plane_transform_ : modes_->GetTransform();
   const Index r = frame_->tableau->r;
   Real *const *spectra = modes_->Spectra<Real>(r);
-  std::array<const double *, kMostStages> sources{};
-  const Index source_count = std::min(r, static_cast<Index>(sources_.size()));
-  for (Index i = 0; i < source_count; ++i) sources[i] = sources_[i].data();
-  for (Index i = 0; i < r; ++i) transform.Forward(1 / gradient_unit, values[i], 0, spectra[i]);
-  SolveModes(r, GradientModes(gradient_unit, step_unit), Entries(Field().damping), sources.data(),
-             source_count, spectra);
-  for (Index i = 0; i < r; ++i) transform.Inverse(spectra[i], -step_unit, d[i], values[i], 0);
+  for (Index f = 0; f < FieldCount(); ++f) {
+    const Index plane = f * values.Length() / FieldCount();
+    std::array<const double *, kMostStages> sources{};
+    const Index source_count = std::min(r, static_cast<Index>(fields_[f].sources.size()));
+    for (Index i = 0; i < source_count; ++i) sources[i] = fields_[f].sources[i].data();
+    for (Index i = 0; i < r; ++i) transform.Forward(1 / gradient_unit, values[i] + plane, 0, spectra[i]);
+    SolveModes(r, GradientModes(f, gradient_unit, step_unit), Entries(modes_->differential[f].damping),
+               sources.data(), source_count, spectra);
+    for (Index i = 0; i < r; ++i)
+      transform.Inverse(spectra[i], -step_unit, addends ? addends[i] : nullptr, values[i] + plane, 0);
+  }
+}
+
+void ExactModel::CorrectInPlanes(Vec d, Finesse finesse, const Outputs &values,
+                                 const double *const *addends) {
+  const Index r = frame_->tableau->r;
+  {
+    const PhaseScope phase(Phase::kResidual);
+    const StepFrame frame = FrameFor(*frame_, finesse);
+    declared_.GetPotential().Project(frame, d, frame.tableau->projection.Top(r), ShiftRows(0, r), shifts_,
+                                     Potential::Layout::kPlanes, values.Data());
+  }
+  const PhaseScope phase(Phase::kPrecondition);
+  if (step_unit_ > 0 && finesse != Finesse::kSmooth) {
+    SolveLinearPart<float>(values, addends, gradient_unit_, step_unit_);
+  } else {
+    SolveLinearPart<double>(values, addends, 1, 1);
+  }
 }
 
 void ExactModel::Correct(Vec d, Finesse finesse, Vec correction) {
   const Index r = frame_->tableau->r;
+  const Inputs iterate(d, r);
   const Outputs out(correction, r);
-  {
-    const PhaseScope phase(Phase::kResidual);
-    const StepFrame frame = FrameFor(*frame_, finesse);
-    declared_.GetPotential().Project(frame, d, frame.tableau->projection.Top(r), ShiftRows(0, r), out.Data());
-  }
-  const PhaseScope phase(Phase::kPrecondition);
-  if (step_unit_ > 0 && finesse != Finesse::kSmooth) {
-    SolveLinearPart<float>(Inputs(d, r), out, gradient_unit_, step_unit_);
+  if (FieldCount() == 1) {
+    CorrectInPlanes(d, finesse, out, iterate.Data());
   } else {
-    SolveLinearPart<double>(Inputs(d, r), out, 1, 1);
+    std::array<std::optional<Scratch>, kMostStages> room;
+    Outputs planes;
+    for (Index i = 0; i < r; ++i) planes.Add(room[i].emplace(system_.Work()));
+    CorrectInPlanes(d, finesse, planes, nullptr);
+    const Index points = out.Length() / FieldCount();
+    for (Index i = 0; i < r; ++i) FromPlanes(FieldCount(), points, planes[i], points, iterate[i], out[i]);
   }
+  gain_.Apply(out, r);
 }
 
 template <typename Real>
@@ -231,11 +304,14 @@ void ExactModel::FilterGradient(Vec gradient, const FilteredDefect &filtered, do
   Transform &transform = modes_->GetTransform();
   const Index r = frame_->tableau->r;
   Real *const *spectra = modes_->Spectra<Real>(2);
-  transform.Forward(1 / gradient_unit, Inputs(gradient)[0], 0, spectra[0]);
-  FilterModes(r, GradientModes(gradient_unit, step_unit), sources_.size() > 1 ? sources_[r].data() : nullptr,
-              false, spectra[0], spectra[1]);
-  transform.Inverse(spectra[0], -step_unit, nullptr, Outputs(filtered.smooth)[0], 0);
-  transform.Inverse(spectra[1], -step_unit, nullptr, Outputs(filtered.stiff)[0], 0);
+  for (Index f = 0; f < FieldCount(); ++f) {
+    const std::vector<ModeTable> &sources = fields_[f].sources;
+    transform.Forward(1 / gradient_unit, Inputs(gradient)[0], f, spectra[0]);
+    FilterModes(r, GradientModes(f, gradient_unit, step_unit),
+                sources.size() > 1 ? sources[r].data() : nullptr, false, spectra[0], spectra[1]);
+    transform.Inverse(spectra[0], -step_unit, nullptr, Outputs(filtered.smooth)[0], f);
+    transform.Inverse(spectra[1], -step_unit, nullptr, Outputs(filtered.stiff)[0], f);
+  }
 }
 
 void ExactModel::Estimate(Vec d, const FilteredDefect &filtered) {
@@ -244,7 +320,8 @@ void ExactModel::Estimate(Vec d, const FilteredDefect &filtered) {
   const Scratch gradient(system_.Work());
   // Under EFFED the damping term has already accounted for the linear part.
   declared_.GetPotential().Project(*frame_, d, tableau.projection.Row(r),
-                                   damped_ ? ShiftRows(r, 1) : Matrix(1, r + 1), Outputs(gradient).Data());
+                                   damped_ ? ShiftRows(r, 1) : Matrix(1, r + 1), shifts_,
+                                   Potential::Layout::kAsState, Outputs(gradient).Data());
   if (!damped_) {
     EvaluateRow(tableau.moments.Row(r), *frame_, d, filtered.smooth);
     declared_.GetPotential().AddQuadratic(filtered.smooth, gradient);
@@ -254,16 +331,23 @@ void ExactModel::Estimate(Vec d, const FilteredDefect &filtered) {
   } else {
     FilterGradient<double>(gradient, filtered, 1, 1);
   }
+  gain_.Apply(Outputs(filtered.stiff), 1);
   if (filtered.roughness) SmoothRoughness(filtered.roughness);
 }
 
 // Transforms and mixing in single precision leave a trace in the mean.
 void ExactModel::Conserve(Vec d, Vec y1) {
-  if (!conserves_mean_) return;
+  if (std::none_of(fields_.begin(), fields_.end(), [](const Field &field) { return field.conserves_mean; }))
+    return;
+  const Index count = FieldCount();
   const Inputs change(d, frame_->tableau->r);
-  double drift = Sum(change[0], change.Length());
-  SumOverRanks(Comm(d), &drift, 1);
-  FFED_CALL(VecShift(y1, -drift / static_cast<double>(GlobalSize(y1))));
+  const std::vector<double> drifts = FieldSums(Comm(d), change[0], change.Length(), count);
+  const double points = static_cast<double>(GlobalSize(y1)) / static_cast<double>(count);
+  const Outputs entries(y1);
+  for (Index f = 0; f < count; ++f) {
+    for (Index i = f; fields_[f].conserves_mean && i < entries.Length(); i += count)
+      entries[0][i] -= drifts[f] / points;
+  }
 }
 
 // Nothing is assembled here, so the stencil is taken to be the Laplacian's, or its square's.
@@ -281,8 +365,10 @@ Forecast ExactModel::Predict(const Workload &load, double /*h*/) const {
 
 void ExactModel::View(PetscViewer viewer) const {
   if (!frame_) return;
-  FFED_CALL(PetscViewerASCIIPrintf(viewer, "FFT path in use, so no KSP or MFN; last stabilising shift %g\n",
-                                   shift_));
+  std::ostringstream shifts;
+  for (Index f = 0; f < FieldCount(); ++f) shifts << (f > 0 ? ", " : "") << shifts_[f];
+  FFED_CALL(PetscViewerASCIIPrintf(viewer, "FFT path in use, so no KSP or MFN; last stabilising shift %s\n",
+                                   shifts.str().c_str()));
 }
 
 }  // namespace ffed

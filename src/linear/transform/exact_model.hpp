@@ -1,6 +1,6 @@
-// The transform model of a declared system whose A, K and M a transform diagonalises. A shift S stands
-// for the Hessian of V, and nothing else is approximate. So the linear terms need never be formed on the
-// grid: the fused kernel solves, mode by mode,
+// The transform model of a declared system whose A, K and M a transform diagonalises. A shift S for each
+// field stands for the Hessian of V, and nothing else is approximate. So the linear terms need never be
+// formed on the grid: the fused kernel solves, mode by mode,
 //
 //   (I + z X + rho(z) e e') d = -h (K/M) (A y0 e_0 + P(grad V(p) - S (p - y0))),   z = h (K/M) (A + S).
 //
@@ -8,7 +8,10 @@
 // is that of the method as defined.
 #pragma once
 
+#include <petscdmda.h>
+
 #include "linear/transform/diagonalization.hpp"
+#include "linear/transform/local_gain.hpp"
 #include "linear/transform/transform_model.hpp"
 #include "system/declared/gradient_system.hpp"
 
@@ -19,8 +22,8 @@ class ExactModel : public TransformModel, FusedKernel {
   // Null unless a transform does diagonalise the operators. A negative shift asks for an automatic one.
   static std::unique_ptr<ExactModel> Create(GradientSystem &system, const GridShape &grid,
                                             const Accuracy &accuracy, bool damped, double shift);
-  ExactModel(GradientSystem &system, const Accuracy &accuracy, bool damped, double shift,
-             Diagonalization diagonalization);
+  ExactModel(GradientSystem &system, const GridShape &grid, const Accuracy &accuracy, bool damped,
+             double shift, Diagonalization diagonalization);
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
   Linearization *Truth() override { return nullptr; }
@@ -34,38 +37,51 @@ class ExactModel : public TransformModel, FusedKernel {
   void Estimate(Vec d, const FilteredDefect &filtered) override;
   void Conserve(Vec d, Vec y1) override;
 
-  DifferentialField &Field() { return modes_->differential[0]; }
-  bool ConservesMean();
+  // What is kept of one field, beside its DifferentialField.
+  struct Field {
+    ModeTable quadratic;  // A
+    ModeTable mobility;   // K / M
+    // The spectra of what does not depend on d in each row: A y0 in the first, and any forcing in all.
+    std::vector<ModeTable> sources;
+    bool conserves_mean = false;
+    FieldStiffness stiffness{};
+  };
+
+  Index FieldCount() const { return static_cast<Index>(fields_.size()); }
+  bool ConservesMean(Index f);
+  FieldStiffness StiffnessOf(const Field &field) const;
   // Gives the largest size of V''.
-  double ChooseShift(Vec y);
-  void LimitGrowth();
+  double ChooseShifts(Vec y);
+  void LimitGrowth(Index f);
   // On the mode where it is greatest.
-  double Softness(double least_curvature) const;
-  void SetRates(double shift);
-  void SetSources();
+  double Softness(Index f, double least_curvature) const;
+  void SetRates(Index f, double shift);
+  void SetSources(Index f);
   void ChoosePrecision(Vec y, Vec guess, double steepest);
   // Takes the spectrum of a gradient, in multiples of gradient_unit, to that of d in those of step_unit.
-  Modes GradientModes(double gradient_unit, double step_unit);
-  // values holds the projected gradient, and then the correction to d.
+  Modes GradientModes(Index f, double gradient_unit, double step_unit);
+  // values holds the projected gradient in planes, and then minus the solution, plus any addend.
   template <typename Real>
-  void SolveLinearPart(const Inputs &d, const Outputs &values, double gradient_unit, double step_unit);
+  void SolveLinearPart(const Outputs &values, const double *const *addends, double gradient_unit,
+                       double step_unit);
+  void CorrectInPlanes(Vec d, Finesse finesse, const Outputs &values, const double *const *addends);
   template <typename Real>
   void FilterGradient(Vec gradient, const FilteredDefect &filtered, double gradient_unit, double step_unit);
-  // Rows that take (y0, d) to coefficients of -S (p - y0).
+  // Rows that take (y0, d) to coefficients of -(p - y0), which the shifts multiply.
   Matrix ShiftRows(Index first, Index rows) const;
 
   GradientSystem &declared_;
   double requested_shift_;
-  double shift_ = 0;
+  std::vector<Field> fields_;
+  std::vector<double> shifts_;
+  // With several fields, a transform of one plane. It reads far less memory than one of interleaved fields.
+  Owned<DM, DMDestroy> plane_grid_;
+  std::unique_ptr<Transform> plane_transform_;
   // The sizes that bring single-precision spectra to order 1; both 0 in double precision.
   double gradient_unit_ = 0;
   double step_unit_ = 0;
-  ModeTable quadratic_;  // A
-  ModeTable mobility_;   // K / M
-  // The spectra of what does not depend on d in each row: A y0 in the first, and any forcing in all.
-  std::vector<ModeTable> sources_;
   double largest_rate_ = 0;
-  bool conserves_mean_ = false;
+  LocalGain gain_;
 };
 
 }  // namespace ffed

@@ -21,6 +21,7 @@ struct GridShape {
       }
     }
   }
+  Index LocalEntries() const { return count[0] * count[1] * count[2] * fields; }
   double Points() const { return static_cast<double>(size[0] * size[1] * size[2]); }
 
   DM dm;
@@ -32,6 +33,8 @@ struct GridShape {
   Point first;  // of this rank's points
   Point count;
 };
+
+GridShape ShapeOfDmda(DM da);
 
 // The first DMDA with the layout of state: on the TS, on state itself, on the TS's Jacobian, or on one
 // of the matrices, which may be null.

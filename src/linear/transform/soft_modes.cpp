@@ -64,50 +64,40 @@ class SmoothSymbol {
   std::vector<std::pair<GridShape::Point, double>> terms_;
 };
 
-std::array<double, 3> AnglesOf(const std::vector<SpectrumAxis> &axes, Index entry) {
-  std::array<double, 3> angles{};
-  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
-    const auto count = static_cast<Index>(axis->angles.size());
-    angles[axis->grid_axis] = axis->angles[entry % count];
-    entry /= count;
-  }
-  return angles;
-}
-
 }  // namespace
 
-void RefineSoftModes(const GridShape &grid, const Transform &transform, Mat matrix, double largest, Vec model,
+void RefineSoftModes(const DiagonalOperator &op,
+                     const std::function<Buffer<double>(const ModeFilter &)> &read, double largest,
                      Buffer<double> &eigenvalues) {
+  if (largest == 0) return;
   const double rounding = kNullEigenvalue * largest;
+  const auto is_soft = [&](Index i) { return std::abs(eigenvalues[i]) <= kSoftEigenvalue * largest; };
   std::vector<std::pair<Index, std::array<double, 3>>> soft;
-  for (Index i = 0; i < transform.Length(); ++i) {
-    if (!(std::abs(eigenvalues[i]) <= kSoftEigenvalue * largest)) continue;
-    const std::array<double, 3> angles = AnglesOf(transform.Axes(), i);
+  for (Index i = 0; i < op.transform.Length(); ++i) {
+    if (!is_soft(i)) continue;
+    const std::array<double, 3> angles = op.transform.AnglesOf(i);
     if (angles != std::array<double, 3>{}) {
       soft.emplace_back(i, angles);
     } else if (std::abs(eigenvalues[i]) <= rounding) {
       eigenvalues[i] = 0;
     }
   }
-  if (OnAllRanks(Comm(model), soft.empty())) return;
+  if (OnAllRanks(Comm(op.model), soft.empty())) return;
 
-  Workspace workspace(model);
-  const auto multiply = [&](Vec v, Vec product) { FFED_CALL(MatMult(matrix, v, product)); };
-  const SmoothSymbol symbol(
-      Lattice(grid, kSoftReach, Lattice::Density::kOneImpulse).Probe(multiply, 0, workspace)[0],
-      grid.dimension);
-  // An operator that reaches further, such as a spectral one, keeps the values that were read.
+  Workspace workspace(op.model);
+  const auto multiply = [&](Vec v, Vec product) { FFED_CALL(MatMult(op.matrix, v, product)); };
+  const SmoothSymbol symbol(Lattice(op.grid, kSoftReach, Lattice::Density::kOneImpulse)
+                                .Probe(multiply, op.field, workspace)[op.field],
+                            op.grid.dimension);
   const bool agrees = std::all_of(soft.begin(), soft.end(), [&](const auto &mode) {
     return std::abs(symbol(mode.second) - eigenvalues[mode.first]) <= rounding;
   });
-  const bool has_stencil = OnAllRanks(Comm(model), agrees);
-  for (const auto &[i, angles] : soft) {
-    if (has_stencil) {
-      eigenvalues[i] = symbol(angles);
-    } else if (eigenvalues[i] < 0 && eigenvalues[i] >= -rounding) {
-      eigenvalues[i] = 0;
-    }
+  if (OnAllRanks(Comm(op.model), agrees)) {
+    for (const auto &[i, angles] : soft) eigenvalues[i] = symbol(angles);
+    return;
   }
+  const Buffer<double> alone = read(is_soft);
+  for (const auto &[i, angles] : soft) eigenvalues[i] = alone[i] < 0 && alone[i] >= -rounding ? 0 : alone[i];
 }
 
 }  // namespace ffed

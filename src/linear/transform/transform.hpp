@@ -5,6 +5,7 @@
 // is periodic, g need only be even under a joint change of sign. A mode may have more than one entry.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -32,6 +33,16 @@ class Transform {
   virtual Index Length() const = 0;
   // One for each grid axis, slowest first. The product of their sizes is Length().
   virtual const std::vector<SpectrumAxis> &Axes() const = 0;
+  // Of one entry, x first.
+  std::array<double, 3> AnglesOf(Index entry) const {
+    std::array<double, 3> angles{};
+    for (auto axis = Axes().rbegin(); axis != Axes().rend(); ++axis) {
+      const auto count = static_cast<Index>(axis->angles.size());
+      angles[axis->grid_axis] = axis->angles[entry % count];
+      entry /= count;
+    }
+    return angles;
+  }
   // Whether entry i and the one before it make one complex coefficient.
   virtual bool IsImaginaryPart(Index i) const = 0;
   // Inverse() after Forward() multiplies by this.

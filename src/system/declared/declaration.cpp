@@ -44,6 +44,11 @@ void StateMatrix::Apply(TS ts, Vec y, Vec v, Vec product) {
 }
 
 void Declaration::CheckSizes(Vec state) const {
+  const PetscInt block = Fetch(VecGetBlockSize, state);
+  FFED_REQUIRE(pointwise.fields == 1 || pointwise.fields == block, Comm(state), PETSC_ERR_ARG_SIZ,
+               "The density has %td fields, but the state has the block size %" PetscInt_FMT
+               "; set that with the DM or VecSetBlockSize()",
+               pointwise.fields, block);
   CheckSize("matrix A", quadratic, state);
   CheckSize("Hessian", hessian.matrix, state);
   CheckSize(mass.Varies() ? "metric" : "mass matrix", mass.matrix, state);

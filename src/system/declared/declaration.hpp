@@ -3,6 +3,7 @@
 
 #include "ffed/ffed.h"
 #include "support/handle.hpp"
+#include "system/declared/density.hpp"
 
 namespace ffed {
 
@@ -39,14 +40,14 @@ struct DiscGradFormulation {
 
 struct Declaration {
   bool HasPotential() const { return pointwise || gradient; }
-  // Stops with an error unless every matrix acts on vectors like state.
+  // Stops with an error unless every matrix and the density act on vectors like state.
   void CheckSizes(Vec state) const;
 
   bool is_gradient_system = false;
   OwnedMat quadratic;  // A
   Callback<TSFFEDEnergyFn> potential;
   Callback<TSFFEDGradientFn> gradient;
-  Callback<TSFFEDPointwiseFn> pointwise;
+  Density pointwise;
   StateMatrix hessian;
   StateMatrix mass;
   StateMatrix mobility;

@@ -1,7 +1,7 @@
 #include "system/declared/gradient_check.hpp"
 
 #include "support/matrices.hpp"
-#include "system/declared/potential.hpp"
+#include "system/declared/hessian.hpp"
 
 namespace ffed {
 namespace {
@@ -83,7 +83,7 @@ void CheckGradient(TS ts, Declaration &declaration, Vec y) {
   if (!declaration.HasPotential()) return;
   report("gradient against potential", "The gradient does not match the potential",
          GradientMismatch(potential, y, work), 1e-5);
-  if (declaration.pointwise || declaration.hessian.matrix) {
+  if (declaration.pointwise ? declaration.pointwise.hessian != nullptr : declaration.hessian.Varies()) {
     report("Hessian against gradient", "The Hessian does not match the gradient",
            HessianMismatch(potential, hessian, y, work), 1e-4);
   }

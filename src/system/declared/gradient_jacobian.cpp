@@ -59,7 +59,7 @@ Mat GradientJacobian::Assemble(double shift) {
     const bool assembled_hessian = with_hessian_ && HasAssembledHessian(declaration_);
     Vec diagonal = assembled_hessian ? hessian_.Diagonal() : nullptr;
     jacobian_ = stiffness_.Update({{1, with_quadratic_ ? declaration_.quadratic.Get() : nullptr},
-                                   {1, assembled_hessian ? hessian_.Declared() : nullptr}},
+                                   {1, assembled_hessian ? hessian_.Entries() : nullptr}},
                                   diagonal ? 1 : 0, diagonal ? diagonal : ones);
     if (declaration_.mobility.matrix)
       jacobian_ = product_.Update(declaration_.mobility.At(ts_, y_), jacobian_);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "support/matrices.hpp"
-#include "system/declared/potential.hpp"
+#include "system/declared/hessian.hpp"
 
 namespace ffed {
 

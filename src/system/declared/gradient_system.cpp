@@ -55,8 +55,8 @@ void GradientSystem::BeginStep(const StepFrame &frame) {
 
 void GradientSystem::ProjectChemicalPotential(const StepFrame &frame, Vec d, Vec force, Index count) {
   const Tableau &tableau = *frame.tableau;
-  potential_.Project(frame, d, tableau.projection.Top(count), Matrix(count, tableau.r + 1),
-                     Outputs().Add(chemical_, count).Data());
+  potential_.Project(frame, d, tableau.projection.Top(count), Matrix(count, tableau.r + 1), {0},
+                     Potential::Layout::kAsState, Outputs().Add(chemical_, count).Data());
   for (Index i = 0; declaration_.quadratic && i < count; ++i) {
     EvaluateRow(tableau.moments.Row(i), frame, d, work_[0]);
     potential_.AddQuadratic(work_[0], chemical_[i]);

@@ -16,6 +16,7 @@ class GradientSystem : public System {
   enum Terms : unsigned { kInertia = 1, kLinear = 2, kNonlinear = 4, kAll = 7 };
   void Evaluate(unsigned terms, double t, Vec y, Vec ydot, Vec f);
 
+  Index Fields() const override { return std::max(declaration_.pointwise.fields, System::Fields()); }
   void Implicit(double t, Vec y, Vec ydot, Vec f) override { Evaluate(kAll, t, y, ydot, f); }
   void Sample(double t, Vec y, Vec ydot, Vec f) override;
   void BeginStep(const StepFrame &frame) override;

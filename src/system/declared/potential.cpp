@@ -1,24 +1,25 @@
 #include "system/declared/potential.hpp"
 
+#include "system/declared/density_hessian.hpp"
+
 namespace ffed {
 
-void Potential::Pointwise(int derivative, Vec y, Vec result) const {
-  const Inputs in(y);
-  const Outputs out(result);
-  FFED_CALL(declaration_.pointwise.function(derivative, 0, static_cast<PetscInt>(in.Length()), in[0], out[0],
-                                            declaration_.pointwise.context));
+namespace {
+
+FFED_VECTORIZED void ScalePlanes(const std::vector<double> &factors, Index count, double *planes) {
+  for (const double factor : factors) {
+    for (Index k = 0; k < count; ++k) planes[k] *= factor;
+    planes += count;
+  }
 }
 
+}  // namespace
+
 double Potential::Value(Vec y) {
+  if (declaration_.pointwise) return declaration_.pointwise.Total(y, work_[0]);
   double value = 0;
-  if (declaration_.pointwise) {
-    Pointwise(0, y, work_[0]);
-    const Inputs terms(work_[0]);
-    value = Sum(terms[0], terms.Length());
-    SumOverRanks(Comm(y), &value, 1);
-  } else if (declaration_.potential) {
+  if (declaration_.potential)
     FFED_CALL(declaration_.potential.function(ts_, y, &value, declaration_.potential.context));
-  }
   return value;
 }
 
@@ -31,7 +32,7 @@ double Potential::Energy(Vec y) {
 
 void Potential::Gradient(Vec y, Vec gradient) {
   if (declaration_.pointwise) {
-    Pointwise(1, y, gradient);
+    declaration_.pointwise.Gradient(y, gradient);
   } else if (declaration_.gradient) {
     FFED_CALL(declaration_.gradient.function(ts_, y, gradient, declaration_.gradient.context));
   } else {
@@ -46,7 +47,7 @@ void Potential::AddQuadratic(Vec v, Vec out) {
 }
 
 void Potential::Curvature(Vec y, Vec curvature) {
-  if (declaration_.pointwise) return Pointwise(2, y, curvature);
+  if (declaration_.pointwise) return SetHessianDiagonal(declaration_.pointwise, y, 0, curvature);
   const double step = kDifferenceStep * TypicalSize(y);
   FFED_CALL(VecCopy(y, work_[0]));
   FFED_CALL(VecShift(work_[0], step));
@@ -56,65 +57,61 @@ void Potential::Curvature(Vec y, Vec curvature) {
 }
 
 void Potential::Project(const StepFrame &frame, Vec d, const Matrix &weights, const Matrix &linear,
-                        double *const *out) {
+                        const std::vector<double> &factors, Layout layout, double *const *out) {
+  if (declaration_.pointwise) return ProjectDensity(frame, d, weights, linear, factors, layout, out);
   const Tableau &tableau = *frame.tableau;
   const Index length = LocalSize(frame.y0);
-  if (!declaration_.pointwise) {
-    Combine(linear, Inputs(frame.y0).Add(d, tableau.r).Data(), out, length);
-    for (Index k = 0; declaration_.gradient && k < tableau.q; ++k) {
-      EvaluateRow(tableau.stages.Row(k), frame, d, work_[0]);
-      Gradient(work_[0], work_[1]);
-      Combine(weights.Block(0, k, weights.Rows(), 1), Inputs(work_[1]).Data(), out, length, Mode::kAdd);
-    }
-    return;
+  Combine(factors[0] * linear, Inputs(frame.y0).Add(d, tableau.r).Data(), out, length);
+  for (Index k = 0; declaration_.gradient && k < tableau.q; ++k) {
+    EvaluateRow(tableau.stages.Row(k), frame, d, work_[0]);
+    Gradient(work_[0], work_[1]);
+    Combine(weights.Block(0, k, weights.Rows(), 1), Inputs(work_[1]).Data(), out, length, Mode::kAdd);
   }
+}
 
-  // One pass over memory: the stages and gradients of a tile never leave the cache.
+// One pass over memory: the stages and gradients of a tile never leave the cache. Each gradient lands in the
+// slot that the stage before it has just left.
+void Potential::ProjectDensity(const StepFrame &frame, Vec d, const Matrix &weights, const Matrix &linear,
+                               const std::vector<double> &factors, Layout layout, double *const *out) {
+  const Tableau &tableau = *frame.tableau;
+  const Density &density = declaration_.pointwise;
+  const Index fields = density.fields;
+  const Index tile = density.PointsInTile();
+  const Index rows = weights.Rows();
   Inputs state(frame.y0);
   state.Add(d, tableau.r);
-  tiles_.resize((tableau.q + 1) * kTile);
-  const Matrix coefficients = weights.Beside(linear);
+  const Index points = state.Length() / fields;
+  const Matrix coefficients = weights.Beside((fields > 1 ? 1 : factors[0]) * linear);
+
+  // The stages and a spare slot. Several fields also need the state and the results, in planes.
+  const Index first_state = tableau.q + 1;
+  const Index first_result = first_state + tableau.r + 1;
+  tiles_.resize((first_result + rows) * tile * fields);
+  const auto slot = [&](Index k) { return tiles_.data() + k * tile * fields; };
   std::array<const double *, Inputs::kCapacity> sources{};
   std::array<double *, Inputs::kCapacity> stages{};
   std::array<double *, Inputs::kCapacity> targets{};
   for (Index k = 0; k < tableau.q; ++k) {
-    sources[k] = tiles_.data() + k * kTile;
-    stages[k] = tiles_.data() + (k + 1) * kTile;
+    sources[k] = slot(k);
+    stages[k] = slot(k + 1);
   }
-  for (Index start = 0; start < length; start += kTile) {
-    const Index size = std::min(kTile, length - start);
-    for (Index j = 0; j <= tableau.r; ++j) sources[tableau.q + j] = state[j] + start;
-    for (Index i = 0; i < weights.Rows(); ++i) targets[i] = out[i] + start;
-    Combine(tableau.stages, &sources[tableau.q], stages.data(), size);
-    for (Index k = 0; k < tableau.q; ++k) {
-      FFED_CALL(declaration_.pointwise.function(1, static_cast<PetscInt>(start), static_cast<PetscInt>(size),
-                                                stages[k], stages[k] - kTile,
-                                                declaration_.pointwise.context));
+  for (Index first = 0; first < points; first += tile) {
+    const Index count = std::min(tile, points - first);
+    for (Index j = 0; j <= tableau.r; ++j) {
+      if (fields > 1) ToPlanes(fields, count, state[j] + first * fields, slot(first_state + j));
+      sources[tableau.q + j] = fields > 1 ? slot(first_state + j) : state[j] + first;
     }
-    Combine(coefficients, sources.data(), targets.data(), size);
-  }
-}
-
-void Hessian::Freeze(Vec y, double scale) {
-  y_ = y;
-  scale_ = scale;
-  if (declaration_.pointwise) {
-    potential_.Curvature(y, work_[0]);
-  } else if (!declaration_.hessian.matrix) {
-    potential_.Gradient(y, work_[0]);
-  }
-}
-
-void Hessian::Apply(Vec v, Vec product) {
-  if (Diagonal()) {
-    FFED_CALL(VecPointwiseMult(product, Diagonal(), v));
-  } else if (declaration_.hessian.matrix) {
-    FFED_CALL(MatMult(Declared(), v, product));
-  } else {
-    const double step = kDifferenceStep * scale_ / TypicalSize(v);
-    FFED_CALL(VecWAXPY(work_[1], step, v, y_));
-    potential_.Gradient(work_[1], product);
-    FFED_CALL(VecAXPBY(product, -1 / step, 1 / step, work_[0]));
+    for (Index i = 0; i < rows; ++i) targets[i] = fields > 1 ? slot(first_result + i) : out[i] + first;
+    Combine(tableau.stages, &sources[tableau.q], stages.data(), count * fields);
+    for (Index k = 0; k < tableau.q; ++k) density.Evaluate(1, first, count, stages[k], slot(k));
+    for (Index j = 0; fields > 1 && j <= tableau.r; ++j) ScalePlanes(factors, count, slot(first_state + j));
+    Combine(coefficients, sources.data(), targets.data(), count * fields);
+    for (Index i = 0; fields > 1 && i < rows; ++i) {
+      if (layout == Layout::kAsState)
+        FromPlanes(fields, count, targets[i], count, nullptr, out[i] + first * fields);
+      for (Index f = 0; layout == Layout::kPlanes && f < fields; ++f)
+        std::copy_n(targets[i] + f * count, count, out[i] + f * points + first);
+    }
   }
 }
 

@@ -1,0 +1,30 @@
+// A pointwise factor on what the exact model solves for.
+//
+// One shift stands for a curvature that may vary by more than the stiffest mode of A is worth, as on the
+// coarse grids of grain growth. The model is then far too stiff on the interfaces, which are what moves.
+// Where the mobility is local, a ratio of diagonals makes up for part of that. It changes the iteration and
+// not its limit.
+#pragma once
+
+#include "support/vectors.hpp"
+
+namespace ffed {
+
+struct FieldStiffness {
+  double shift;
+  double largest_quadratic;  // of A's eigenvalues
+  double mobility;           // 0 unless it is the same for all modes
+};
+
+class LocalGain {
+ public:
+  // curvature is the diagonal of the Hessian of V.
+  void Set(const std::vector<FieldStiffness> &fields, double h, Vec curvature);
+  // To each of count states.
+  void Apply(const Outputs &states, Index count) const;
+
+ private:
+  Buffer<float> factors_;  // empty where all would be near 1
+};
+
+}  // namespace ffed

@@ -1,0 +1,20 @@
+// A matrix that multiplies each wave on a grid by a function of its wave vector.
+#pragma once
+
+#include <functional>
+
+#include "linear/transform/operators/box.hpp"
+
+namespace ffed {
+
+using WaveVector = std::array<double, 3>;
+using Symbol = std::function<double(Index field, const WaveVector &k)>;
+
+// Stops with an error unless the symbol is finite and even.
+OwnedMat CreateSymbolMatrix(const Box &box, const Symbol &symbol);
+
+// Stops with an error if the matrix came from a symbol and, with any shift and scaling since, is negative at
+// some wave.
+void RefuseNegativeSymbol(Mat matrix, const char *name);
+
+}  // namespace ffed
