@@ -27,13 +27,14 @@ add_library(ffed_examples_common STATIC
   common/snapshots.cpp
   common/space.cpp
   common/spinodal.cpp
-  common/text.cpp)
+  common/text.cpp
+  common/thermal_noise.cpp)
 target_compile_features(ffed_examples_common PUBLIC cxx_std_17)
 target_include_directories(ffed_examples_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ffed_examples_common PUBLIC ffed::ffed PRIVATE ${CMAKE_DL_LIBS})
 
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem wind_oscillation)
+foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem ostwald_ripening phase_field_crystal wind_oscillation)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE ffed_examples_common)
   set_target_properties(${program} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)

@@ -100,7 +100,7 @@ PetscErrorCode Solve() {
   PotentialWithWalls V;
   PetscCall(grid.CreateLaplacian(problem.kappa, A.Out()));
   if (problem.mobility != 1) PetscCall(grid.CreateScaledIdentity(problem.mobility, K.Out()));
-  PetscCall(V.Create(grid, problem.potential, problem.kappa,
+  PetscCall(V.Create(grid, problem.potential, problem.kappa, A,
                      {problem.wall_values.front(), problem.wall_values.back()}));
 
   Simulation simulation;
@@ -110,6 +110,11 @@ PetscErrorCode Solve() {
   PetscCall(TSFFEDSetMobility(ts, K));
   PetscCall(TSFFEDSetEnergyScale(ts, grid.CellVolume()));
   PetscCall(problem.potential.GuardDomain(ts));
+  PetscCall(simulation.AllowNoise(
+      grid, [&](PetscInt, PetscReal) { return problem.mobility; }, &settings));
+  REQUIRE(benchmark != "7a" || !simulation.HasNoise(),
+          "-pfhub 7a has a source of its own, and takes no -temperature");
+  if (problem.potential.tilt != 0) PetscCall(TSFFEDSetDegree(ts, 5));
   if (benchmark == "7a") PetscCall(TSFFEDSetForcing(ts, ManufacturedInterface::Source, &exact));
   if (benchmark == "8a") simulation.columns = {{"fraction", VecMean}, {"energy", nullptr}};
   PetscCall(simulation.Run(settings, u));

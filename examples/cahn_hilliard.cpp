@@ -41,7 +41,11 @@ PetscErrorCode Solve() {
   PetscCall(simulation.Create(grid, /*end_time=*/100, /*tolerance=*/1e-5));
   TS ts = simulation.Integrator();
   PetscCall(TSFFEDSetPointwiseGradientSystem(ts, A, EvaluatePotential, &model.potential));
+  PetscCall(simulation.AllowNoise(
+      grid, [&](PetscInt, PetscReal k2) { return model.mobility * k2; }, &settings));
   if (mobility_type == "degenerate") {
+    REQUIRE(!grid.IsSpectral() && !simulation.HasNoise(),
+            "-laplacian spectral and -temperature need a constant mobility");
     PetscCall(degenerate.Create(grid, model.mobility));
     PetscCall(
         TSFFEDSetMobilityFunction(ts, K, DegenerateMobility::Fill, DegenerateMobility::Apply, &degenerate));

@@ -83,8 +83,8 @@ def choose_snapshots(index: Path, times: Optional[list[float]]) -> list[tuple[fl
     return chosen
 
 
-def read_field(time: float, path: Path) -> Field:
-    """The phase field of a snapshot; of a solid, its middle slice in z."""
+def read_field(time: float, path: Path, name: Optional[str]) -> Field:
+    """The named or the first field of a snapshot; of a solid, its middle slice in z."""
     # Imported here so that energy curves need no VTK.
     from vtkmodules import vtkCommonDataModel, vtkFiltersCore, vtkIOXML
     from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -96,9 +96,12 @@ def read_field(time: float, path: Path) -> Field:
     reader.SetFileName(str(path))
     reader.Update()
     data = reader.GetOutput()
-    if data.GetPointData().GetNumberOfArrays() == 0:
+    names = [data.GetPointData().GetArrayName(k) for k in range(data.GetPointData().GetNumberOfArrays())]
+    if not names:
         raise InputError(f"{path} holds no field")
-    name = data.GetPointData().GetArrayName(0)
+    name = name or names[0]
+    if name not in names:
+        raise InputError(f"{path} has no field {name}, but {', '.join(names)}")
     if on_grid:
         values = vtk_to_numpy(data.GetPointData().GetArray(name)).reshape(data.GetDimensions()[::-1])
         plane = values[len(values) // 2]
@@ -166,7 +169,7 @@ def plot(arguments: argparse.Namespace) -> None:
     figure = Figure(figsize=size, layout="constrained")
     areas = figure.subfigures(rows, 1, squeeze=False)[:, 0]
     if snapshots:
-        draw_fields(areas[0], [read_field(time, path) for time, path in snapshots])
+        draw_fields(areas[0], [read_field(time, path, arguments.name) for time, path in snapshots])
     if arguments.energy:
         draw_energy(areas[-1].subplots(), arguments.energy, arguments.log_time)
     if arguments.output.suffix[1:] not in figure.canvas.get_supported_filetypes():
@@ -180,6 +183,7 @@ def main() -> None:
     parser.add_argument("--log-time", action="store_true", help="use a logarithmic time axis")
     parser.add_argument("--fields", type=Path, metavar="PVD", help="the file from -snapshots")
     parser.add_argument("--times", type=float, nargs="+", help="the snapshots to show; default: five")
+    parser.add_argument("--name", help="the field to show; default: the first")
     parser.add_argument("--output", type=Path, required=True, help="the picture to write")
     arguments = parser.parse_args()
     if not arguments.energy and not arguments.fields:

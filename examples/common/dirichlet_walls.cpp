@@ -2,12 +2,26 @@
 
 #include <algorithm>
 
-namespace examples {
+#include "common/program.hpp"
 
-PetscErrorCode PotentialWithWalls::Create(const Grid &grid, const Potential &bulk, PetscReal kappa,
+namespace examples {
+namespace {
+
+std::vector<PetscInt> DirichletAxes(const Grid &grid) {
+  std::vector<PetscInt> axes;
+  for (PetscInt axis = 0; axis < grid.Dimension(); ++axis) {
+    if (grid.HasDirichletWalls(axis)) axes.push_back(axis);
+  }
+  return axes;
+}
+
+}  // namespace
+
+PetscErrorCode PotentialWithWalls::Create(const Grid &grid, const Potential &bulk, PetscReal kappa, Mat A,
                                           const std::array<PetscReal, 2> &wall_values) {
   bulk_ = bulk;
-  if (!grid.HasDirichletWall()) return 0;
+  if (DirichletAxes(grid).empty()) return 0;
+  if (grid.IsSpectral()) return Lift(grid, kappa, A, wall_values);
   return grid.ForEachCell([&](PetscInt node, PetscInt /*cell*/, const Grid::Faces &faces) -> PetscErrorCode {
     for (PetscInt f = 0; f < 2 * grid.Dimension(); ++f) {
       if (faces[f].neighbour != Grid::kWall) continue;
@@ -17,6 +31,26 @@ PetscErrorCode PotentialWithWalls::Create(const Grid &grid, const Potential &bul
     }
     return 0;
   });
+}
+
+PetscErrorCode PotentialWithWalls::Lift(const Grid &grid, PetscReal kappa, Mat A,
+                                        const std::array<PetscReal, 2> &wall_values) {
+  const std::vector<PetscInt> axes = DirichletAxes(grid);
+  const PetscReal rise = (wall_values[1] - wall_values[0]) / grid.Length(axes[0]);
+  REQUIRE(rise == 0 || axes.size() == 1,
+          "-laplacian spectral takes two different -boundary_values only on one Dirichlet axis");
+  const Formula line = [&](const Point &x) { return wall_values[0] + rise * x[axes[0]]; };
+  OwnedVec g;
+  OwnedVec product;
+  const PetscScalar *pull = nullptr;
+  PetscCall(MatCreateVecs(A, g.Out(), product.Out()));
+  PetscCall(grid.Fill(line, g));
+  PetscCall(MatMult(A, g, product));
+  PetscCall(VecGetArrayRead(product, &pull));
+  for (PetscInt node = 0; node < grid.OwnedCells(); ++node)
+    terms_.push_back(
+        {node, -pull[node], (line(grid.NodePosition(node)) * pull[node] + kappa * rise * rise) / 2});
+  return VecRestoreArrayRead(product, &pull);
 }
 
 PetscErrorCode PotentialWithWalls::Evaluate(PetscInt derivative, PetscInt first, PetscInt count,

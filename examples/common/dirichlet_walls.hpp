@@ -2,6 +2,8 @@
 //
 // A wall face of weight w and value g adds (kappa w / 2) (u - g)^2 to its cell's energy. The Laplacian
 // holds the u^2 term, and so stays one that transforms diagonalise; the other two terms go here.
+// The spectral Laplacian has no faces. There the energy is that of u - g, for a linear g with the walls'
+// values.
 #pragma once
 
 #include "common/grid.hpp"
@@ -12,7 +14,8 @@ namespace examples {
 class PotentialWithWalls {
  public:
   // wall_values is the value at the low end and at the high end of each Dirichlet axis.
-  PetscErrorCode Create(const Grid &grid, const Potential &bulk, PetscReal kappa,
+  // A is -kappa Laplacian.
+  PetscErrorCode Create(const Grid &grid, const Potential &bulk, PetscReal kappa, Mat A,
                         const std::array<PetscReal, 2> &wall_values);
   // A TSFFEDPointwiseFn whose context is a PotentialWithWalls.
   static PetscErrorCode Evaluate(PetscInt derivative, PetscInt first, PetscInt count, const PetscScalar u[],
@@ -24,6 +27,8 @@ class PotentialWithWalls {
     PetscReal slope;
     PetscReal constant;
   };
+
+  PetscErrorCode Lift(const Grid &grid, PetscReal kappa, Mat A, const std::array<PetscReal, 2> &wall_values);
 
   Potential bulk_;
   std::vector<WallTerm> terms_;  // Sorted by node.

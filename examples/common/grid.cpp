@@ -1,6 +1,7 @@
 #include "common/grid.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "common/program.hpp"
@@ -31,8 +32,9 @@ std::string FormatList(const std::vector<Number> &values) {
 
 PetscErrorCode Grid::Create(const GridShape &defaults, const std::vector<std::string> &allowed_boundaries,
                             Settings *settings) {
+  components_ = std::max<PetscInt>(1, static_cast<PetscInt>(defaults.fields.size()));
   PetscCall(ReadShape(defaults, allowed_boundaries, settings));
-  PetscCall(CreateDMDA());
+  PetscCall(CreateDMDA(defaults.fields));
   PetscCall(
       DMDAGetCorners(da_, first_.data(), &first_[1], &first_[2], owned_.data(), &owned_[1], &owned_[2]));
   return DMDAGetGhostCorners(da_, ghost_first_.data(), &ghost_first_[1], &ghost_first_[2], ghosted_.data(),
@@ -50,6 +52,10 @@ PetscErrorCode Grid::ReadShape(GridShape shape, const std::vector<std::string> &
   PetscCall(ReadOption("-cells", "cells along each axis", Range::kPositive, &shape.cells));
   PetscCall(ReadOption("-length", "length of each axis", Range::kPositive, &shape.length));
   PetscCall(ReadChoice("-boundary", "condition on each axis", allowed_boundaries, &shape.boundary));
+  PetscCall(ReadChoice("-laplacian", "second differences, or transforms", {"stencil", "spectral"},
+                       &shape.laplacian));
+  if (shape.laplacian == "spectral") laplacian_ = TS_FFED_LAPLACIAN_SPECTRAL;
+  (*settings)["-laplacian"] = shape.laplacian;
   PetscCall(SpreadOverAxes("-cells", dim_, &shape.cells));
   PetscCall(SpreadOverAxes("-length", dim_, &shape.length));
   PetscCall(SpreadOverAxes("-boundary", dim_, &shape.boundary));
@@ -65,12 +71,13 @@ PetscErrorCode Grid::ReadShape(GridShape shape, const std::vector<std::string> &
     if (shape.boundary[axis] == "noflux") boundary_[axis] = Boundary::kNoFlux;
     if (shape.boundary[axis] == "dirichlet") boundary_[axis] = Boundary::kDirichlet;
   }
-  REQUIRE(total < static_cast<double>(std::numeric_limits<PetscInt>::max()),
-          "-cells gives %g cells, too many for this PETSc's %zu-bit indices", total, 8 * sizeof(PetscInt));
+  REQUIRE(
+      total * static_cast<double>(components_) < static_cast<double>(std::numeric_limits<PetscInt>::max()),
+      "-cells gives %g cells, too many for this PETSc's %zu-bit indices", total, 8 * sizeof(PetscInt));
   return 0;
 }
 
-PetscErrorCode Grid::CreateDMDA() {
+PetscErrorCode Grid::CreateDMDA(const std::vector<std::string> &fields) {
   const auto type = [this](PetscInt axis) {
     return axis < dim_ && boundary_[axis] == Boundary::kPeriodic ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
   };
@@ -78,7 +85,7 @@ PetscErrorCode Grid::CreateDMDA() {
   PetscCall(DMSetDimension(da_, dim_));
   PetscCall(DMDASetSizes(da_, cells_[0], cells_[1], cells_[2]));
   PetscCall(DMDASetBoundaryType(da_, type(0), type(1), type(2)));
-  PetscCall(DMDASetDof(da_, 1));
+  PetscCall(DMDASetDof(da_, components_));
   PetscCall(DMDASetStencilType(da_, DMDA_STENCIL_STAR));
   PetscCall(DMDASetStencilWidth(da_, 1));
   PetscCall(DMDASetInterpolationType(da_, DMDA_Q0));  // Cell-centred, for -pc_type mg.
@@ -89,6 +96,8 @@ PetscErrorCode Grid::CreateDMDA() {
   PetscCall(DMDAGetInfo(da_, nullptr, actual.data(), &actual[1], &actual[2], nullptr, nullptr, nullptr,
                         nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
   REQUIRE(actual == cells_, "set the size of the grid with -cells, not with -da_grid_x or -da_refine");
+  for (size_t k = 0; k < fields.size(); ++k)
+    PetscCall(DMDASetFieldName(da_, static_cast<PetscInt>(k), fields[k].c_str()));
   return 0;
 }
 
@@ -119,10 +128,22 @@ PetscErrorCode Grid::WriteVtk(const std::string &path, Vec state) const {
     low[axis] = Spacing(axis) / 2;
     high[axis] = length_[axis] + (boundary_[axis] == Boundary::kPeriodic ? low[axis] : -low[axis]);
   }
-  PetscCall(DMDASetUniformCoordinates(da_, low[0], high[0], low[1], high[1], low[2], high[2]));
+  // PETSc 3.18 garbles several fields in one vector on several ranks, so each gets a vector of its own.
+  OwnedDM scalars;
+  PetscCall(DMDACreateCompatibleDMDA(da_, 1, scalars.Out()));
+  PetscCall(DMDASetUniformCoordinates(scalars, low[0], high[0], low[1], high[1], low[2], high[2]));
   OwnedViewer viewer;
   PetscCall(PetscViewerVTKOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_WRITE, viewer.Out()));
-  PetscCall(VecView(state, viewer));
+  for (PetscInt component = 0; component < components_; ++component) {
+    OwnedVec field;
+    const char *name = nullptr;
+    PetscCall(components_ > 1 ? DMDAGetFieldName(da_, component, &name)
+                              : PetscObjectGetName(reinterpret_cast<PetscObject>(state), &name));
+    PetscCall(DMCreateGlobalVector(scalars, field.Out()));
+    PetscCall(VecStrideGather(state, component, field, INSERT_VALUES));
+    PetscCall(PetscObjectSetName(field.AsObject(), name));
+    PetscCall(VecView(field, viewer));
+  }
   return PetscViewerDestroy(viewer.Out());  // This is what writes the file.
 }
 
@@ -132,8 +153,30 @@ PetscReal Grid::CellVolume() const {
   return volume;
 }
 
-bool Grid::HasDirichletWall() const {
-  return std::find(boundary_.begin(), boundary_.end(), Boundary::kDirichlet) != boundary_.end();
+TSFFEDBox Grid::Box() const {
+  TSFFEDBox box{};
+  for (PetscInt axis = 0; axis < dim_; ++axis) {
+    box.length[axis] = length_[axis];
+    box.wall[axis] = HasDirichletWalls(axis) ? TS_FFED_WALL_DIRICHLET : TS_FFED_WALL_NOFLUX;
+  }
+  return box;
+}
+
+PetscErrorCode Grid::CreateOperator(const Symbol &symbol, Mat *matrix) const {
+  auto at_wave = [&](PetscInt field, const PetscReal *k) {
+    PetscReal k_squared = 0;
+    for (PetscInt axis = 0; axis < dim_; ++axis)
+      k_squared +=
+          std::pow(IsSpectral() ? k[axis] : 2 * std::sin(k[axis] * Spacing(axis) / 2) / Spacing(axis), 2);
+    return symbol(field, k_squared);
+  };
+  const auto callback = [](PetscInt field, const PetscReal *k, PetscReal *value,
+                           void *ctx) -> PetscErrorCode {
+    *value = (*static_cast<decltype(at_wave) *>(ctx))(field, k);
+    return 0;
+  };
+  const TSFFEDBox box = Box();
+  return RequireSuccess([&] { return TSFFEDCreateSymbolMatrix(da_, &box, callback, &at_wave, matrix); });
 }
 
 PetscErrorCode Grid::CreateScaledIdentity(PetscReal factor, Mat *matrix) const {
@@ -146,6 +189,9 @@ PetscErrorCode Grid::CreateScaledIdentity(PetscReal factor, Mat *matrix) const {
 }
 
 PetscErrorCode Grid::CreateLaplacian(PetscReal coefficient, Mat *matrix) const {
+  if (IsSpectral())
+    return CreateOperator([coefficient](PetscInt, PetscReal k_squared) { return coefficient * k_squared; },
+                          matrix);
   PetscCall(DMCreateMatrix(da_, matrix));
   return FillDiffusion([coefficient](PetscInt, PetscInt) { return coefficient; }, *matrix);
 }

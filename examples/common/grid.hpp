@@ -1,6 +1,7 @@
 // A uniform cell-centred grid on a DMDA in 1, 2 or 3 dimensions, and its Laplacian.
 #pragma once
 
+#include <ffed/ffed.h>
 #include <petscdmda.h>
 
 #include "common/options.hpp"
@@ -13,6 +14,9 @@ struct GridShape {
   std::vector<PetscInt> cells;
   std::vector<PetscReal> length;
   std::vector<std::string> boundary{"periodic"};
+  std::string laplacian = "stencil";
+  // The names of the fields in a cell, if there are several.
+  std::vector<std::string> fields{};
 };
 
 class Grid : public Space {
@@ -22,6 +26,7 @@ class Grid : public Space {
                         Settings *settings);
 
   [[nodiscard]] DM Mesh() const override { return da_; }
+  [[nodiscard]] PetscInt Components() const override { return components_; }
   [[nodiscard]] PetscInt NodeNumber(PetscInt node) const override;
   [[nodiscard]] Point NodePosition(PetscInt node) const override;
   [[nodiscard]] const char *VtkExtension() const override { return ".vtr"; }
@@ -31,13 +36,23 @@ class Grid : public Space {
   [[nodiscard]] PetscInt OwnedCells() const { return owned_[0] * owned_[1] * owned_[2]; }
   [[nodiscard]] PetscReal Length(PetscInt axis) const { return length_[axis]; }
   [[nodiscard]] PetscReal CellVolume() const;
-  [[nodiscard]] bool HasDirichletWall() const;
+  [[nodiscard]] bool HasDirichletWalls(PetscInt axis) const {
+    return boundary_[axis] == Boundary::kDirichlet;
+  }
+  [[nodiscard]] bool IsSpectral() const { return laplacian_ == TS_FFED_LAPLACIAN_SPECTRAL; }
+  [[nodiscard]] TSFFEDLaplacian Laplacian() const { return laplacian_; }
+  [[nodiscard]] TSFFEDBox Box() const;
 
+  // An operator that is a function of the field and of the eigenvalue of -Laplacian.
+  using Symbol = std::function<PetscReal(PetscInt field, PetscReal k_squared)>;
+  PetscErrorCode CreateOperator(const Symbol &symbol, Mat *matrix) const;
+
+  // The rest is for a single field.
   PetscErrorCode CreateScaledIdentity(PetscReal factor, Mat *matrix) const;
   // The matrix of -coefficient * Laplacian, with the value 0 on Dirichlet walls.
   PetscErrorCode CreateLaplacian(PetscReal coefficient, Mat *matrix) const;
-  // Refills such a matrix for -div(coefficient grad). A face's coefficient depends on the two cells
-  // that share it, given by their places in a local (ghosted) vector.
+  // Refills such a matrix, of the stencil, for -div(coefficient grad). A face's coefficient depends on the
+  // two cells that share it, given by their places in a local (ghosted) vector.
   template <class Coefficient>
   PetscErrorCode FillDiffusion(Coefficient coefficient, Mat matrix) const;
 
@@ -61,7 +76,7 @@ class Grid : public Space {
 
   PetscErrorCode ReadShape(GridShape shape, const std::vector<std::string> &allowed_boundaries,
                            Settings *settings);
-  PetscErrorCode CreateDMDA();
+  PetscErrorCode CreateDMDA(const std::vector<std::string> &fields);
   [[nodiscard]] Index CellIndex(PetscInt node) const;
   [[nodiscard]] PetscReal Spacing(PetscInt axis) const {
     return length_[axis] / static_cast<PetscReal>(cells_[axis]);
@@ -69,6 +84,8 @@ class Grid : public Space {
 
   OwnedDM da_;
   PetscInt dim_ = 2;
+  PetscInt components_ = 1;
+  TSFFEDLaplacian laplacian_ = TS_FFED_LAPLACIAN_STENCIL;
   Index cells_{1, 1, 1};
   Point length_{};
   std::array<Boundary, 3> boundary_{};

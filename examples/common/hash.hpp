@@ -15,6 +15,9 @@ inline std::uint64_t Hash(std::uint64_t seed, std::uint64_t counter) {
   return z ^ (z >> 31U);
 }
 
+// Uniform on [0, 1).
+inline double UnitFraction(std::uint64_t hash) { return static_cast<double>(hash >> 11U) * 0x1p-53; }
+
 inline std::uint64_t BitsOf(double value) {
   std::uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);

@@ -2,7 +2,6 @@
 
 #include <filesystem>
 #include <fstream>
-#include <limits>
 
 #include "common/checkpoint.hpp"
 #include "common/files.hpp"
@@ -16,10 +15,7 @@ namespace {
 constexpr const char *kFileOption = "-initial_file";
 
 // Uniform on [-1, 1), and a function of its arguments alone.
-PetscReal Noise(PetscInt seed, PetscInt node_number) {
-  constexpr int kBits = std::numeric_limits<double>::digits;
-  return std::ldexp(static_cast<double>(Hash(seed, node_number) >> (64 - kBits)), 1 - kBits) - 1;
-}
+PetscReal Noise(PetscInt seed, PetscInt node_number) { return 2 * UnitFraction(Hash(seed, node_number)) - 1; }
 
 std::uint64_t ReadBigEndian(std::istream &file, PetscInt64 bytes) {
   std::uint64_t value = 0;

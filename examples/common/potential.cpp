@@ -5,13 +5,7 @@
 
 #include "common/program.hpp"
 #include "common/text.hpp"
-
-// The integrator spends much of its time in these loops, so build them for wide vectors too.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
-#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
-#define VECTORISED
-#endif
+#include "common/vectorised.hpp"
 
 namespace examples {
 namespace {

@@ -93,6 +93,12 @@ std::string CaptureError(const std::function<PetscErrorCode()> &call) {
   return message.empty() ? "PETSc error " + std::to_string(error) : message;
 }
 
+PetscErrorCode RequireSuccess(const std::function<PetscErrorCode()> &call) {
+  const std::string failure = CaptureError(call);
+  REQUIRE(failure.empty(), "%s", failure.c_str());
+  return 0;
+}
+
 void DeferStopSignals() {
   struct sigaction action = {};
   action.sa_handler = NoteSignal;

@@ -21,6 +21,9 @@ PetscErrorCode OnFirstRank(const std::function<std::string()> &task);
 // Runs call, and returns PETSc's error message instead of raising it; empty on success.
 std::string CaptureError(const std::function<PetscErrorCode()> &call);
 
+// Runs a collective call, and ends the program as REQUIRE does if that fails.
+PetscErrorCode RequireSuccess(const std::function<PetscErrorCode()> &call);
+
 // From now on SIGTERM and SIGINT only set StopRequested(), and the exit status.
 void DeferStopSignals();
 bool StopRequested();

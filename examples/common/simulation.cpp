@@ -53,6 +53,7 @@ PetscErrorCode Simulation::Prepare(const Settings &settings, Vec state) {
   PetscCall(TSSetSolution(ts_, state));
   PetscCall(TSSetFromOptions(ts_));
   if (resumed) PetscCall(TSSetTime(ts_, resumed->time));
+  PetscCall(noise_.Prepare(ts_));
   PetscCall(PrepareOutput(resumed ? std::optional(resumed->time) : std::nullopt));
 
   PetscReal energy = 0;

@@ -7,6 +7,7 @@
 #include "common/csv_log.hpp"
 #include "common/progress.hpp"
 #include "common/snapshots.hpp"
+#include "common/thermal_noise.hpp"
 
 namespace examples {
 
@@ -28,6 +29,11 @@ class Simulation {
   // time counts from here, so that it includes whatever declaring the problem costs.
   PetscErrorCode Create(const Space &space, PetscReal end_time, PetscReal tolerance);
   [[nodiscard]] TS Integrator() const { return ts_; }
+  // Offers -temperature, for a constant K with this symbol.
+  PetscErrorCode AllowNoise(const Grid &grid, const Grid::Symbol &mobility, Settings *settings) {
+    return noise_.Create(grid, mobility, ts_, settings);
+  }
+  [[nodiscard]] bool HasNoise() const { return noise_.Enabled(); }
   // Checks every input, and only then writes anything and advances state, whose name labels snapshots.
   PetscErrorCode Run(const Settings &settings, Vec state);
 
@@ -52,6 +58,7 @@ class Simulation {
   Snapshots snapshots_;
   Progress progress_;
   Checkpointing checkpointing_;
+  ThermalNoise noise_;
 };
 
 }  // namespace examples

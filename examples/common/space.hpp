@@ -31,9 +31,10 @@ class Space {
   [[nodiscard]] virtual const char *VtkExtension() const = 0;
   virtual PetscErrorCode WriteVtk(const std::string &path, Vec state) const = 0;
 
-  // Sets the phase field at each node to value(node).
-  PetscErrorCode FillNodes(const std::function<PetscReal(PetscInt)> &value, Vec state) const;
-  PetscErrorCode Fill(const Formula &formula, Vec state) const;
+  // Sets one component at each node to value(node).
+  PetscErrorCode FillNodes(const std::function<PetscReal(PetscInt)> &value, Vec state,
+                           PetscInt component = 0) const;
+  PetscErrorCode Fill(const Formula &formula, Vec state, PetscInt component = 0) const;
 };
 
 }  // namespace examples

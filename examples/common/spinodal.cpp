@@ -3,9 +3,7 @@
 #include <cmath>
 
 namespace examples {
-namespace {
 
-// The benchmark's pattern in the plane z = 0. The terms in z are ours.
 PetscReal Ripples(const Point &point) {
   using std::cos;
   const auto [x, y, z] = point;
@@ -13,8 +11,6 @@ PetscReal Ripples(const Point &point) {
   return cos(0.105 * x) * cos(0.11 * y) * cos(0.1 * z) + second * second +
          cos(0.025 * x - 0.15 * y + 0.05 * z) * cos(0.07 * x - 0.02 * y - 0.14 * z);
 }
-
-}  // namespace
 
 PetscErrorCode SpinodalModel::ReadOptions(Settings *settings) {
   PetscCall(ReadSetting("-kappa", "gradient energy coefficient", Range::kPositive, &kappa, settings));

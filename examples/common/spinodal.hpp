@@ -6,6 +6,9 @@
 
 namespace examples {
 
+// The benchmark's pattern in the plane z = 0. The terms in z are ours.
+PetscReal Ripples(const Point &point);
+
 // The material of both Cahn-Hilliard examples. The defaults are the benchmark's.
 struct SpinodalModel {
   PetscReal kappa = 2;

@@ -9,8 +9,12 @@ set(environment ${FFED_TEST_ENVIRONMENT}
     FFED_PETSC_PREFIX=${FFED_SLEPC_petsc_PREFIX}
     FFED_MPIEXEC=${MPIEXEC_EXECUTABLE})
 
-foreach(topic bad_input checkpoints equations finite_elements hard_starts minimal output pfhub references
-              starts wind_oscillation)
+set(topics bad_input checkpoints equations finite_elements hard_starts minimal output pfhub references ripening
+           starts wind_oscillation)
+if(FFED_HAVE_FFTW)
+  list(APPEND topics crystal noise spectral)
+endif()
+foreach(topic IN LISTS topics)
   add_test(NAME examples.${topic} COMMAND ${FFED_TEST_PYTHON} -m unittest -v test_${topic}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(examples.${topic} PROPERTIES ENVIRONMENT "${environment}" LABELS examples TIMEOUT 1800)
