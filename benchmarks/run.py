@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Times ffed and its peers to RMS errors of 2e-5 and 1e-8, on one rank, with all set-up counted.
 
-The cases on grid_host and on finite elements have only the first error.
+Only the three default problems have the second error.
 Writes results.md, times.csv, runs.csv and work_precision.png. Run it on an idle machine.
 """
 

@@ -11,6 +11,15 @@ int Main(int argc, char **argv, const char *help, PetscErrorCode (*run)(MPI_Comm
   return 0;
 }
 
+PetscErrorCode CheckOneRank(MPI_Comm comm) {
+  PetscMPIInt ranks = 0;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCheck(ranks == 1, comm, PETSC_ERR_WRONG_MPI_SIZE, "This peer runs on one rank, not %d", ranks);
+  PetscFunctionReturn(kSuccess);
+}
+
 PetscErrorCode Assemble(Mat matrix) {
   PetscFunctionBeginUser;
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));

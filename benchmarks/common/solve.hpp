@@ -10,6 +10,7 @@ namespace benchmark {
 // Calls run on all ranks, between the start and the end of PETSc.
 int Main(int argc, char **argv, const char *help, PetscErrorCode (*run)(MPI_Comm));
 
+PetscErrorCode CheckOneRank(MPI_Comm comm);
 PetscErrorCode Assemble(Mat matrix);
 PetscErrorCode GetPreconditioner(TS ts, PC *pc);
 

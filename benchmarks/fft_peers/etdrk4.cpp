@@ -67,16 +67,17 @@ class Stepper {
 
 void Stepper::Tabulate(double step) {
   const std::size_t width = model_->Wavenumbers();
-  for (std::size_t j = 0; j < width; ++j) {
+  for (std::size_t row = 0; row < model_->FieldCount() * width; ++row) {
+    const std::size_t j = row % width;
     for (std::size_t i = 0; i <= j; ++i) {
-      const double z = -step * model_->Decay()[j * width + i];
-      const double scale = step * model_->ForcingScale()[j * width + i];
+      const double z = -step * model_->Decay()[row * width + i];
+      const double scale = step * model_->ForcingScale()[row * width + i];
       const auto half = PhiFunctions(z / 2);
       const auto full = PhiFunctions(z);
       const std::array<double, kTableCount> values{half[0],         scale * half[1], scale * half[2],
                                                    scale * full[1], scale * full[2], scale * full[3]};
       for (std::size_t t = 0; t < kTableCount; ++t) {
-        tables_[t][j * width + i] = tables_[t][i * width + j] = values[t];
+        tables_[t][row * width + i] = tables_[t][(row - j + i) * width + j] = values[t];
       }
     }
   }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "common/problem.hpp"
+#include "fft_peers/fields.hpp"
 
 namespace benchmark {
 
@@ -22,17 +23,18 @@ struct FftwDeleter {
   void operator()(fftw_plan plan) const { fftw_destroy_plan(plan); }
 };
 
-// FFTW's half spectrum, aligned for its plans.
+// FFTW's half spectrum of each field in turn, aligned for its plans.
 using Spectrum = std::unique_ptr<Complex, FftwDeleter>;
 
 class FourierModel {
  public:
-  FourierModel(const Problem &problem, unsigned planner_flags);
+  FourierModel(const Fields &fields, unsigned planner_flags);
 
-  [[nodiscard]] std::size_t ModeCount() const { return cells_ * wavenumbers_; }
+  [[nodiscard]] std::size_t FieldCount() const { return fields_.laws.size(); }
+  [[nodiscard]] std::size_t ModeCount() const { return FieldCount() * cells_ * wavenumbers_; }
   [[nodiscard]] Spectrum NewSpectrum() const;
 
-  // Symbols are symmetric tables over the absolute wavenumbers in y and x.
+  // Symbols are symmetric tables over the absolute wavenumbers in y and x, one field after another.
   [[nodiscard]] std::size_t Wavenumbers() const { return wavenumbers_; }
   [[nodiscard]] const std::vector<double> &Decay() const { return decay_; }
   // N(v) is this symbol times the result of TransformNonlinearity().
@@ -42,10 +44,11 @@ class FourierModel {
   template <typename Visitor>
   void ForEachMode(Visitor visit) const {
     const std::size_t width = wavenumbers_;
-    for (std::size_t j = 0; j < cells_; ++j) {
-      const std::size_t mirror = std::min(j, cells_ - j);
+    for (std::size_t row = 0; row < FieldCount() * cells_; ++row) {
+      const std::size_t j = row % cells_;
+      const std::size_t mirror = row / cells_ * width + std::min(j, cells_ - j);
 #pragma omp simd
-      for (std::size_t i = 0; i < width; ++i) visit(j * width + i, mirror * width + i);
+      for (std::size_t i = 0; i < width; ++i) visit(row * width + i, mirror * width + i);
     }
   }
 
@@ -60,7 +63,7 @@ class FourierModel {
 
   void Forward(Complex *v);
 
-  Problem problem_;
+  const Fields &fields_;
   std::size_t cells_;
   std::size_t wavenumbers_;
   std::vector<double> decay_;

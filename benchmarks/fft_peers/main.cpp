@@ -22,17 +22,6 @@ constexpr const char *kHelp =
 constexpr std::array<const char *, 2> kMethodNames{"etdrk4", "arkimex"};
 constexpr std::array kMethods{SolveWithEtdrk4, SolveWithArkimex};
 
-double Energy(const Problem &problem, const std::vector<double> &u) {
-  const PetscInt n = problem.cells;
-  double sum = 0;
-  for (PetscInt j = 0; j < n; ++j) {
-    for (PetscInt i = 0; i < n; ++i) {
-      sum += problem.CellEnergy(u[j * n + i], u[j * n + (i + 1) % n], u[(j + 1) % n * n + i]);
-    }
-  }
-  return sum;
-}
-
 PetscErrorCode ViewState(const std::vector<double> &u) {
   Vec state = nullptr;
 
@@ -44,17 +33,15 @@ PetscErrorCode ViewState(const std::vector<double> &u) {
 }
 
 PetscErrorCode Run(MPI_Comm comm) {
-  Problem problem{};
-  PetscMPIInt ranks = 0;
+  Fields fields{};
   PetscInt method = 0;
   PetscBool measure = PETSC_FALSE;
   TS ts = nullptr;
   Report report;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCheck(ranks == 1, comm, PETSC_ERR_WRONG_MPI_SIZE, "The FFT peers run on one rank, not %d", ranks);
-  PetscCall(ReadProblem(comm, &problem));
+  PetscCall(CheckOneRank(comm));
+  PetscCall(ReadFields(comm, &fields));
   PetscOptionsBegin(comm, nullptr, "FFT peers", nullptr);
   PetscCall(PetscOptionsEList("-method", "Integrator", nullptr, kMethodNames.data(), kMethodNames.size(),
                               kMethodNames[0], &method, nullptr));
@@ -62,24 +49,21 @@ PetscErrorCode Run(MPI_Comm comm) {
                              measure, &measure, nullptr));
   PetscOptionsEnd();
 
-  std::vector<double> u;
-  for (PetscInt j = 0; j < problem.cells; ++j) {
-    for (PetscInt i = 0; i < problem.cells; ++i) u.push_back(problem.InitialValue(i, j));
-  }
+  std::vector<double> &u = fields.state;
   PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
   PetscCall(TSSetType(ts, TSARKIMEX));
   PetscCall(SetDefaultTimes(ts));
   PetscCall(TSSetFromOptions(ts));
 
   const double start = MPI_Wtime();
-  FourierModel model(problem, measure ? FFTW_MEASURE : FFTW_ESTIMATE);
+  FourierModel model(fields, measure ? FFTW_MEASURE : FFTW_ESTIMATE);
   const Spectrum v = model.NewSpectrum();
   model.ToSpectrum(u.data(), v.get());
   PetscCall(kMethods.at(method)(ts, &model, v.get(), &report));
   model.ToGrid(v.get(), u.data());
   report.seconds = MPI_Wtime() - start;
 
-  report.energy = Energy(problem, u);
+  report.energy = fields.energy(u);
   PetscCall(PrintReport(comm, report));
   PetscCall(ViewState(u));
   PetscCall(TSDestroy(&ts));

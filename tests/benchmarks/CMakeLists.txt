@@ -6,7 +6,7 @@ find_program(FFED_TEST_PYTHON python3 HINTS /usr/bin DOC "A Python with NumPy, S
 
 set(benchmark_topics element_host exponential_rk grid_host plain_host search)
 if(TARGET fft_peers)
-  list(APPEND benchmark_topics fft_peers)
+  list(APPEND benchmark_topics fft_peers ripening)
 endif()
 set(benchmark_environment ${FFED_TEST_ENVIRONMENT} PYTHONDONTWRITEBYTECODE=1
     PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/../../benchmarks FFED_BUILD=${PROJECT_BINARY_DIR})
