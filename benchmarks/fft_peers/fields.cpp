@@ -45,7 +45,9 @@ Fields Ripening(int cells, double shift, double eta_shift) {
   fields.nonlinearity = [=](double scale, std::size_t pitch, double *v) {
     const ripening::Values shifts{shift, eta_shift, eta_shift, eta_shift, eta_shift};
     const std::size_t count = static_cast<std::size_t>(cells) * cells;
+#if !defined(__clang__)
 #pragma GCC ivdep
+#endif
     for (std::size_t k = 0; k < count; ++k) {
       ripening::Values u{};
       for (std::size_t f = 0; f < kFields; ++f) u[f] = scale * v[f * pitch + k];

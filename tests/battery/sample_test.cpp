@@ -74,7 +74,7 @@ TEST(Sample, WhereTheTransformModelFitsWorst) {
 
 // This run grows its seed 20,000-fold in one step, and with it whatever the matrix function leaves undone.
 TEST(Sample, SeedThatGrowsManyfoldInOneStep) {
-  const std::vector<Problem> problems = Catalogue();
+  const std::vector<Problem> &problems = Catalogue();
   const auto seed = std::find_if(problems.begin(), problems.end(),
                                  [](const Problem &problem) { return problem.name == "tiny_seed"; });
   ASSERT_NE(seed, problems.end());
