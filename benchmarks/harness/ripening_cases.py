@@ -12,7 +12,7 @@ LEAN_BDF5 = Command(
     " -pc_type eisenstat -pc_eisenstat_omega 1.3",
 )
 FFED = ffed_declared("ostwald_ripening")
-# The first steps must be short, and stability ends at a step of about 0.025.
+# The first steps must be short, and stability ends at a step of about 0.03.
 ETDRK4 = etdrk4("-eta_shift 2 -grading 0.2 -fftw_measure")
 
 CASES = {
@@ -24,11 +24,11 @@ CASES = {
         solvers={
             "ffed_declared": (adaptive(FFED, 8e-5),),
             "bdf_retuned": (adaptive(LEAN_BDF5, 1.6e-6),),
-            "etdrk4": (fixed(ETDRK4, 0.022),),
+            "etdrk4": (fixed(ETDRK4, 0.03),),
         },
         errors=(TARGET_ERROR,),
         agreement=REFERENCE_AGREEMENT,
     )
 }
 
-TARGETS = (Target("ostwald_ripening", "ffed_declared", ("bdf_retuned",), 3, 10),)
+TARGETS = (Target("ostwald_ripening", "ffed_declared", ("bdf_retuned", "etdrk4"), 3, 10),)
