@@ -51,9 +51,11 @@ std::optional<double> Controller::Advance(Vec y) {
     if (verdict != Verdict::kAccepted && verdict != Verdict::kTooLong) ++tally.rejections;
     if (verdict == Verdict::kRefused) ++tally.refusals;
     if (unsolved) ++tally.failures;
+    // An accepted step can be too short to go on from, and then the blame lies with what cut it.
+    if (verdict != Verdict::kAccepted) was_cut_by_failure_ = unsolved;
 
     if (!protocol_.IsStopped() && MustGiveUp(outcome, protocol_.Step(), tally)) {
-      protocol_.Stop(unsolved ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
+      protocol_.Stop(was_cut_by_failure_ ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
       return std::nullopt;
     }
     if (verdict == Verdict::kAccepted) {

@@ -91,6 +91,7 @@ class Controller {
   Energy energy_;
   OrderChoice order_;
   Index stages_;
+  bool was_cut_by_failure_ = false;
   OrderReport report_{};
   StepLimits limits_;
   Waypoints waypoints_;

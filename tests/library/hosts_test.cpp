@@ -252,6 +252,11 @@ TEST(Hosts, ConstraintWithNoDiagonalEntry) {
   const Matrix y = run.SetImplicit(f, jacobian).Solve(1);
   EXPECT_NEAR(y(1) - y(2), Reference(difference, Column({2}), 0, 1)(0), 1e-5);
   EXPECT_NEAR(y(1) + y(2), std::sin(1), 1e-5);
+  // A short first step swells the rows that the multiplier enters, and must not make it pass for a null
+  // vector.
+  Experiment brief(Column({-0.5, 1, -1}), "-ts_dt 1e-9 -ts_max_steps 1 -ts_error_if_step_fails 0");
+  brief.SetImplicit(f, jacobian).Solve(1);
+  EXPECT_FALSE(Contains(brief.View(), "null space"));
 }
 
 TEST(Hosts, MultigridIterationsStayLevelUnderRefinement) {

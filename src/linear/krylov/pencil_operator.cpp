@@ -16,6 +16,8 @@ constexpr Index kLeastDearSize = 2000;
 constexpr double kResolveTolerance = 1e-8;
 // Unstable modes that spoil a series at one step are harmless at a step this much shorter.
 constexpr double kRetreatAfterGrowth = 3;
+// A larger shift swells the rows that a multiplier enters, until it looks like a null vector.
+constexpr double kLeastStiffnessToExamine = 1e-10;
 constexpr double kTightestSolve = 1e-12;
 // A preconditioner with constant coefficients may understate an error by their contrast.
 constexpr double kFairSolve = 1e-3;
@@ -62,7 +64,8 @@ double PencilOperator::SolveShift() {
     point.shift = shift;
     const ShiftedOperators operators = pencil_->Operators();
     solver_.SetOperators(operators, pencil_->Rate() / shift, point);
-    if (IsSingular() && solver_.FindsNullSpace(pencil_->GetMass()))
+    if (IsSingular() && pencil_->Rate() > kLeastStiffnessToExamine * shift &&
+        solver_.FindsNullSpace(pencil_->GetMass()))
       solver_.SetOperators(operators, pencil_->Rate() / shift, point);
     installed_shift_ = shift;
     installed_linearization_ = pencil_->Linearizations();
@@ -73,6 +76,8 @@ double PencilOperator::SolveShift() {
 bool PencilOperator::Linearize(const LinearizationPoint &point) {
   pencil_->Invalidate();
   const bool finite = pencil_->Prepare(point);
+  // The solves that follow may be at shifts too large to show a null space.
+  if (finite && IsSingular() && installed_shift_ == 0) SolveShift();
   // The point is not that of a step, so no step may keep it.
   pencil_->Invalidate();
   return finite;
