@@ -120,8 +120,6 @@ Controller::Outcome Controller::Choose(double t, double h, long residuals, bool 
 }
 
 void Controller::Accept(Vec y) {
-  FFED_CALL(VecCopy(stepper_.Candidate().y1, y));
-  energy_.NoteCopy(stepper_.Candidate().y1, y);
   if (adaptive_) {
     limits_.NoteAccepted(AccurateStep(protocol_.Step()));
     estimate_.Seeds().NoteAccepted();
@@ -129,6 +127,9 @@ void Controller::Accept(Vec y) {
   }
   stepper_.Accept();
   stepper_.Models().CountAcceptedStep();
+  // After the last callback, so that an error in one leaves the state at the TS's time.
+  FFED_CALL(VecCopy(stepper_.Accepted().y1, y));
+  energy_.NoteCopy(stepper_.Accepted().y1, y);
   // Without damping, errors in the constraints would pile up until no step could meet the tolerance.
   const bool drifts = has_constraints_ && adaptive_ && settings_.method == TS_FFED_METHOD_FFED;
   start_ = drifts ? Start::kUnexamined : Start::kAsGiven;

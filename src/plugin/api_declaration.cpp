@@ -64,6 +64,8 @@ PetscErrorCode TSFFEDSetBlockGradientSystem(TS ts, Mat A, PetscInt fields, TSFFE
     declaration.potential = {};
     declaration.gradient = {};
     declaration.pointwise = {density, hessian, ctx, fields};
+    FFED_CALL(
+        PetscObjectQueryFunction(ffed::Object(ts), ffed::kEndOfPassKey, &declaration.pointwise.end_of_pass));
   });
 }
 

@@ -4,6 +4,8 @@ namespace ffed {
 namespace {
 
 constexpr Index kVectorLanes = 8;
+// A call to an interpreter costs as much as some thousands of points.
+constexpr Index kPointsInInterpretedTile = 8192;
 // Up to here the number of fields is a constant of the loop, which then runs several times faster.
 constexpr Index kMostUnrolledFields = 8;
 
@@ -49,14 +51,24 @@ void Density::Evaluate(int derivative, Index first, Index count, const double *y
                                                    static_cast<PetscInt>(count), y, result, context));
 }
 
+void Density::EvaluateWhole(int derivative, Vec y, double *result) const {
+  Evaluate(derivative, 0, LocalSize(y), Inputs(y)[0], result);
+  EndPass(y);
+}
+
+void Density::EndPass(Vec y) const {
+  if (end_of_pass) FFED_CALL(end_of_pass(y, context));
+}
+
 Index Density::PointsInTile() const {
+  if (end_of_pass) return kPointsInInterpretedTile;
   return std::max<Index>(kTile / fields / kVectorLanes, 1) * kVectorLanes;
 }
 
 double Density::Total(Vec y, Vec work) const {
   const Outputs terms(work);
   if (fields == 1) {
-    Evaluate(0, 0, terms.Length(), Inputs(y)[0], terms[0]);
+    EvaluateWhole(0, y, terms[0]);
   } else {
     ForEachTile(y, [&](Index first, Index count, const double *planes) {
       Evaluate(0, first, count, planes, terms[0] + first);
@@ -69,7 +81,7 @@ double Density::Total(Vec y, Vec work) const {
 
 void Density::Gradient(Vec y, Vec gradient) const {
   const Outputs entries(gradient);
-  if (fields == 1) return Evaluate(1, 0, entries.Length(), Inputs(y)[0], entries[0]);
+  if (fields == 1) return EvaluateWhole(1, y, entries[0]);
   Buffer<double> result(PointsInTile() * fields);
   ForEachTile(y, [&](Index first, Index count, const double *planes) {
     Evaluate(1, first, count, planes, result.data());

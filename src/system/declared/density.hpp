@@ -6,6 +6,7 @@
 
 #include "ffed/ffed.h"
 #include "support/vectors.hpp"
+#include "system/declared/interpreted_density.hpp"
 
 namespace ffed {
 
@@ -14,13 +15,17 @@ struct Density {
   explicit operator bool() const { return function != nullptr || fields > 1; }
   // Of count points from this rank's first, in planes.
   void Evaluate(int derivative, Index first, Index count, const double *y, double *result) const;
-  // Near kTile entries, and a multiple of the widest vector's lanes.
+  // A multiple of the widest vector's lanes.
   Index PointsInTile() const;
+
+  // These are collective.
   // Calls visit(first point, count, planes) for each tile of y.
   template <typename Visit>
   void ForEachTile(Vec y, Visit visit) const;
-
-  // These are collective.
+  // Evaluate() on all of a state that has one field, and so is its own plane.
+  void EvaluateWhole(int derivative, Vec y, double *result) const;
+  // Must follow any other pass of Evaluate() over a state.
+  void EndPass(Vec y) const;
   double Total(Vec y, Vec work) const;
   void Gradient(Vec y, Vec gradient) const;
 
@@ -28,6 +33,7 @@ struct Density {
   TSFFEDDensityFn *hessian = nullptr;  // may be null
   void *context = nullptr;
   Index fields = 1;
+  EndOfPassFn *end_of_pass = nullptr;  // null unless the density is interpreted
 };
 
 // The planes lie pitch apart. addend may be null.
@@ -46,6 +52,7 @@ void Density::ForEachTile(Vec y, Visit visit) const {
     ToPlanes(fields, count, state[0] + first * fields, planes.data());
     visit(first, count, planes.data());
   }
+  EndPass(y);
 }
 
 }  // namespace ffed

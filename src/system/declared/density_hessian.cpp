@@ -67,8 +67,7 @@ class TileHessian {
 void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal) {
   const Index fields = density.fields;
   const Outputs entries(diagonal);
-  if (fields == 1 && density.hessian)
-    return density.Evaluate(2, 0, entries.Length(), Inputs(y)[0], entries[0]);
+  if (fields == 1 && density.hessian) return density.EvaluateWhole(2, y, entries[0]);
   TileHessian hessian(density, y, scale);
   density.ForEachTile(y, [&](Index first, Index count, const double *planes) {
     FromPlanes(fields, count, hessian.At(first, count, planes), (fields + 1) * count, nullptr,

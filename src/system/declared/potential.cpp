@@ -113,6 +113,7 @@ void Potential::ProjectDensity(const StepFrame &frame, Vec d, const Matrix &weig
         std::copy_n(targets[i] + f * count, count, out[i] + f * points + first);
     }
   }
+  density.EndPass(frame.y0);
 }
 
 }  // namespace ffed
