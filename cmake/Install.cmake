@@ -1,4 +1,4 @@
-# The library, its header, its CMake and pkg-config files, and a Debian package of them all.
+# The library, its header, its CMake and pkg-config files, and a Debian package of all that is installed.
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ffed)
 
@@ -25,6 +25,13 @@ list(JOIN petsc_cflags " " petsc_cflags)
 list(JOIN petsc_libs " " petsc_libs)
 configure_file(cmake/ffed.pc.in ffed.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/ffed.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+if(FFED_HAVE_FORTRAN)
+  if(CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+    set(fortran_flags -ffree-line-length-none)
+  endif()
+  configure_file(cmake/ffed-fortran.pc.in ffed-fortran.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/ffed-fortran.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
@@ -33,7 +40,9 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libpetsc-real-dev, libslepc-real-dev")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+      "libpetsc-real-dev, libslepc-real-dev, python3-petsc4py-real, python3-sympy, python3-tqdm, gcc")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-slepc4py-real")
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
   include(CPack)
 endif()

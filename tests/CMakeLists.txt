@@ -2,6 +2,15 @@ find_program(FFED_TEST_PYTHON python3 HINTS /usr/bin DOC "A Python with NumPy, S
 
 add_subdirectory(library)
 add_subdirectory(hosts)
+# The package can be built for a PETSc that has no petsc4py, but not tried.
+file(GLOB petsc4py ${FFED_SLEPC_petsc_PREFIX}/lib/petsc4py ${FFED_SLEPC_petsc_PREFIX}/lib/python3/dist-packages/petsc4py)
+if(FFED_HAVE_PYTHON AND petsc4py)
+  set(FFED_TESTS_PYTHON_PACKAGE ON)
+  add_subdirectory(python)
+endif()
+if(FFED_HAVE_FORTRAN)
+  add_subdirectory(fortran)
+endif()
 if(FFED_BUILD_EXAMPLES)
   add_subdirectory(examples)
   add_subdirectory(packaging)

@@ -7,6 +7,26 @@ trap 'rm -rf "$work"' EXIT
 cp -r "$source/tests/packaging/consumer" "$work"
 cd "$work"
 
+functions_in() { sed -n 's/^FFED_EXTERN PetscErrorCode \(\w*\).*/\1/p' "$1/include/ffed/ffed.h"; }
+
+# use_from_fortran PREFIX LIBRARY_FOLDER
+use_from_fortran() {
+  diff <(nm -D --defined-only -j "$2/libffed_fortran.so" | sed -n 's/^\(tsffed.*[a-z]\)_*$/\1/p' | sort) \
+       <(functions_in "$1" | tr A-Z a-z | sort)
+  read -ra flags <<< "$(PKG_CONFIG_PATH=$2/pkgconfig pkg-config --cflags --libs ffed-fortran)"
+  "$FFED_FORTRAN" "$1/share/ffed/examples/minimal/droplet.F90" "${flags[@]}" -o droplet
+  ./droplet | grep 'rate: 1.9'
+  cmake -S "$1/share/ffed/examples" -B copied -DCMAKE_PREFIX_PATH="$1"
+  cmake --build copied --target droplet
+}
+
+# The package must bring the library beside it, and not that of the build.
+use_from_python() {
+  ldd "$1/lib/python3/dist-packages/ffed/libbridge.so" | grep "libffed.* => $1/"
+  PYTHONPATH=$1/lib/python3/dist-packages FFED_CACHE=$work/cache \
+    "$FFED_PYTHON" "$1/share/ffed/examples/minimal/spinodal.py" | grep 'time 100: energy 136.72'
+}
+
 # Everything that an installation under the given prefix promises.
 use_prefix() {
   local library
@@ -14,7 +34,7 @@ use_prefix() {
   readelf -d "$library" | grep 'SONAME.*libffed\.so\.[0-9]'
   # The exports are the header's functions and the entry point for -dll_append, no more and no fewer.
   diff <(nm -D --defined-only -j "$library" | sort) \
-       <({ echo PetscDLLibraryRegister_ffed; sed -n 's/^FFED_EXTERN PetscErrorCode \(\w*\).*/\1/p' "$1/include/ffed/ffed.h"; } | sort)
+       <({ echo PetscDLLibraryRegister_ffed; functions_in "$1"; } | sort)
 
   cmake -S consumer -B found -DCMAKE_PREFIX_PATH="$1"
   cmake --build found
@@ -23,6 +43,8 @@ use_prefix() {
   consumer/from_c
   mpiexec -n 2 consumer/from_cxx
   "$1/bin/allen_cahn" -cells 16 -ts_max_time 1 | grep 'final time: 1$'
+  if [[ -n $FFED_FORTRAN ]]; then use_from_fortran "$1" "$(dirname "$library")"; fi
+  if [[ -n $FFED_PYTHON ]]; then use_from_python "$1"; fi
 }
 
 case $way in

@@ -1,0 +1,6 @@
+add_executable(fortran_tests callbacks.F90 api_test.F90)
+target_link_libraries(fortran_tests PRIVATE ffed::fortran)
+target_compile_definitions(fortran_tests PRIVATE FFED_HAVE_FFTW=$<BOOL:${FFED_HAVE_FFTW}>)
+foreach(ranks 1 2 3)
+  ffed_add_test(fortran.ranks${ranks} RANKS ${ranks} LABELS fortran COMMAND $<TARGET_FILE:fortran_tests>)
+endforeach()
