@@ -4,6 +4,11 @@ if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
   project(ffed_examples LANGUAGES C CXX)
   find_package(ffed REQUIRED)
+  include(CheckLanguage)
+  check_language(Fortran)
+  if(CMAKE_Fortran_COMPILER)
+    enable_language(Fortran)
+  endif()
 endif()
 include(GNUInstallDirs)
 
@@ -15,8 +20,11 @@ add_library(ffed_examples_common STATIC
   common/dirichlet_walls.cpp
   common/files.cpp
   common/grid.cpp
+  common/initial_file.cpp
   common/initial_state.cpp
+  common/interpolation.cpp
   common/manufactured_interface.cpp
+  common/memory.cpp
   common/options.cpp
   common/path_options.cpp
   common/portable_vector.cpp
@@ -28,10 +36,29 @@ add_library(ffed_examples_common STATIC
   common/space.cpp
   common/spinodal.cpp
   common/text.cpp
-  common/thermal_noise.cpp)
+  common/thermal_noise.cpp
+  input/bytes.cpp
+  input/cells.cpp
+  input/columns.cpp
+  input/nearest_point.cpp
+  input/npy.cpp
+  input/on_grid.cpp
+  input/on_vertices.cpp
+  input/placement.cpp
+  input/samples.cpp
+  input/table.cpp)
 target_compile_features(ffed_examples_common PUBLIC cxx_std_17)
 target_include_directories(ffed_examples_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ffed_examples_common PUBLIC ffed::ffed PRIVATE ${CMAKE_DL_LIBS})
+
+find_package(LibXml2)
+find_package(ZLIB)
+if(LibXml2_FOUND AND ZLIB_FOUND)
+  target_sources(ffed_examples_common PRIVATE input/vtk.cpp input/vtk_document.cpp)
+  target_link_libraries(ffed_examples_common PRIVATE LibXml2::LibXml2 ZLIB::ZLIB)
+else()
+  target_sources(ffed_examples_common PRIVATE input/vtk_absent.cpp)
+endif()
 
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem ostwald_ripening phase_field_crystal wind_oscillation)
@@ -41,7 +68,13 @@ foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem ostwald_ripening phas
   install(TARGETS ${program})
 endforeach()
 target_sources(cahn_hilliard_fem PRIVATE
-  fem/element_space.cpp fem/mixed_form.cpp fem/simplices.cpp fem/vtu.cpp)
+  fem/domains.cpp fem/element_space.cpp fem/gmsh.cpp fem/mesh_file.cpp fem/mixed_form.cpp fem/seams.cpp
+  fem/shapes.cpp fem/simplices.cpp fem/vtu.cpp)
 
 add_executable(heat minimal/heat.c)
 target_link_libraries(heat PRIVATE ffed::ffed m)
+
+if(TARGET ffed::fortran AND CMAKE_Fortran_COMPILER)
+  add_executable(droplet minimal/droplet.F90)
+  target_link_libraries(droplet PRIVATE ffed::fortran)
+endif()

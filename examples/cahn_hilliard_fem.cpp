@@ -26,18 +26,19 @@ PetscErrorCode PreferDirectSolver() {
 PetscErrorCode Solve() {
   Settings settings{{"program", "cahn_hilliard_fem"}};
   std::string benchmark = "1c";
-  PetscCall(ReadChoice("-pfhub", "benchmark", {"1c"}, &benchmark));
+  PetscCall(ReadChoice("-pfhub", "benchmark on the T or on the sphere", {"1c", "1d"}, &benchmark));
   SpinodalModel model;
   ElementSpace space;
   MixedForm form;
   PetscCall(model.ReadOptions(&settings));
-  PetscCall(space.Create(&settings));
+  PetscCall(
+      space.Create(benchmark == "1c" ? ElementSpace::Domain::kT : ElementSpace::Domain::kSphere, &settings));
   PetscCall(form.Create(space, model));
 
   OwnedVec state;
   OwnedMat jacobian;
   PetscCall(DMCreateGlobalVector(space.Mesh(), state.Out()));
-  PetscCall(SetInitialState(model.Start(), space, state));
+  PetscCall(SetInitialState(benchmark == "1c" ? model.Start() : model.StartOnSphere(), space, state));
   PetscCall(DMCreateMatrix(space.Mesh(), jacobian.Out()));
 
   // Nothing here is particular to ffed but the energy, which adds its monitor and its guard.

@@ -4,13 +4,34 @@
 #include <cmath>
 #include <limits>
 
+#include "common/memory.hpp"
 #include "common/program.hpp"
 #include "common/text.hpp"
+#include "input/placement.hpp"
 
 namespace examples {
 namespace {
 
 constexpr PetscInt kDefaultCellsIn3D = 64;
+
+// The least memory that an unknown was measured to take: under ffed as it comes, under the leanest of its
+// options, and under the leanest of PETSc's types. They are floors, so that no run that would fit is refused.
+constexpr double kBytesByDefault = 480;
+constexpr double kBytesWithOptions = 200;
+constexpr double kBytesUnderOtherTypes = 100;
+
+PetscErrorCode LeastBytesPerUnknown(double *bytes) {
+  char *listed = nullptr;
+  PetscCall(PetscOptionsGetAll(nullptr, &listed));
+  const std::string options = std::string(listed) + " ";
+  PetscCall(PetscFree(listed));
+  const auto has = [&options](const char *start) { return options.find(start) != std::string::npos; };
+  const bool may_be_leaner =
+      has("-ts_ffed_") || has("-ts_adapt_type") || has("-temperature") || has("-ts_max_time 0 ");
+  *bytes = may_be_leaner ? kBytesWithOptions : kBytesByDefault;
+  if (has("-ts_type ") && !has("-ts_type ffed ")) *bytes = kBytesUnderOtherTypes;
+  return 0;
+}
 
 template <class Value>
 PetscErrorCode SpreadOverAxes(const char *name, PetscInt dim, std::vector<Value> *values) {
@@ -32,9 +53,11 @@ std::string FormatList(const std::vector<Number> &values) {
 
 PetscErrorCode Grid::Create(const GridShape &defaults, const std::vector<std::string> &allowed_boundaries,
                             Settings *settings) {
-  components_ = std::max<PetscInt>(1, static_cast<PetscInt>(defaults.fields.size()));
+  fields_ = defaults.fields;
+  components_ = std::max<PetscInt>(1, static_cast<PetscInt>(fields_.size()));
   PetscCall(ReadShape(defaults, allowed_boundaries, settings));
-  PetscCall(CreateDMDA(defaults.fields));
+  PetscCall(CheckSize());
+  PetscCall(CreateDMDA());
   PetscCall(
       DMDAGetCorners(da_, first_.data(), &first_[1], &first_[2], owned_.data(), &owned_[1], &owned_[2]));
   return DMDAGetGhostCorners(da_, ghost_first_.data(), &ghost_first_[1], &ghost_first_[2], ghosted_.data(),
@@ -63,21 +86,28 @@ PetscErrorCode Grid::ReadShape(GridShape shape, const std::vector<std::string> &
   (*settings)["-length"] = FormatList(shape.length);
   (*settings)["-boundary"] = Join(shape.boundary, ",");
 
-  double total = 1;
   for (PetscInt axis = 0; axis < dim_; ++axis) {
     cells_[axis] = shape.cells[axis];
     length_[axis] = shape.length[axis];
-    total *= static_cast<double>(cells_[axis]);
     if (shape.boundary[axis] == "noflux") boundary_[axis] = Boundary::kNoFlux;
     if (shape.boundary[axis] == "dirichlet") boundary_[axis] = Boundary::kDirichlet;
   }
-  REQUIRE(
-      total * static_cast<double>(components_) < static_cast<double>(std::numeric_limits<PetscInt>::max()),
-      "-cells gives %g cells, too many for this PETSc's %zu-bit indices", total, 8 * sizeof(PetscInt));
   return 0;
 }
 
-PetscErrorCode Grid::CreateDMDA(const std::vector<std::string> &fields) {
+PetscErrorCode Grid::CheckSize() const {
+  double total = 1;
+  for (const PetscInt cells : cells_) total *= static_cast<double>(cells);
+  const double unknowns = total * static_cast<double>(components_);
+  double bytes = 0;
+  PetscCall(LeastBytesPerUnknown(&bytes));
+  PetscCall(RequireMemory(unknowns * bytes, "-cells gives " + FormatNumber(total) + " cells"));
+  REQUIRE(unknowns < static_cast<double>(std::numeric_limits<PetscInt>::max()),
+          "-cells gives %g cells, too many for this PETSc's %zu-bit indices", total, 8 * sizeof(PetscInt));
+  return 0;
+}
+
+PetscErrorCode Grid::CreateDMDA() {
   const auto type = [this](PetscInt axis) {
     return axis < dim_ && boundary_[axis] == Boundary::kPeriodic ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
   };
@@ -96,8 +126,8 @@ PetscErrorCode Grid::CreateDMDA(const std::vector<std::string> &fields) {
   PetscCall(DMDAGetInfo(da_, nullptr, actual.data(), &actual[1], &actual[2], nullptr, nullptr, nullptr,
                         nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
   REQUIRE(actual == cells_, "set the size of the grid with -cells, not with -da_grid_x or -da_refine");
-  for (size_t k = 0; k < fields.size(); ++k)
-    PetscCall(DMDASetFieldName(da_, static_cast<PetscInt>(k), fields[k].c_str()));
+  for (size_t k = 0; k < fields_.size(); ++k)
+    PetscCall(DMDASetFieldName(da_, static_cast<PetscInt>(k), fields_[k].c_str()));
   return 0;
 }
 
@@ -145,6 +175,10 @@ PetscErrorCode Grid::WriteVtk(const std::string &path, Vec state) const {
     PetscCall(VecView(field, viewer));
   }
   return PetscViewerDestroy(viewer.Out());  // This is what writes the file.
+}
+
+std::vector<double> Grid::Place(const Samples &samples, const WantedFields &wanted) const {
+  return PlaceOnGrid(samples, wanted, {cells_.begin(), cells_.begin() + dim_});
 }
 
 PetscReal Grid::CellVolume() const {

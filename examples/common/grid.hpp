@@ -31,6 +31,8 @@ class Grid : public Space {
   [[nodiscard]] Point NodePosition(PetscInt node) const override;
   [[nodiscard]] const char *VtkExtension() const override { return ".vtr"; }
   PetscErrorCode WriteVtk(const std::string &path, Vec state) const override;
+  [[nodiscard]] std::vector<std::string> StartFields() const override { return fields_; }
+  [[nodiscard]] std::vector<double> Place(const Samples &samples, const WantedFields &wanted) const override;
 
   [[nodiscard]] PetscInt Dimension() const { return dim_; }
   [[nodiscard]] PetscInt OwnedCells() const { return owned_[0] * owned_[1] * owned_[2]; }
@@ -76,7 +78,8 @@ class Grid : public Space {
 
   PetscErrorCode ReadShape(GridShape shape, const std::vector<std::string> &allowed_boundaries,
                            Settings *settings);
-  PetscErrorCode CreateDMDA(const std::vector<std::string> &fields);
+  PetscErrorCode CheckSize() const;
+  PetscErrorCode CreateDMDA();
   [[nodiscard]] Index CellIndex(PetscInt node) const;
   [[nodiscard]] PetscReal Spacing(PetscInt axis) const {
     return length_[axis] / static_cast<PetscReal>(cells_[axis]);
@@ -84,6 +87,7 @@ class Grid : public Space {
 
   OwnedDM da_;
   PetscInt dim_ = 2;
+  std::vector<std::string> fields_;
   PetscInt components_ = 1;
   TSFFEDLaplacian laplacian_ = TS_FFED_LAPLACIAN_STENCIL;
   Index cells_{1, 1, 1};

@@ -16,6 +16,14 @@ struct PathOption {
   std::string path{};
 };
 
+// The time series that would write this file, if it is named as a snapshot is.
+std::string SeriesOf(const std::string &path) {
+  const std::string extension = std::filesystem::path(path).extension();
+  if (extension != ".vtr" && extension != ".vtu") return "";
+  const size_t number = path.find_last_not_of("0123456789", path.size() - extension.size() - 1);
+  return number != std::string::npos && path[number] == '_' ? path.substr(0, number) + ".pvd" : "";
+}
+
 std::string FindClash(const std::vector<PathOption> &options) {
   std::map<std::filesystem::path, std::string> owners;
   for (const PathOption &option : options) {
@@ -42,6 +50,7 @@ PetscErrorCode CheckPathOptions() {
     bool given = false;
     PetscCall(ReadText(option.name.c_str(), nullptr, &option.path, &given));
   }
+  options.insert(options.begin(), {"the series of -initial_file", false, SeriesOf(options[1].path)});
   PathOption &solution = options.back();
   const std::vector<std::string> viewer = Split(solution.path, ':');  // type:file:format:mode
   const bool is_file = viewer.size() > 1 && viewer[0] != "draw" && viewer[0] != "socket";

@@ -3,6 +3,21 @@
 #include "common/program.hpp"
 
 namespace examples {
+namespace {
+
+PetscErrorCode Exchange(Vec divided, const std::vector<double> &whole, ScatterMode mode) {
+  OwnedScatter scatter;
+  OwnedVec first;
+  PetscCall(VecScatterCreateToZero(divided, scatter.Out(), first.Out()));
+  if (!whole.empty()) PetscCall(VecPlaceArray(first, whole.data()));
+  Vec from = mode == SCATTER_FORWARD ? divided : first;
+  Vec to = mode == SCATTER_FORWARD ? first : divided;
+  PetscCall(VecScatterBegin(scatter, from, to, INSERT_VALUES, mode));
+  PetscCall(VecScatterEnd(scatter, from, to, INSERT_VALUES, mode));
+  return whole.empty() ? 0 : VecResetArray(first);
+}
+
+}  // namespace
 
 PetscErrorCode PortableVector::Create(const Space &space, Vec state) {
   const PetscInt components = space.Components();
@@ -26,6 +41,17 @@ PetscErrorCode PortableVector::CopyFrom(Vec state) const {
 PetscErrorCode PortableVector::CopyTo(Vec state) const {
   PetscCall(VecScatterBegin(scatter, values, state, INSERT_VALUES, SCATTER_REVERSE));
   return VecScatterEnd(scatter, values, state, INSERT_VALUES, SCATTER_REVERSE);
+}
+
+PetscErrorCode PortableVector::Collect(std::vector<double> *whole) const {
+  PetscMPIInt rank = 0;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  whole->resize(rank == 0 ? size : 0);
+  return Exchange(values, *whole, SCATTER_FORWARD);
+}
+
+PetscErrorCode PortableVector::Spread(const std::vector<double> &whole) const {
+  return Exchange(values, whole, SCATTER_REVERSE);
 }
 
 PetscErrorCode PortableVector::Read(const std::string &name, PetscInt64 stored, PetscViewer viewer) const {

@@ -17,6 +17,9 @@ struct PortableVector {
   PetscErrorCode Create(const Space &space, Vec state);
   PetscErrorCode CopyFrom(Vec state) const;
   PetscErrorCode CopyTo(Vec state) const;
+  // Between the values and all of them on rank 0. The other ranks have none.
+  PetscErrorCode Collect(std::vector<double> *whole) const;
+  PetscErrorCode Spread(const std::vector<double> &whole) const;
   // Reads the next `stored` values of a binary file, which name describes in messages.
   PetscErrorCode Read(const std::string &name, PetscInt64 stored, PetscViewer viewer) const;
 };

@@ -12,6 +12,7 @@ namespace examples {
 namespace {
 
 constexpr int kSignalExitBase = 128;  // The shell's convention.
+std::string program_name;
 volatile std::sig_atomic_t received_signal = 0;
 
 void NoteSignal(int number) { received_signal = number; }
@@ -49,6 +50,7 @@ PetscErrorCode HoldAnyError(MPI_Comm /*comm*/, int /*line*/, const char * /*func
 }  // namespace
 
 int RunProgram(int argc, char **argv, const char *help, PetscErrorCode (*solve)()) {
+  program_name = std::filesystem::path(argv[0]).filename();
   UseOneBlasThread();
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
   PetscCall(TSFFEDInitializePackage());
@@ -58,10 +60,9 @@ int RunProgram(int argc, char **argv, const char *help, PetscErrorCode (*solve)(
   const PetscErrorCode error = solve();
   PetscCall(PetscPopErrorHandler());
   if (error != 0 && complaint.empty()) MPI_Abort(PETSC_COMM_WORLD, EXIT_FAILURE);
-  if (error != 0) {
-    const std::string program = std::filesystem::path(argv[0]).filename();
-    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, stderr, "%s: error: %s\n", program.c_str(), complaint.c_str()));
-  }
+  if (error != 0)
+    PetscCall(
+        PetscFPrintf(PETSC_COMM_WORLD, stderr, "%s: error: %s\n", program_name.c_str(), complaint.c_str()));
   PetscCall(PetscFinalize());
   if (error != 0) return EXIT_FAILURE;
   return StopRequested() ? kSignalExitBase + received_signal : EXIT_SUCCESS;
@@ -76,12 +77,13 @@ PetscErrorCode OnFirstRank(const std::function<std::string()> &task) {
   } catch (const std::exception &exception) {
     complaint = exception.what();
   }
-  int length = static_cast<int>(complaint.size());
-  PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  if (length == 0) return 0;
-  complaint.resize(length);
-  PetscCallMPI(MPI_Bcast(complaint.data(), length, MPI_CHAR, 0, PETSC_COMM_WORLD));
-  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", complaint.c_str());
+  PetscCall(ShareFromFirstRank(&complaint));
+  REQUIRE(complaint.empty(), "%s", complaint.c_str());
+  return 0;
+}
+
+void Warn(const std::string &message) {
+  std::fprintf(stderr, "%s: warning: %s\n", program_name.c_str(), message.c_str());
 }
 
 std::string CaptureError(const std::function<PetscErrorCode()> &call) {

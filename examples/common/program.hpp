@@ -18,6 +18,20 @@ int RunProgram(int argc, char **argv, const char *help, PetscErrorCode (*solve)(
 // REQUIRE does. Collective.
 PetscErrorCode OnFirstRank(const std::function<std::string()> &task);
 
+// Gives every rank rank 0's string, or its vector of plain values. Collective.
+template <class Container>
+PetscErrorCode ShareFromFirstRank(Container *values) {
+  auto count = static_cast<int>(values->size());
+  PetscCallMPI(MPI_Bcast(&count, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  values->resize(count);
+  const auto bytes = static_cast<int>(count * sizeof(typename Container::value_type));
+  if (count > 0) PetscCallMPI(MPI_Bcast(values->data(), bytes, MPI_BYTE, 0, PETSC_COMM_WORLD));
+  return 0;
+}
+
+// Tells the user, from the rank that calls it, that the run differs from what they may expect.
+void Warn(const std::string &message);
+
 // Runs call, and returns PETSc's error message instead of raising it; empty on success.
 std::string CaptureError(const std::function<PetscErrorCode()> &call);
 

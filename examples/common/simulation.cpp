@@ -63,6 +63,7 @@ PetscErrorCode Simulation::Prepare(const Settings &settings, Vec state) {
           "flory_huggins strictly between 0 and 1");
   if (before_solve) PetscCall(before_solve());
   PetscCall(TSSetUp(ts_));
+  PetscCall(snapshots_.CheckIntegrator(ts_));
   if (!resumed) return 0;
   return PetscPrintf(PETSC_COMM_WORLD, "resuming at step %" PetscInt_FMT ", time %.15g\n", resumed->step,
                      resumed->time);

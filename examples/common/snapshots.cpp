@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "common/files.hpp"
+#include "common/interpolation.hpp"
 #include "common/options.hpp"
 #include "common/program.hpp"
 #include "common/text.hpp"
@@ -17,8 +18,6 @@ namespace {
 constexpr const char *kSnapshotsOption = "-snapshots";
 constexpr PetscReal kDefaultIntervals = 10;
 constexpr PetscReal kMostIntervals = 1e6;
-// Times this close, relatively, differ only by rounding.
-constexpr PetscReal kSameTime = 1e-13;
 
 std::string EscapeXml(const std::string &text) {
   std::string escaped;
@@ -44,12 +43,10 @@ PetscErrorCode Snapshots::Prepare(const Space &space, PetscReal end_time,
   if (!restart_time) return 0;
 
   PetscCall(OnFirstRank([&] { return FindSnapshotsToKeep(*restart_time); }));
-  auto count = static_cast<int>(written_.size());
-  PetscCallMPI(MPI_Bcast(&count, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  written_.resize(count);
-  PetscCallMPI(MPI_Bcast(written_.data(), count, MPIU_REAL, 0, PETSC_COMM_WORLD));
+  PetscCall(ShareFromFirstRank(&written_));
   const auto is_past = [&](PetscReal time) {
-    return time < *restart_time * (1 - kSameTime) || (count > 0 && time <= written_.back() * (1 + kSameTime));
+    return time < *restart_time * (1 - kSameTime) ||
+           (!written_.empty() && time <= written_.back() * (1 + kSameTime));
   };
   while (!pending_.empty() && is_past(pending_.back())) pending_.pop_back();
   return 0;
@@ -89,6 +86,10 @@ std::string Snapshots::FindSnapshotsToKeep(PetscReal restart_time) {
     if (*time <= restart_time * (1 + kSameTime)) written_.push_back(*time);
   }
   return "";
+}
+
+PetscErrorCode Snapshots::CheckIntegrator(TS ts) const {
+  return RequireStatesAt(ts, pending_, kSnapshotsOption);
 }
 
 PetscErrorCode Snapshots::WriteDue(TS ts) {

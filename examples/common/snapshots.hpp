@@ -14,6 +14,8 @@ class Snapshots {
   // Reads the -snapshot options and checks the path, changing nothing on disk. With a restart time,
   // the series keeps the snapshots up to that time.
   PetscErrorCode Prepare(const Space &space, PetscReal end_time, std::optional<PetscReal> restart_time);
+  // Refuses a TS, which must be set up, that cannot give the state at the times asked.
+  PetscErrorCode CheckIntegrator(TS ts) const;
   // Writes the snapshots that fall in the step just taken, or on the start.
   PetscErrorCode WriteDue(TS ts);
 

@@ -1,6 +1,12 @@
 #include "common/space.hpp"
 
+#include "input/bytes.hpp"
+
 namespace examples {
+
+std::vector<double> Space::Place(const Samples & /*samples*/, const WantedFields & /*wanted*/) const {
+  throw BadFile("this problem has no field");
+}
 
 PetscErrorCode Space::FillNodes(const std::function<PetscReal(PetscInt)> &value, Vec state,
                                 PetscInt component) const {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/owned.hpp"
+#include "input/columns.hpp"
 
 namespace examples {
 
@@ -30,6 +31,10 @@ class Space {
   // Null if there is nothing to draw.
   [[nodiscard]] virtual const char *VtkExtension() const = 0;
   virtual PetscErrorCode WriteVtk(const std::string &path, Vec state) const = 0;
+  // The names of the components that a user's file gives for a start; none if that is the state's own name.
+  [[nodiscard]] virtual std::vector<std::string> StartFields() const { return {}; }
+  // The whole state, by node number, from those fields of a file. On rank 0; throws BadFile.
+  [[nodiscard]] virtual std::vector<double> Place(const Samples &samples, const WantedFields &wanted) const;
 
   // Sets one component at each node to value(node).
   PetscErrorCode FillNodes(const std::function<PetscReal(PetscInt)> &value, Vec state,

@@ -17,6 +17,7 @@ struct SpinodalModel {
 
   PetscErrorCode ReadOptions(Settings *settings);
   [[nodiscard]] InitialState Start() const;
+  [[nodiscard]] InitialState StartOnSphere() const;
 };
 
 }  // namespace examples

@@ -21,11 +21,20 @@ std::string FormatNumber(double value) {
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
 }
 
+std::string FormatPoint(const std::array<double, 3> &point) {
+  return "(" + Join({FormatNumber(point[0]), FormatNumber(point[1]), FormatNumber(point[2])}, ", ") + ")";
+}
+
 std::optional<double> ParseNumber(const std::string &text) {
   char *end = nullptr;
   const double value = std::strtod(text.c_str(), &end);
   if (text.empty() || end != text.c_str() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value;
+}
+
+std::optional<size_t> AsCount(double value) {
+  if (!(value >= 0 && value <= 0x1p53 && value == std::floor(value))) return std::nullopt;
+  return static_cast<size_t>(value);
 }
 
 std::vector<std::string> Split(const std::string &text, char separator) {

@@ -2,62 +2,124 @@
 
 #include <petscdmplex.h>
 
-#include "common/hash.hpp"
+#include <map>
+
+#include "common/memory.hpp"
 #include "common/portable_vector.hpp"
 #include "common/program.hpp"
+#include "common/text.hpp"
+#include "fem/domains.hpp"
+#include "fem/mesh_file.hpp"
 #include "fem/vtu.hpp"
 
 namespace examples {
 namespace {
 
-constexpr PetscInt kMostSquaresAcross = 2000;
+constexpr PetscInt kMostCuts = 2000;
+// They make edges of about 1 on the T, and 2 on the sphere, which has thirty times its area.
+constexpr PetscInt kDefaultCutsOfT = 20;
+constexpr PetscInt kDefaultCutsOfSphere = 64;
+// The least memory that a vertex was measured to take, with the default factorisation and with none.
+constexpr double kBytesOfFactorisedVertex = 5000;
+constexpr double kBytesOfVertex = 2000;
 constexpr std::array kFields{"c", "mu"};
 
-// Tells meshes apart in a checkpoint, whatever their files are called.
-std::uint64_t Fingerprint(const Simplices &mesh) {
-  std::uint64_t hash = 0;
-  for (const PetscInt corner : mesh.corners) hash = Hash(hash, corner);
-  for (const Point &vertex : mesh.vertices) {
-    for (const PetscReal x : vertex) hash = Hash(hash, BitsOf(x));
+PetscErrorCode RequireMemoryForVertices(double vertices, const std::string &option) {
+  PetscBool has_other_solver = PETSC_FALSE;
+  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-pc_type", &has_other_solver));
+  return RequireMemory(vertices * (has_other_solver ? kBytesOfVertex : kBytesOfFactorisedVertex),
+                       option + " gives " + FormatNumber(vertices) + " vertices");
+}
+
+PetscErrorCode GetVertexPosition(DM plex, PetscInt vertex, Point *position) {
+  Vec coordinates = nullptr;
+  PetscSection layout = nullptr;
+  PetscInt offset = 0;
+  PetscCall(DMGetCoordinatesLocal(plex, &coordinates));
+  PetscCall(DMGetCoordinateSection(plex, &layout));
+  PetscCall(PetscSectionGetOffset(layout, vertex, &offset));
+  const std::array<PetscInt, 3> places{offset, offset + 1, offset + 2};
+  return VecGetValues(coordinates, 3, places.data(), position->data());
+}
+
+// The DMPlex has one position for each node. These are the corners, beside a seam, that lie elsewhere.
+using FarCorners = std::map<std::pair<PetscInt, PetscInt>, Point>;  // By cell and node.
+
+PetscErrorCode ShareFarCorners(const Simplices &mesh, FarCorners *corners) {
+  struct Corner {
+    PetscInt cell;
+    PetscInt node;
+    Point position;
+  };
+  std::vector<Corner> listed;
+  const std::vector<PetscInt> first = mesh.FirstVertices();
+  for (size_t k = 0; k < mesh.corners.size(); ++k) {
+    const PetscInt vertex = mesh.corners[k];
+    const PetscInt node = mesh.nodes[vertex];
+    if (first[node] != vertex)
+      listed.push_back({static_cast<PetscInt>(k) / (mesh.dim + 1), node, mesh.vertices[vertex]});
   }
-  return hash;
+  PetscCall(ShareFromFirstRank(&listed));
+  for (const Corner &corner : listed) (*corners)[{corner.cell, corner.node}] = corner.position;
+  return 0;
 }
 
 }  // namespace
 
-PetscErrorCode ElementSpace::Create(Settings *settings) {
-  std::string path;
-  PetscInt across = 20;
-  PetscCall(ReadPath("-mesh", "Gmsh file of triangles or tetrahedra, in place of the T", &path));
-  PetscCall(ReadOption("-cells", "squares across the stem of the T", Range::kPositive, &across));
-  REQUIRE(across <= kMostSquaresAcross, "-cells %" PetscInt_FMT " is more than one rank can mesh", across);
-  PetscCall(OnFirstRank([&]() -> std::string {
-    if (!path.empty()) return ReadGmsh(path, &mesh_);
-    mesh_ = TriangulateT(across);
-    return "";
-  }));
-  std::array<std::uint64_t, 3> summary{static_cast<std::uint64_t>(mesh_.dim),
-                                       static_cast<std::uint64_t>(mesh_.Cells()), Fingerprint(mesh_)};
-  PetscCallMPI(MPI_Bcast(summary.data(), summary.size(), MPI_UINT64_T, 0, PETSC_COMM_WORLD));
-  const auto [dim, all_cells, fingerprint] = summary;
-  dim_ = static_cast<PetscInt>(dim);
-  (*settings)["-mesh"] = std::to_string(all_cells) + " cells " +
-                         (path.empty() ? "on the T" : "of fingerprint " + std::to_string(fingerprint));
+PetscErrorCode ElementSpace::Create(Domain domain, Settings *settings) {
+  PetscCall(MakeMesh(domain));
+  PetscCall(ShareFromFirstRank(&mesh_.description));
+  (*settings)["-mesh"] = mesh_.description;
+  std::vector<PetscInt> sizes{mesh_.dim, mesh_.Cells(), static_cast<PetscInt>(mesh_.FirstVertices().size())};
+  PetscCall(ShareFromFirstRank(&sizes));
+  dim_ = sizes[0];
+  const PetscInt all_cells = sizes[1];
+  PetscCall(RequireMemoryForVertices(static_cast<double>(sizes[2]), "the mesh"));
 
   OwnedSF migration;
+  const PetscSFNode *origins =
+      nullptr;  // Of each point, in the undivided mesh, where cells precede vertices.
   PetscCall(Distribute(migration.Out()));
+  if (migration != nullptr) PetscCall(PetscSFGetGraph(migration, nullptr, nullptr, nullptr, &origins));
+  const Numbering number = [origins, all_cells](PetscInt point) {
+    const PetscInt origin = origins != nullptr ? origins[point].index : point;
+    return origin < all_cells ? origin : origin - all_cells;
+  };
   PetscCall(DefineFields());
-  PetscCall(ListNodes(migration, static_cast<PetscInt>(all_cells)));
-  return ListElements();
+  PetscCall(ListNodes(number));
+  return ListElements(number);
+}
+
+PetscErrorCode ElementSpace::MakeMesh(Domain domain) {
+  std::string path;
+  std::string seams;
+  PetscInt across = domain == Domain::kT ? kDefaultCutsOfT : kDefaultCutsOfSphere;
+  PetscCall(ReadPath("-mesh", "Gmsh file, in place of the benchmark's domain", &path));
+  PetscCall(ReadChoice("-mesh_seams", "what the seams of a periodic mesh become", {"join", "walls"}, &seams));
+  PetscCall(ReadOption("-cells",
+                       "cuts across the stem of the T, or along an edge of the sphere's icosahedron",
+                       Range::kPositive, &across));
+  if (!path.empty()) return OnFirstRank([&] { return ReadMeshFile(path, seams, &mesh_); });
+  REQUIRE(seams.empty(), "-mesh_seams needs a -mesh");
+  PetscCall(
+      RequireMemoryForVertices(kVerticesPerSquaredCut * std::pow(static_cast<double>(across), 2), "-cells"));
+  REQUIRE(across <= kMostCuts, "-cells %" PetscInt_FMT " is more than one rank can mesh", across);
+  return OnFirstRank([&] {
+    mesh_ = domain == Domain::kT ? TriangulateT(across) : TriangulateSphere(across);
+    return "";
+  });
 }
 
 PetscErrorCode ElementSpace::Distribute(PetscSF *migration) {
   std::vector<PetscReal> coordinates;
-  for (const Point &vertex : mesh_.vertices)
-    coordinates.insert(coordinates.end(), vertex.begin(), vertex.end());
+  const std::vector<PetscInt> first = mesh_.FirstVertices();
+  for (const PetscInt vertex : first)
+    coordinates.insert(coordinates.end(), mesh_.vertices[vertex].begin(), mesh_.vertices[vertex].end());
+  std::vector<PetscInt> corners = mesh_.corners;
+  for (PetscInt &corner : corners) corner = mesh_.nodes[corner];
   PetscCall(DMPlexCreateFromCellListPetsc(PETSC_COMM_WORLD, dim_, mesh_.Cells(),
-                                          static_cast<PetscInt>(mesh_.vertices.size()), dim_ + 1, PETSC_TRUE,
-                                          mesh_.corners.data(), 3, coordinates.data(), plex_.Out()));
+                                          static_cast<PetscInt>(first.size()), dim_ + 1, PETSC_TRUE,
+                                          corners.data(), 3, coordinates.data(), plex_.Out()));
   PetscPartitioner partitioner = nullptr;
   OwnedDM distributed;
   PetscCall(DMPlexGetPartitioner(plex_, &partitioner));
@@ -79,26 +141,25 @@ PetscErrorCode ElementSpace::DefineFields() {
   return DMCreateDS(plex_);
 }
 
-PetscErrorCode ElementSpace::ListNodes(PetscSF migration, PetscInt all_cells) {
-  const PetscSFNode *origins =
-      nullptr;  // Of each point, in the undivided mesh, where cells precede vertices.
+PetscErrorCode ElementSpace::ListNodes(const Numbering &number) {
   PetscSection global = nullptr;
   PetscInt first = 0;
   PetscInt end = 0;
-  if (migration != nullptr) PetscCall(PetscSFGetGraph(migration, nullptr, nullptr, nullptr, &origins));
   PetscCall(DMGetGlobalSection(plex_, &global));
   PetscCall(DMPlexGetDepthStratum(plex_, 0, &first, &end));
   for (PetscInt vertex = first; vertex < end; ++vertex) {
     PetscInt unknowns = 0;
     PetscCall(PetscSectionGetDof(global, vertex, &unknowns));
     if (unknowns <= 0) continue;  // Another rank owns it.
-    numbers_.push_back((origins != nullptr ? origins[vertex].index : vertex) - all_cells);
+    numbers_.push_back(number(vertex));
     PetscCall(GetVertexPosition(plex_, vertex, &positions_.emplace_back()));
   }
   return 0;
 }
 
-PetscErrorCode ElementSpace::ListElements() {
+PetscErrorCode ElementSpace::ListElements(const Numbering &number) {
+  FarCorners far_corners;
+  PetscCall(ShareFarCorners(mesh_, &far_corners));
   PetscSection local = nullptr;
   PetscInt cells = 0;
   PetscCall(DMGetLocalSection(plex_, &local));
@@ -113,6 +174,8 @@ PetscErrorCode ElementSpace::ListElements() {
       const PetscInt vertex = closure[2 * (size - dim_ - 1 + k)];
       PetscCall(PetscSectionGetOffset(local, vertex, &elements_[cell].places[k]));
       PetscCall(GetVertexPosition(plex_, vertex, &corners[k]));
+      const auto far = far_corners.find({number(cell), number(vertex)});
+      if (far != far_corners.end()) corners[k] = far->second;
     }
     PetscCall(DMPlexRestoreTransitiveClosure(plex_, cell, PETSC_TRUE, &size, &closure));
     elements_[cell].geometry = MeasureSimplex(dim_, corners);
@@ -122,17 +185,18 @@ PetscErrorCode ElementSpace::ListElements() {
 
 PetscErrorCode ElementSpace::WriteVtk(const std::string &path, Vec state) const {
   PortableVector portable;
-  OwnedScatter gather;
-  OwnedVec whole;
-  const PetscScalar *values = nullptr;
+  std::vector<double> values;
   PetscCall(portable.Create(*this, state));
   PetscCall(portable.CopyFrom(state));
-  PetscCall(VecScatterCreateToZero(portable.values, gather.Out(), whole.Out()));
-  PetscCall(VecScatterBegin(gather, portable.values, whole, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecScatterEnd(gather, portable.values, whole, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecGetArrayRead(whole, &values));
-  PetscCall(OnFirstRank([&] { return WriteVtu(path, mesh_, {kFields.begin(), kFields.end()}, values); }));
-  return VecRestoreArrayRead(whole, &values);
+  PetscCall(portable.Collect(&values));
+  return OnFirstRank([&] { return WriteVtu(path, mesh_, {kFields.begin(), kFields.end()}, values.data()); });
+}
+
+std::vector<double> ElementSpace::Place(const Samples &samples, const WantedFields &wanted) const {
+  const std::vector<double> c = PlaceOnVertices(samples, wanted, mesh_.vertices, mesh_.listing);
+  std::vector<double> state;
+  for (const PetscInt vertex : mesh_.FirstVertices()) state.insert(state.end(), {c[vertex], 0});
+  return state;
 }
 
 }  // namespace examples

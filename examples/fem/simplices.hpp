@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/space.hpp"
+#include "input/placement.hpp"
 
 namespace examples {
 
@@ -12,22 +13,18 @@ struct Simplices {
   PetscInt dim = 2;
   std::vector<PetscInt> corners;  // dim + 1 vertex numbers for each cell.
   std::vector<Point> vertices;
+  // For each vertex, the node that holds its unknowns. Only those that face each other across a periodic seam
+  // share one. Nodes are numbered in the order of their first vertices.
+  std::vector<PetscInt> nodes;
+  Listing listing;
+  // What a checkpoint knows the mesh by.
+  std::string description;
 
   [[nodiscard]] PetscInt Cells() const { return static_cast<PetscInt>(corners.size()) / (dim + 1); }
+  [[nodiscard]] PetscInt Corner(PetscInt cell, PetscInt k) const { return corners[cell * (dim + 1) + k]; }
+  // For each node.
+  [[nodiscard]] std::vector<PetscInt> FirstVertices() const;
 };
-
-// The width of the stem and the height of the bar of PFHub's T.
-constexpr PetscReal kTThickness = 20;
-
-// The T of PFHub 1c: the stem [0, 20] x [0, 100] under the bar [-40, 60] x [100, 120]. It is tiled with
-// squares, `across` of them across the stem, each cut into two triangles.
-Simplices TriangulateT(PetscInt across);
-
-// Returns a complaint that names the file, or "" on success. Not collective.
-std::string ReadGmsh(const std::string &path, Simplices *mesh);
-
-// For a DMPlex with three coordinates a vertex.
-PetscErrorCode GetVertexPosition(DM plex, PetscInt vertex, Point *position);
 
 // What linear elements need of one cell.
 struct SimplexGeometry {

@@ -40,7 +40,7 @@ std::string WriteVtu(const std::string &path, const Simplices &mesh, const std::
   file << "</Cells>\n<PointData Scalars='" << fields.front() << "'>\n";
   for (size_t f = 0; f < fields.size(); ++f) {
     WriteArray(file, fields[f], "Float64", vertices, 1,
-               [&](size_t k) { return values[k * fields.size() + f]; });
+               [&](size_t k) { return values[mesh.nodes[k] * fields.size() + f]; });
   }
   file << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   file.close();

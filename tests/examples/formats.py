@@ -58,11 +58,35 @@ def read_series(path):
     return series
 
 
-def write_gmsh(path, points, cells, element_type):
-    """Format 2.2, in which 1 is a line, 2 a triangle, 3 a quadrangle and 4 a tetrahedron."""
+def write_gmsh(path, points, cells, element_type, seam=()):
+    """Format 2.2, with one type for all cells or one for each. seam pairs the points that are periodic.
+
+    The types from 1 are the line, triangle, quadrangle, tetrahedron, hexahedron, prism and pyramid.
+    """
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points))]
     lines += [f"{k} " + " ".join(f"{x:.17g}" for x in point) for k, point in enumerate(points, 1)]
     lines += ["$EndNodes", "$Elements", str(len(cells))]
-    for k, cell in enumerate(cells, 1):
-        lines.append(f"{k} {element_type} 2 1 1 " + " ".join(str(corner + 1) for corner in cell))
-    path.write_text("\n".join([*lines, "$EndElements", ""]))
+    for k, (cell, kind) in enumerate(zip(cells, np.broadcast_to(element_type, len(cells))), 1):
+        lines.append(f"{k} {kind} 2 1 1 " + " ".join(str(corner + 1) for corner in cell))
+    lines.append("$EndElements")
+    if seam:
+        pairs = [f"{a + 1} {b + 1}" for a, b in seam]
+        lines += ["$Periodic", "1", "1 2 1", str(len(pairs)), *pairs, "$EndPeriodic"]
+    path.write_text("\n".join([*lines, ""]))
+
+
+def write_vti(path, arrays, on_cells=False, **settings):
+    """Through VTK's own writer. Arrays are [z, y, x], and settings are the writer's, such as DataMode=0."""
+    from vtkmodules.util.numpy_support import numpy_to_vtk
+    from vtkmodules.vtkCommonDataModel import vtkImageData
+    from vtkmodules.vtkIOXML import vtkXMLImageDataWriter
+
+    image, writer = vtkImageData(), vtkXMLImageDataWriter()
+    for name, values in arrays.items():
+        image.SetDimensions([n + (on_cells and n > 1) for n in values.shape[2::-1]])
+        array = numpy_to_vtk(values.reshape(-1, *values.shape[3:]), deep=True)
+        array.SetName(name)
+        (image.GetCellData() if on_cells else image.GetPointData()).AddArray(array)
+    for name, value in {"FileName": str(path), "InputData": image, **settings}.items():
+        getattr(writer, f"Set{name}")(value)
+    assert writer.Write() == 1

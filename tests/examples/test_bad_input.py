@@ -1,5 +1,7 @@
 """Bad input gives one clear message before the run starts, and overwrites nothing."""
 
+import resource
+
 import numpy as np
 
 from formats import write_gmsh, write_vector
@@ -21,7 +23,7 @@ class BadInput(ProgramTest):
     def test_options(self):
         for command, cause in [
             ("allen_cahn -pfhub 1a", "unknown -pfhub '1a'; choose from 7a, 8a"),
-            ("cahn_hilliard_fem -pfhub 1d", "unknown -pfhub '1d'"),
+            ("cahn_hilliard_fem -pfhub 1a", "unknown -pfhub '1a'"),
             ("cahn_hilliard -boundary dirichlet", "unknown -boundary 'dirichlet'"),
             ("cahn_hilliard -cells 8,0", "-cells must be positive, not 0"),
             ("cahn_hilliard -cells 8.5", "-cells needs a whole number"),
@@ -91,10 +93,11 @@ class BadInput(ProgramTest):
     def test_initial_files(self):
         write_vector(self.folder / "good.bin", np.zeros(64))
         write_vector(self.folder / "nan.bin", np.full(64, np.nan))
+        (self.folder / "junk.bin").write_bytes(bytes(range(64)))
         (self.folder / "short.bin").write_bytes((self.folder / "good.bin").read_bytes()[:-3])
         for options, cause, ranks in [
             ("short.bin", "'short.bin' is truncated", 2),
-            ("s.pvd", "neither a PETSc binary vector", 1),
+            ("junk.bin", "neither a PETSc binary vector", 1),
             ("good.bin -cells 9", "holds 64 values, but this problem has 81", 2),
             ("state", "holds 192 values", 1),
             ("nan.bin", "no finite energy", 1),
@@ -105,7 +108,9 @@ class BadInput(ProgramTest):
 
     def test_meshes(self):
         points = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (2, 0, 0)]
-        write_gmsh(self.folder / "quadrangle.msh", points, [(0, 1, 2, 3)], 3)
+        write_gmsh(self.folder / "twisted.msh", points, [(0, 1, 3, 2)], 3)
+        write_gmsh(self.folder / "dangling.msh", points, [(0, 1, 7)], 2)
+        write_gmsh(self.folder / "thin.msh", points, [(0, 1, 2, 3)], 3, seam=[(1, 0), (2, 3)])
         write_gmsh(self.folder / "flat.msh", points, [(0, 1, 2), (0, 1, 4)], 2)
         write_gmsh(self.folder / "outline.msh", points, [(0, 1), (1, 2)], 1)
         whole = (DATA / "disc.msh").read_bytes()
@@ -114,8 +119,31 @@ class BadInput(ProgramTest):
             ("missing.msh", "cannot read -mesh", 1),
             ("state", "not a usable Gmsh file", 1),
             ("short.msh", "not a usable Gmsh file", 2),
-            ("quadrangle.msh", "4 corners", 1),
+            ("twisted.msh", "is flat or twisted", 1),
+            ("dangling.msh", "uses the node 8, which is not listed, at line 14", 1),
+            ("thin.msh -mesh_seams join", "spans a whole period", 1),
+            ("flat.msh -mesh_seams join", "no periodic seams", 1),
             ("flat.msh", "no volume", 1),
             ("outline.msh", "no triangles or tetrahedra", 1),
         ]:
             self.assert_refused(f"cahn_hilliard_fem -mesh {name} {OUTPUT}", cause, ranks)
+
+    def test_problems_too_large_for_the_memory(self):
+        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+        self.addCleanup(resource.setrlimit, resource.RLIMIT_AS, (soft, hard))
+        resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, hard))
+        for command, cause, ranks in [
+            ("cahn_hilliard -dim 3 -cells 1000", "need at least 480.0 GB, and 1 rank(s) can have 3.0 GB", 1),
+            ("ostwald_ripening -cells 2000", "need at least 9.6 GB, and 2 rank(s) can have", 2),
+            ("allen_cahn -cells 10000 -ts_type rk", "need at least 10.0 GB", 1),
+            ("cahn_hilliard_fem -pfhub 1d -cells 500", "2500000 vertices, too many for the memory", 1),
+        ]:
+            self.assert_refused(f"{command} {OUTPUT}", cause, ranks)
+
+    def test_snapshots_under_a_type_that_cannot_interpolate(self):
+        run = f"allen_cahn -cells 8 -ts_max_time 1 -ts_dt 0.125 {OUTPUT}"
+        for kind, ranks in [("ssp", 2), ("rosw -ts_rosw_type rodas3", 1)]:
+            self.assert_refused(f"{run} -ts_type {kind}", "time 0.1, but -ts_type", ranks)
+        # Neither needs to.
+        self.solve(f"{run} -ts_type ssp -snapshot_interval 0.25")
+        self.solve(f"{run} -ts_type rosw -ts_rosw_type rodas3 -snapshot_times 0,1")

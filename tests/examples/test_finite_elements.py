@@ -1,71 +1,11 @@
 """cahn_hilliard_fem, against a dense finite-element model and the geometry of its domains."""
 
-import itertools
-import math
-
 import numpy as np
-from scipy.spatial import KDTree
 
 import models
+from elements import DenseModel, field_at, jittered_box
 from formats import read_checkpoint, read_series, write_gmsh
 from harness import DATA, ProgramTest
-
-
-def moments(dim, degree):
-    """The means of phi_i phi_j ... over a simplex, by Dirichlet's formula: no quadrature."""
-    table = np.empty((dim + 1,) * degree)
-    for index in itertools.product(range(dim + 1), repeat=degree):
-        powers = math.prod(math.factorial(index.count(i)) for i in range(dim + 1))
-        table[index] = powers * math.factorial(dim) / math.factorial(dim + degree)
-    return table
-
-
-class DenseModel:
-    """PFHub's material. With v = c - 1/2, f = 5 (v^4 - 0.08 v^2 + 0.0016)."""
-
-    def __init__(self, points, cells):
-        dim = points.shape[1]
-        corners = np.concatenate([np.ones((*cells.shape, 1)), points[cells]], axis=2)
-        gradients = np.linalg.inv(corners)[:, 1:, :]
-        self.cells, self.quartic = cells, moments(dim, 4)
-        self.volumes = abs(np.linalg.det(corners)) / math.factorial(dim)
-        self.mass, self.stiffness = np.zeros((2, len(points), len(points)))
-        for cell, volume, gradient in zip(cells, self.volumes, gradients):
-            self.mass[np.ix_(cell, cell)] += volume * moments(dim, 2)
-            self.stiffness[np.ix_(cell, cell)] += volume * gradient.T @ gradient
-        self.inverse_mass = np.linalg.inv(self.mass)
-
-    def cubic_load(self, v):
-        corner = v[self.cells]
-        pairs = np.einsum("ijkl,ek,el->eij", self.quartic, corner, corner)
-        return np.bincount(self.cells.ravel(), np.einsum("e,eij,ej->ei", self.volumes, pairs, corner).ravel())
-
-    def chemical_potential(self, c):
-        return self.inverse_mass @ (2 * self.stiffness @ c + 20 * self.cubic_load(c - 0.5)) - 0.8 * (c - 0.5)
-
-    def rate(self, c):
-        return -5 * self.inverse_mass @ (self.stiffness @ self.chemical_potential(c))
-
-    def energy(self, c):
-        v = c - 0.5
-        return c @ self.stiffness @ c + 5 * (
-            v @ self.cubic_load(v) - 0.08 * v @ self.mass @ v + 0.0016 * self.mass.sum()
-        )
-
-
-def jittered_box(dim, across):
-    rng = np.random.default_rng(3)
-    lattice = np.array(list(itertools.product(range(across), repeat=dim)), dtype=float)
-    cubes = np.flatnonzero(lattice.max(axis=1) < across - 1)
-    strides = across ** np.arange(dim)
-    cells = [np.cumsum([cube, *order]) for cube in cubes for order in itertools.permutations(strides)]
-    return 4 * (lattice + rng.uniform(-0.15, 0.15, lattice.shape)), np.array(cells)
-
-
-def field_at(snapshot, name, points):
-    distances, nearest = KDTree(snapshot.points).query(points)
-    assert distances.max() < 1e-12
-    return snapshot.fields[name][nearest]
 
 
 def mass_of(snapshot):
@@ -139,3 +79,25 @@ class FiniteElements(ProgramTest):
         )
         self.assert_close(resumed, unbroken, 1e-6)
         self.assert_refused("cahn_hilliard_fem -cells 2 -restart state", "was written with -mesh")
+
+    def test_sphere_follows_the_rate_of_a_spherical_harmonic(self):
+        run = "cahn_hilliard_fem -pfhub 1d -cells 12 -snapshots s.pvd"
+        self.solve(f"{run} -ts_max_time 0")
+        points = read_series(self.folder / "s.pvd")[0].points
+        self.assert_close(np.linalg.norm(points, axis=1), 100, 1e-12)
+        self.assertEqual(len(points), 10 * 12**2 + 2)
+        harmonic = points[:, 0] * points[:, 2] / 100**2
+        np.save(self.folder / "start.npy", 0.3 + 1e-4 * harmonic)
+        self.solve(f"{run} -initial_file start.npy -ts_max_time 400 -snapshot_times 400 -ts_atol 1e-8", 2)
+        left = read_series(self.folder / "s.pvd")[0].fields["c"] - 0.3
+        share = left @ harmonic / (1e-4 * harmonic @ harmonic)
+        eigenvalue = 2 * 3 / 100**2
+        self.assert_close(-np.log(share) / 400 / (5 * eigenvalue * (1.6 + 2 * eigenvalue)), 1, 0.01)
+
+    def test_pfhub_1d_starts_with_the_benchmarks_bulk_energy(self):
+        self.solve("cahn_hilliard_fem -pfhub 1d -cells 40 -ts_max_time 0 -snapshots s.pvd")
+        (start,) = read_series(self.folder / "s.pvd")
+        corners = start.points[start.cells]
+        areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
+        density = models.double_well(5, 0.3, 0.7)[0](start.fields["c"][start.cells]).mean(axis=1)
+        self.assert_close(4 * np.pi * 100**2 * np.average(density, weights=areas), 929.18, 0.3)

@@ -1,11 +1,12 @@
-"""The two short examples, each of which compares itself with an exact solution."""
+"""The short examples, each of which compares itself with an exact solution."""
 
 import os
 import subprocess
 import sys
+import unittest
 from pathlib import Path
 
-from harness import ROOT, ProgramTest, launcher, printed
+from harness import PROGRAMS, ROOT, ProgramTest, launcher, printed
 
 
 class Minimal(ProgramTest):
@@ -14,6 +15,13 @@ class Minimal(ProgramTest):
             output = self.solve("heat -ts_view", ranks)
             self.assertIn("type: ffed", output)
             self.assertLess(printed(output, "largest error"), 1e-7)
+
+    @unittest.skipUnless((PROGRAMS / "droplet").exists(), "needs Fortran")
+    def test_fortran_program(self):
+        for ranks in (1, 2):
+            output = self.solve("droplet -ts_view", ranks)
+            self.assertIn("type: ffed", output)
+            self.assert_close(printed(output, "rate"), 2, 0.03)  # The grid's error.
 
     def test_petsc4py_loads_the_plugin(self):
         # Only the petsc4py of the PETSc that the plugin was built with can load it.
