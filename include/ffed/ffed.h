@@ -16,6 +16,8 @@
 
 /* NOLINTBEGIN(modernize-use-using): this header is also C. */
 
+/* ---- Names and types ---- */
+
 /* The TSType. */
 #define TSFFED "ffed"
 
@@ -74,6 +76,8 @@ typedef struct {
   PetscBool conserved;
 } TSFFEDField;
 
+/* ---- Callbacks ---- */
+
 /* A real function of the state, summed over all ranks. Collective. */
 typedef PetscErrorCode TSFFEDEnergyFn(TS ts, Vec y, PetscReal *value, void *ctx);
 /* The gradient of the potential V. Collective. */
@@ -100,6 +104,8 @@ typedef PetscErrorCode TSFFEDSymbolFn(PetscInt field, const PetscReal k[], Petsc
 typedef PetscErrorCode TSFFEDBasisFn(PetscReal t, PetscInt r, PetscReal values[], void *ctx);
 
 /* NOLINTEND(modernize-use-using) */
+
+/* ---- Starting ---- */
 
 /* Registers TSFFED. Call it after PetscInitialize(); further calls do nothing. Not collective. */
 FFED_EXTERN PetscErrorCode TSFFEDInitializePackage(void);
