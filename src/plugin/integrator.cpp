@@ -98,7 +98,8 @@ Integrator::Change Integrator::FindChange() {
       ts_->steprollback || (solution_ == RevisionOf(Object(ts_->vec_sol)) && end_time_ == ts_->ptime);
   Change change = continues ? Change::kNone : Change::kState;
   if (ts_->steprestart) change = Change::kRestart;
-  if (HasStaleMatrices() || !controller_ || UnsupportedFeature() || CurrentSignature() != signature_)
+  if (HasStaleMatrices() || !controller_ || is_in_mid_work_ || UnsupportedFeature() ||
+      CurrentSignature() != signature_)
     change = Change::kSetUp;
   auto worst = static_cast<double>(change);
   MaxOverRanks(Comm(ts_), &worst, 1);
@@ -124,7 +125,7 @@ void Integrator::Rebuild() {
                            protocol_.KnownHabits()};
   controller_ = std::make_unique<Controller>(setup, protocol_, counts_);
   signature_ = CurrentSignature();
-  matrices_changed_ = false;
+  matrices_changed_ = is_in_mid_work_ = false;
 }
 
 void Integrator::SetUp() {
@@ -144,7 +145,9 @@ void Integrator::Counted(Work work) {
   const Stepper &stepper = controller_->GetStepper();
   const PetscInt nonlinear = stepper.Solver().Iterations();
   const PetscInt linear = stepper.Models().Jacobian().LinearIterations();
+  is_in_mid_work_ = true;
   work();
+  is_in_mid_work_ = false;
   ts_->snes_its += stepper.Solver().Iterations() - nonlinear;
   ts_->ksp_its += stepper.Models().Jacobian().LinearIterations() - linear;
 }

@@ -67,6 +67,8 @@ class Integrator {
   Signature signature_{};
   std::array<MatrixWatch, 3> watches_;
   bool matrices_changed_ = false;
+  // An error leaves this set. Whatever the work had half done is then made anew, if the program goes on.
+  bool is_in_mid_work_ = false;
   bool configured_ksp_ = false;
   // Where the last step ended.
   Revision solution_{};
