@@ -30,7 +30,8 @@ def address_of(function: Any) -> int | None:
 def call(name: str, *arguments: object) -> None:
     code = getattr(library, name)(*arguments)
     if code != 0:
-        raise PETSc.Error(code)
+        # This raises a PETSc.Error, with the message that petsc4py has kept.
+        api_function(PETSc, "PyPetscError_Set", ctypes.c_int, ctypes.c_int)(code)
 
 
 def fetch(name: str, result_type: Any, *arguments: object) -> Any:
@@ -65,19 +66,21 @@ def ts_handle(ts: PETSc.TS) -> ctypes.c_void_p:
 
 
 @functools.lru_cache(maxsize=None)
-def constructor(module: ModuleType, name: str) -> Callable[[int], Any]:
-    """A function of petsc4py's or slepc4py's C API, which makes a new reference from an address."""
+def api_function(module: ModuleType, name: str, result: Any, argument: Any) -> Callable[[int], Any]:
+    """One of those that petsc4py and slepc4py offer to C."""
     api = ctypes.pythonapi
     name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", api))
     open_capsule = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", api)
     )
     capsule = module.__pyx_capi__[name]
-    return ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p)(open_capsule(capsule, name_of(capsule)))
+    return ctypes.PYFUNCTYPE(result, argument)(open_capsule(capsule, name_of(capsule)))
 
 
-def wrap(kind: type, address: int) -> Any:
-    return constructor(PETSc, f"PyPetsc{kind.__name__}_New")(address)
+def wrap(kind: type, address: int, module: ModuleType = PETSc) -> Any:
+    """A new reference to the object at an address."""
+    prefix = "PyPetsc" if module is PETSc else "PySlepc"
+    return api_function(module, f"{prefix}{kind.__name__}_New", ctypes.py_object, ctypes.c_void_p)(address)
 
 
 if address_of(ctypes.CDLL(PETSc.__file__).TSCreate) != address_of(library.TSCreate):

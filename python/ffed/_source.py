@@ -22,12 +22,6 @@ typedef int{bits}_t Index;
 /* As a polynomial, or 0 if the density is none. */
 const int degree = {degree};
 
-static inline double power(double x, int n) {{
-  double product = 1;
-  for (; n > 0; n /= 2, x *= x) product *= n % 2 ? x : 1;
-  return product;
-}}
-
 int density(Index derivative, Index first, Index points, const double *restrict y, double *restrict result,
             void *context) {{
   const int64_t count = points;
@@ -49,8 +43,7 @@ class _Printer(C99CodePrinter):  # type: ignore[misc]
     def _print_Pow(self, power: Any) -> str:
         if not power.exp.is_Integer or abs(power.exp) > LARGEST_UNROLLED_POWER:
             return str(super()._print_Pow(power))
-        product = f"power({self._print(power.base)}, {abs(power.exp)})"
-        return product if power.exp > 0 else f"(1 / {product})"
+        return f"__builtin_powi({self._print(power.base)}, {power.exp})"
 
     def _print_Integer(self, value: Any) -> str:
         return repr(float(value))
@@ -78,6 +71,13 @@ class _Printer(C99CodePrinter):  # type: ignore[misc]
     _print_ImaginaryUnit = _print_ComplexInfinity = _print_re = _print_im = _print_not_supported
 
 
+def _as_real(density: sympy.Expr) -> sympy.Expr:
+    """Rewrites what SymPy would differentiate as complex, or not see for a polynomial."""
+    density = density.doit().replace(sympy.Abs, lambda x: sympy.Piecewise((-x, x < 0), (x, True)))
+    whole = [x for x in density.atoms(sympy.Float) if float(x).is_integer()]
+    return density.xreplace({x: sympy.Integer(x) for x in whole})
+
+
 def _differentiate(expression: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
     # The spike at a kink has no value that a point could take.
     return sympy.diff(expression, variable).replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
@@ -99,7 +99,7 @@ def _loop(derivative: int, variables: Sequence[sympy.Symbol], values: list[sympy
 
 def write(density: sympy.Expr, variables: Sequence[sympy.Symbol]) -> str:
     """The variables must be real, and have names that C takes."""
-    density = density.doit()
+    density = _as_real(density)
     is_polynomial = bool(density.is_polynomial(*variables))
     gradient = [_differentiate(density, variable) for variable in variables]
     hessian = [_differentiate(entry, variable) for entry in gradient for variable in variables]

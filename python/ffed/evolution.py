@@ -115,6 +115,8 @@ def _advance(ts: PETSc.TS, state: PETSc.Vec, time: float) -> str:
     try:
         ts.solve(state)
     except PETSc.Error as error:
+        if error.__cause__ is not None:  # Newer releases of petsc4py wrap what a callback raised.
+            raise error.__cause__ from None
         if ts.getConvergedReason() >= 0:
             raise
         return str(error).splitlines()[-1].partition("] ")[2]

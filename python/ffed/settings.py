@@ -9,7 +9,7 @@ from typing import Any, Sequence, cast
 
 from ._callbacks import BasisFn, declare, entry, on_basis
 from ._installation import make_importable
-from ._native import Bool, Int, PETSc, call, constructor, fetch, integer, ts_handle, wrap
+from ._native import Bool, Int, PETSc, call, fetch, integer, ts_handle, wrap
 from .choices import DenseOutput, Form, LinearModel, Method, Space, choose
 
 
@@ -158,4 +158,4 @@ def get_mfn(ts: PETSc.TS) -> Any:
     """The matrix-function solver, as a SLEPc.MFN. Only this function needs slepc4py."""
     make_importable("slepc4py")
     slepc = importlib.import_module("slepc4py.SLEPc")
-    return constructor(slepc, "PySlepcMFN_New")(fetch("TSFFEDGetMFN", c_void_p, ts_handle(ts)))
+    return wrap(slepc.MFN, fetch("TSFFEDGetMFN", c_void_p, ts_handle(ts)), slepc)

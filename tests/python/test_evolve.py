@@ -65,7 +65,7 @@ class Evolve(unittest.TestCase):
 
     def test_several_fields(self):
         fields = [ffed.Field(c, kappa=1, mobility=5, conserved=True), ffed.Field(eta, kappa=2, mobility=3)]
-        model = ffed.Model((c - eta**3) ** 2, fields)
+        model = ffed.Model((c - eta**3.0) ** 2, fields)
         grid = Grid((6, 5), (18, 20), ("noflux", "periodic"))
 
         def rate(y):
@@ -126,8 +126,8 @@ class Densities(unittest.TestCase):
         densities = [
             (a**7 * b / 3 - (10**22 * b + 1) / (10**22 * a**2), lambda a, b: a**7 * b / 3 - b / a**2),
             (
-                sympy.Abs(a - b) ** 3 + sympy.Max(a, 0.5) * sympy.tanh(sympy.pi * b) + sympy.sqrt(a) / b,
-                lambda a, b: abs(a - b) ** 3 + np.maximum(a, 0.5) * np.tanh(np.pi * b) + np.sqrt(a) / b,
+                abs(sympy.log(a / b)) + sympy.Max(a, 0.5) * sympy.tanh(sympy.pi * b) + sympy.sqrt(a) / b,
+                lambda a, b: abs(np.log(a / b)) + np.maximum(a, 0.5) * np.tanh(np.pi * b) + np.sqrt(a) / b,
             ),
             (
                 sympy.Piecewise((a * sympy.log(a - 0.5), a > 0.5), (sympy.exp(-a * b), True)),

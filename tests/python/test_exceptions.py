@@ -8,6 +8,7 @@ import numpy as np
 import ffed
 from line import CELLS, RANK, RANKS, START, STIFFNESS, LineTest, needs_fftw, set_diagonal, well, whole
 from models import integrate
+from petsc4py import PETSc
 
 
 class Trouble(Exception):
@@ -48,6 +49,14 @@ def two_wells(derivative, first, y):
 
 
 class Exceptions(LineTest):
+    def solve(self, start=START, state=None):
+        try:
+            self.ts.solve(state or self.vector(start))
+        except PETSc.Error as error:
+            # Newer releases of petsc4py wrap the exception of any callback.
+            self.assertGreaterEqual(PETSc.Sys.getVersion(), (3, 23))
+            raise error.__cause__
+
     def assert_trouble(self, function, *arguments):
         with self.assertRaises(Trouble) as caught:
             function(*arguments)
@@ -90,7 +99,7 @@ class Exceptions(LineTest):
             self.use_fields(1)
             ffed.set_pointwise_gradient_system(self.ts, self.matrix(STIFFNESS), failing(well, at_call))
             state = self.vector(START)
-            self.assert_trouble(self.ts.solve, state)
+            self.assert_trouble(self.solve, None, state)
             self.assertTrue(0 < self.ts.getTime() < 1)
             self.ts.solve(state)
             self.assert_close(whole(state), expected)
@@ -103,7 +112,7 @@ class Exceptions(LineTest):
     @needs_fftw
     def test_symbol(self):
         symbol = failing(lambda field, k: 1.0, 0)
-        da = type(self.da)().create([CELLS, CELLS], boundary_type=["periodic"] * 2)
+        da = PETSc.DMDA().create([CELLS, CELLS], boundary_type=["periodic"] * 2)
         self.assert_trouble(ffed.create_symbol_matrix, da, ffed.Box(1), symbol)
 
     def test_petsc4pys_own_callback(self):
