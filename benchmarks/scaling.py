@@ -1,5 +1,6 @@
 #!/usr/bin/python3
-"""Measures how ffed scales with ranks, grids and tolerances, its memory, its communication and its order."""
+"""Measures how ffed scales with ranks, grids and tolerances; its memory, communication and order; and what
+its Python package costs."""
 
 from harness.command_line import new_parser, prepare
 from harness.launcher import RunFailed
@@ -8,6 +9,7 @@ from measurements.grids import measure_cost, measure_multigrid, measure_refineme
 from measurements.memory import measure_memory
 from measurements.order import measure_order
 from measurements.parallel import measure_communication, measure_ranks
+from measurements.python import measure_python
 from measurements.tolerances import measure_tolerances
 
 MEASUREMENTS = {
@@ -20,6 +22,7 @@ MEASUREMENTS = {
     "memory": measure_memory,
     "communication": measure_communication,
     "order": measure_order,
+    "python": measure_python,
 }
 
 
