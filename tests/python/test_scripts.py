@@ -1,4 +1,4 @@
-"""What takes a process of its own: the cache, an abort, and the examples."""
+"""What takes a process of its own: the cache, an abort, the examples and the docs."""
 
 import os
 import re
@@ -60,3 +60,13 @@ class Scripts(unittest.TestCase):
         energies = [float(energy) for energy in re.findall(r"energy (\S+)", run.stdout)]
         for energy, reference in zip(energies, [212.27586, 136.72626], strict=True):
             self.assertAlmostEqual(energy, reference, delta=1e-3)
+
+    @unittest.skipUnless(os.environ["FFED_HAVE_FFTW"] == "1", "one of them makes a matrix from a symbol")
+    def test_the_programs_in_the_docs(self):
+        for page in ("README.md", "docs/python.md"):
+            programs = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+            self.assertTrue(programs, page)
+            for program in programs:
+                run = self.python("-W", "error::UserWarning", "-c", program)
+                self.assertEqual(run.returncode, 0, run.stderr)
+                self.assertRegex(run.stdout, r"^\[? *\d+\.\d")
