@@ -15,6 +15,8 @@ constexpr double kShareOfHighest = 0.7;
 constexpr double kRoundingMargin = 4;
 // A coefficient of the constant field's spectrum is either of order Scale() or rounding.
 constexpr double kAbsentMode = 1e-9;
+// A mobility is a plain number if its eigenvalues differ by no more than the rounding of reading them.
+constexpr double kSameEigenvalue = 1e-9;
 
 FFED_VECTORIZED std::array<double, 2> HighestAndMinusLowest(const double *values, Index count, Index stride) {
   double highest = -kInfinity;
@@ -99,7 +101,7 @@ FieldStiffness ExactModel::StiffnessOf(const Field &field) const {
   std::array extremes{highest, minus_lowest,
                       HighestAndMinusLowest(field.quadratic.data(), modes_->Length(), 1)[0]};
   MaxOverRanks(Comm(system_.Ts()), extremes.data(), 3);
-  const bool is_local = extremes[0] + extremes[1] <= kAbsentMode * extremes[0];
+  const bool is_local = extremes[0] + extremes[1] <= kSameEigenvalue * extremes[0];
   return {0, std::max(extremes[2], 0.0), is_local && declared_.Declared().pointwise ? extremes[0] : 0};
 }
 
