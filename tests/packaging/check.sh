@@ -16,8 +16,11 @@ use_from_fortran() {
   read -ra flags <<< "$(PKG_CONFIG_PATH=$2/pkgconfig pkg-config --cflags --libs ffed-fortran)"
   "$FFED_FORTRAN" "$1/share/ffed/examples/minimal/droplet.F90" "${flags[@]}" -o droplet
   ./droplet | grep 'rate: 1.9'
-  cmake -S "$1/share/ffed/examples" -B copied -DCMAKE_PREFIX_PATH="$1"
+  cmake -S "$1/share/ffed/examples" -B copied -G 'Unix Makefiles' -DCMAKE_PREFIX_PATH="$1"
   cmake --build copied --target droplet
+  copied/droplet | grep 'rate: 1.9'
+  # CMake's scanner must not enter PETSc's headers, which it cannot leave in newer releases.
+  [[ $(grep -c finclude copied/CMakeFiles/droplet.dir/depend.make) == 0 ]]
 }
 
 # The package must bring the library beside it, and not that of the build.
