@@ -45,11 +45,14 @@ def _try_pickle(value: object) -> bytes | None:
         return None
 
 
+def _trace(error: BaseException) -> str:
+    return "".join(traceback.format_exception(type(error), error, error.__traceback__))
+
+
 def _pack(error: BaseException) -> bytes:
     lineage = [_name(kind) for kind in type(error).__mro__]
-    origin = "".join(traceback.format_exception(type(error), error, error.__traceback__))
     parts = _try_pickle((error.args, vars(error))) or pickle.dumps(((str(error),), {}))
-    return pickle.dumps((_try_pickle(error), lineage, parts, str(error), origin))
+    return pickle.dumps((_try_pickle(error), lineage, parts, str(error), _trace(error)))
 
 
 def _unpack(message: bytes) -> BaseException:
@@ -76,8 +79,8 @@ def raise_on_all(among: int, error: BaseException | None, patience: float = math
             raise _unpack(message)
         return
     if library.ffed_first_message(among, _pack(error), patience) is False:
-        traceback.print_exception(type(error), error, error.__traceback__)
-        print("ffed: aborting, since the other ranks still wait inside this callback", file=sys.stderr)
+        # In one write, or the launcher may put its own notice of the abort between the two parts.
+        sys.stderr.write(f"{_trace(error)}ffed: aborting, since the other ranks still wait inside this callback\n")
         sys.stderr.flush()
         library.ffed_abort(ctypes.c_void_p(among))
     raise error
