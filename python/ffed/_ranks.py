@@ -79,8 +79,9 @@ def raise_on_all(among: int, error: BaseException | None, patience: float = math
             raise _unpack(message)
         return
     if library.ffed_first_message(among, _pack(error), patience) is False:
+        reason = "ffed: aborting, since the other ranks still wait inside this callback\n"
         # In one write, or the launcher may put its own notice of the abort between the two parts.
-        sys.stderr.write(f"{_trace(error)}ffed: aborting, since the other ranks still wait inside this callback\n")
+        sys.stderr.write(_trace(error) + reason)
         sys.stderr.flush()
         library.ffed_abort(ctypes.c_void_p(among))
     raise error
