@@ -2,7 +2,10 @@
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ffed)
 
-install(TARGETS ffed EXPORT ffedTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+# This folder may hold PETSc's headers too, which Fortran's scanner must not see: PetscTarget.cmake says why.
+cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_INCLUDEDIR BASE_DIRECTORY $<INSTALL_PREFIX> OUTPUT_VARIABLE header_folder)
+target_include_directories(ffed INTERFACE $<INSTALL_INTERFACE:$<$<NOT:$<COMPILE_LANGUAGE:Fortran>>:${header_folder}>>)
+install(TARGETS ffed EXPORT ffedTargets)
 install(DIRECTORY include/ffed TYPE INCLUDE)
 install(FILES LICENSE README.md CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)

@@ -2,8 +2,7 @@
 add_library(ffed_fortran SHARED ffed.F90 callbacks.cpp plain_calls.cpp ${PROJECT_SOURCE_DIR}/src/support/traps.cpp)
 add_library(ffed::fortran ALIAS ffed_fortran)
 set(installed_modules ${CMAKE_INSTALL_LIBDIR}/fortran/ffed)
-# ffed's own include folder may hold PETSc's headers too, which PetscTarget.cmake must keep from a scanner.
-target_link_libraries(ffed_fortran PRIVATE ffed PUBLIC ffed::petsc)
+target_link_libraries(ffed_fortran PUBLIC ffed)
 target_include_directories(ffed_fortran PRIVATE ${PROJECT_SOURCE_DIR}/src
                            INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}> $<INSTALL_INTERFACE:${installed_modules}>)
 # PETSc's macros make long lines, in a user's program too.

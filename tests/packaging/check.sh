@@ -16,6 +16,10 @@ use_from_fortran() {
   read -ra flags <<< "$(PKG_CONFIG_PATH=$2/pkgconfig pkg-config --cflags --libs ffed-fortran)"
   "$FFED_FORTRAN" "$1/share/ffed/examples/minimal/droplet.F90" "${flags[@]}" -o droplet
   ./droplet | grep 'rate: 1.9'
+  # As if PETSc were installed under the same prefix.
+  read -ra folders <<< "$(PKG_CONFIG_PATH=$2/pkgconfig pkg-config --cflags-only-I ffed)"
+  ln -s "$(find -H "${folders[@]#-I}" -maxdepth 1 -name petsc -print -quit)" "$1/include/petsc"
+  test -d "$1/include/petsc/finclude"
   cmake -S "$1/share/ffed/examples" -B copied -G 'Unix Makefiles' -DCMAKE_PREFIX_PATH="$1"
   cmake --build copied --target droplet
   copied/droplet | grep 'rate: 1.9'

@@ -11,3 +11,9 @@ endif()
 
 add_executable(consumer consumer.c)
 target_link_libraries(consumer PRIVATE ffed::ffed)
+
+# The Fortran target brings the C API too, for programs in both languages.
+if(TARGET ffed::fortran)
+  add_executable(through_fortran consumer.c)
+  target_link_libraries(through_fortran PRIVATE ffed::fortran)
+endif()
