@@ -34,7 +34,7 @@ void Controller::Restart(bool problem_changed) {
   if (problem_changed) stepper_.Models().Forget();
   energy_.Forget();
   limits_.Restart();
-  waypoints_.Restart();
+  breakpoints_.Restart();
   estimate_.Seeds().Restart();
   start_ = Start::kUnexamined;
 }
@@ -44,7 +44,7 @@ std::optional<double> Controller::Advance(Vec y) {
   for (Tally tally;;) {
     const Outcome outcome = Attempt(y, tally);
     const Verdict verdict = outcome.verdict;
-    if (verdict == Verdict::kNewHabit) return std::nullopt;
+    if (verdict == Verdict::kNewBehaviour) return std::nullopt;
     const bool unsolved = verdict == Verdict::kFailed || verdict == Verdict::kTooLong;
     ++tally.attempts;
     if (verdict != Verdict::kAccepted) protocol_.CountRejection();
@@ -80,10 +80,10 @@ void Controller::FollowOrderChoice() {
 // Solve, estimate, check, and choose the next step.
 Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
   if (adaptive_)
-    waypoints_.Scout(stepper_.GetSystem(), y, {protocol_.Time(), protocol_.Step()},
-                     protocol_.Limits().end_time);
-  protocol_.SetStep(waypoints_.Clip(protocol_.Time(), protocol_.Step()));
-  if (!protocol_.BeginStage(stepper_.GetSystem())) return {Verdict::kNewHabit, protocol_.Step()};
+    breakpoints_.SampleAhead(stepper_.GetSystem(), y, {protocol_.Time(), protocol_.Step()},
+                             protocol_.Limits().end_time);
+  protocol_.SetStep(breakpoints_.Clip(protocol_.Time(), protocol_.Step()));
+  if (!protocol_.BeginStage(stepper_.GetSystem())) return {Verdict::kNewBehaviour, protocol_.Step()};
   const double t = protocol_.Time();
   const double h = protocol_.Step();
   stepper_.Models().Advance();
@@ -91,7 +91,7 @@ Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
   const long residuals_before = stepper_.Solver().Residuals();
   const Status status = Solve(t, h, y0);
   Vec y1 = status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr;
-  if (!protocol_.EndStage(stepper_.GetSystem(), y1)) return {Verdict::kNewHabit, h};
+  if (!protocol_.EndStage(stepper_.GetSystem(), y1)) return {Verdict::kNewBehaviour, h};
   if (status != Status::kOk) return Fail(status, {t, h, y0, stepper_.TableauFor(h).get()}, tally.failures);
 
   if (!protocol_.PassesStageCheck(y1)) return Refuse("the program's own check refused it", h);
@@ -100,7 +100,7 @@ Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
 }
 
 Controller::Outcome Controller::Refuse(const char *cause, double h) {
-  counts_.last_setback = cause;
+  counts_.last_cause = cause;
   return {Verdict::kRefused, h * protocol_.Limits().cut};
 }
 
@@ -110,12 +110,12 @@ Controller::Outcome Controller::Choose(double t, double h, long residuals, bool 
   if (adaptation.accepted && (adaptation.was_judged || error <= 1))
     return {Verdict::kAccepted, adaptation.next_step};
   if (!adaptation.accepted && !adaptation.rests_on_error) {
-    counts_.last_setback = "the TSAdapt rejected it";
+    counts_.last_cause = "the TSAdapt rejected it";
     return {Verdict::kTooInaccurate, adaptation.next_step};
   }
-  counts_.last_setback = "its error was above the tolerance";
+  counts_.last_cause = "its error was above the tolerance";
   if (error > kGrossError && estimate_.IsRough())
-    waypoints_.NoteRough(stepper_.GetSystem(), stepper_.Candidate().Frame(), stepper_.Candidate().d);
+    breakpoints_.NoteRough(stepper_.GetSystem(), stepper_.Candidate().Frame(), stepper_.Candidate().d);
   return {Verdict::kTooInaccurate, adaptation.accepted ? AccurateStep(h) : adaptation.next_step};
 }
 
@@ -141,7 +141,7 @@ Status Controller::Solve(double t, double h, Vec y0) {
   CollocationSolver &solver = stepper_.Solver();
   const PetscInt fallbacks = solver.Fallbacks();
   solver.AllowFallback(effort_ == Effort::kFull);
-  const Status status = adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.Insist(t, h, y0);
+  const Status status = adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.TakeFixedStep(t, h, y0);
   solver.AllowFallback(true);
   if (status == Status::kOk && solver.Fallbacks() == fallbacks) effort_ = Effort::kPlain;
   return status;
@@ -159,14 +159,14 @@ Vec Controller::StartFrom(double t, double h, Vec y) {
 }
 
 Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int failures) {
-  counts_.last_setback = Describe(status);
-  if (status == Status::kInnerFailure) counts_.last_setback += stepper_.Models().Jacobian().TakeKspFailure();
-  protocol_.ReportFailure(counts_.last_setback);
+  counts_.last_cause = Describe(status);
+  if (status == Status::kInnerFailure) counts_.last_cause += stepper_.Models().Jacobian().TakeKspFailure();
+  protocol_.ReportFailure(counts_.last_cause);
   const UserLimits user = protocol_.Limits();
   const double h = frame.h;
   Chooser &models = stepper_.Models();
   if (adaptive_ && status == Status::kTooLongForModel) return {Verdict::kTooLong, models.ShorterStep(h)};
-  if (adaptive_ && frame.tableau) waypoints_.NoteFailed(stepper_.GetSystem(), frame);
+  if (adaptive_ && frame.tableau) breakpoints_.NoteFailed(stepper_.GetSystem(), frame);
   // Further failures tell of the state, which one short step will leave behind.
   if (failures == 0) limits_.NoteFailure(h);
   if (user.failures == UserLimits::Failures::kLeftToUs &&

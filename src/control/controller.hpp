@@ -1,13 +1,13 @@
 // Decides: whether to accept a step, how long the next is, and when to give up.
 #pragma once
 
+#include "control/breakpoints.hpp"
 #include "control/energy.hpp"
 #include "control/error_estimate.hpp"
 #include "control/order.hpp"
 #include "control/patience.hpp"
 #include "control/protocol.hpp"
 #include "control/step_limits.hpp"
-#include "control/waypoints.hpp"
 
 namespace ffed {
 
@@ -16,7 +16,7 @@ struct RunCounts {
   PetscInt guard_rejections = 0;
   Patience patience;
   // Why the last attempt that was not accepted came to nothing.
-  std::string last_setback;
+  std::string last_cause;
 };
 
 class Controller {
@@ -47,7 +47,7 @@ class Controller {
     kRefused,  // by the user's checks or the energy guard
     kTooLong,  // for the cheap means tried, which is not yet a failure of the method
     kFailed,
-    kNewHabit,
+    kNewBehaviour,
   };
   struct Outcome {
     Verdict verdict;
@@ -94,7 +94,7 @@ class Controller {
   bool was_cut_by_failure_ = false;
   OrderReport report_{};
   StepLimits limits_;
-  Waypoints waypoints_;
+  Breakpoints breakpoints_;
   Start start_ = Start::kUnexamined;
   bool has_constraints_ = false;
   Effort effort_ = Effort::kPlain;

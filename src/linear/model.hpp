@@ -15,14 +15,14 @@
 namespace ffed {
 
 // How good a correction must be.
-enum class Finesse {
-  kDraft,   // another will follow, so it may also use the shorter quadrature rule
-  kRough,   // it is only mixed with others
-  kSmooth,  // a Newton method will difference it
+enum class SolveTolerance {
+  kDraft,  // another will follow, so it may also use the shorter quadrature rule
+  kLoose,  // it is only mixed with others
+  kTight,  // a Newton method will difference it
 };
 
-inline StepFrame FrameFor(const StepFrame &frame, Finesse finesse) {
-  return finesse == Finesse::kDraft ? frame.Draft() : frame;
+inline StepFrame FrameFor(const StepFrame &frame, SolveTolerance need) {
+  return need == SolveTolerance::kDraft ? frame.Draft() : frame;
 }
 
 // The defect of a step, which is the residual tested with psi_r, after the filters of
@@ -53,7 +53,7 @@ class FusedKernel {
  public:
   virtual ~FusedKernel() = default;
   // As Damp(), System::Residual() and Invert() together.
-  virtual void Correct(Vec d, Finesse finesse, Vec correction) = 0;
+  virtual void Correct(Vec d, SolveTolerance need, Vec correction) = 0;
   // As System::Defect() and Filter() together.
   virtual void Estimate(Vec d, const FilteredDefect &filtered) = 0;
   // Removes from y1 what the solver's error has added to conserved totals.
@@ -70,9 +70,9 @@ class LinearModel {
   // Freezes the model at the point, for one attempt. The frame must outlive the attempt.
   virtual Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) = 0;
   // Points force at J s(Z) d_last / (4r - 2) as System::Residual() takes it, or at null for FFED.
-  virtual Status Damp(Vec d, Finesse finesse, Vec &force) = 0;
+  virtual Status Damp(Vec d, SolveTolerance need, Vec &force) = 0;
   // correction is near (M + h J X + the damping term)^-1 residual.
-  virtual Status Invert(Vec residual, Finesse finesse, Vec correction) = 0;
+  virtual Status Invert(Vec residual, SolveTolerance need, Vec correction) = 0;
   // Filters defect - h J moment, as the damping term has accounted for that part. moment is the
   // coefficient of psi_r in p, or null for FFED. Both may be overwritten.
   virtual Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) = 0;

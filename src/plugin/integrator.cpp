@@ -56,10 +56,10 @@ Integrator::Signature Integrator::CurrentSignature() const {
           Address(callbacks->ops->rhsjacobian)};
 }
 
-// A program with habits is followed through the callbacks, which keep nothing.
+// A function that depends on more than its arguments is followed through the callbacks, which keep nothing.
 bool Integrator::HasStaleMatrices() {
   const Declaration &declared = ProblemOf(ts_).declaration;
-  if (!declared.is_gradient_system || protocol_.KnownHabits().Any()) return false;
+  if (!declared.is_gradient_system || protocol_.KnownBehaviour().Any()) return false;
   const auto constant = [](const StateMatrix &matrix) {
     return matrix.Varies() ? nullptr : matrix.matrix.Get();
   };
@@ -122,7 +122,7 @@ void Integrator::Rebuild() {
                            protocol_.IsAdaptive(),
                            ts_->functiondomainerror != nullptr,
                            std::abs(ts_->time_step),
-                           protocol_.KnownHabits()};
+                           protocol_.KnownBehaviour()};
   controller_ = std::make_unique<Controller>(setup, protocol_, counts_);
   signature_ = CurrentSignature();
   matrices_changed_ = is_in_mid_work_ = false;
@@ -155,7 +155,7 @@ void Integrator::Counted(Work work) {
 // Monitors lock the solution, so a program that reads it could not be given a stage there.
 Interpolant Integrator::BestInterpolant() const {
   if (ProblemOf(ts_).settings.dense_output == TS_FFED_DENSE_OUTPUT_STAGE) return Interpolant::kStageFunction;
-  return protocol_.KnownHabits().reads_solution ? Interpolant::kRecord : Interpolant::kShorterStep;
+  return protocol_.KnownBehaviour().reads_solution ? Interpolant::kRecord : Interpolant::kShorterStep;
 }
 
 void Integrator::InterpolateTo(double t, Vec y) {
@@ -213,7 +213,7 @@ void Integrator::Step() {
   // TSStep() would raise this error too, but without the cause.
   FFED_REQUIRE(ts_->reason >= 0 || !ts_->errorifstepfailed, Comm(ts_), PETSC_ERR_NOT_CONVERGED,
                "TSStep has failed due to %s. The last attempt, from t = %g, was not accepted because %s",
-               TSConvergedReasons[ts_->reason], ts_->ptime, counts_.last_setback.c_str());
+               TSConvergedReasons[ts_->reason], ts_->ptime, counts_.last_cause.c_str());
 }
 
 void Integrator::FinishStep(double next_step) {

@@ -32,8 +32,8 @@ class Integrator {
   MFN Mfn() const { return mfn_; }
   // Null before set-up.
   Controller *GetController() const { return controller_.get(); }
-  const char *LastSetback() const { return counts_.last_setback.c_str(); }
-  const Habits &KnownHabits() const { return protocol_.KnownHabits(); }
+  const char *LastCause() const { return counts_.last_cause.c_str(); }
+  const CallbackBehaviour &KnownBehaviour() const { return protocol_.KnownBehaviour(); }
   PetscInt GuardCount() const { return counts_.guard_rejections; }
 
  private:
@@ -47,7 +47,7 @@ class Integrator {
   bool HasStaleMatrices();
   Change FindChange();
   void Rebuild();
-  // The best that the settings and the program's habits allow.
+  // The best that the settings and the behaviour of the callbacks allow.
   Interpolant BestInterpolant() const;
   void FinishStep(double next_step);
   // The name of one that the program has asked for, or null.

@@ -23,7 +23,7 @@ constexpr double kUnlimitedStep = std::numeric_limits<double>::max() / 100;
 
 }  // namespace
 
-TsProtocol::TsProtocol(TS ts) : ts_(ts), habits_(ts) {
+TsProtocol::TsProtocol(TS ts) : ts_(ts), behaviour_(ts) {
   if (ts->max_snes_failures == kPetscFailureLimit) ts->max_snes_failures = kAutomaticFailureLimit;
 }
 
@@ -39,7 +39,7 @@ NormType TsProtocol::ErrorNormType() const { return ts_->adapt->wnormtype; }
 void TsProtocol::CountRejection() { ++ts_->reject; }
 void TsProtocol::Stop(TSConvergedReason reason) { ts_->reason = reason; }
 bool TsProtocol::IsAdaptive() const {
-  return !HasAnyType(ts_->adapt, TSADAPTNONE, TSADAPTHISTORY) && !habits_.Known().is_own_scheme;
+  return !HasAnyType(ts_->adapt, TSADAPTNONE, TSADAPTHISTORY) && !behaviour_.Known().is_own_scheme;
 }
 bool TsProtocol::IsStopped() const { return ts_->reason != TS_CONVERGED_ITERATING; }
 
@@ -56,14 +56,14 @@ UserLimits TsProtocol::Limits() const {
           ts_->max_reject, ts_->max_reject == kPetscRejectionLimit,        failures};
 }
 
-bool TsProtocol::BeginStage(System &system) { return habits_.CallPreStage(system); }
+bool TsProtocol::BeginStage(System &system) { return behaviour_.CallPreStage(system); }
 
 // At fixed steps a lagged term is the program's own choice of scheme, as it is under any other type.
 bool TsProtocol::EndStage(System &system, Vec candidate) {
-  const bool habits_are_known = !candidate || !IsAdaptive() || habits_.CheckForLag(system, candidate);
+  const bool is_known = !candidate || !IsAdaptive() || behaviour_.CheckForLag(system, candidate);
   Vec stage = candidate ? candidate : ts_->vec_sol;
   FFED_CALL(TSPostStage(ts_, ts_->ptime + ts_->time_step, 0, &stage));
-  return habits_are_known;
+  return is_known;
 }
 
 // The user's checks may answer differently on different ranks, and a refusal cuts the step where it is made.

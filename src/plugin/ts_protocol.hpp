@@ -2,7 +2,7 @@
 #pragma once
 
 #include "control/protocol.hpp"
-#include "plugin/habit_watch.hpp"
+#include "plugin/callback_probe.hpp"
 
 namespace ffed {
 
@@ -30,12 +30,12 @@ class TsProtocol : public Protocol {
   bool IsStopped() const override;
 
   bool IsAdaptive() const;
-  const Habits &KnownHabits() const { return habits_.Known(); }
+  const CallbackBehaviour &KnownBehaviour() const { return behaviour_.Known(); }
   void NoteErrorAsked() { was_asked_for_error_ = true; }
 
  private:
   TS ts_;
-  HabitWatch habits_;
+  CallbackProbe behaviour_;
   bool was_asked_for_error_ = false;
 };
 

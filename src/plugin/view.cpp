@@ -79,14 +79,13 @@ void ViewText(TS ts, PetscViewer viewer) {
   if (stepper)
     Print(viewer, "total number of Newton-Krylov fallbacks=%" PetscInt_FMT "\n",
           stepper->Solver().Fallbacks());
-  if (ts->reason < 0)
-    Print(viewer, "the last attempt was not accepted because %s\n", integrator.LastSetback());
-  const Habits &habits = integrator.KnownHabits();
-  if (habits.sets_data_in_pre_stage)
+  if (ts->reason < 0) Print(viewer, "the last attempt was not accepted because %s\n", integrator.LastCause());
+  const CallbackBehaviour &behaviour = integrator.KnownBehaviour();
+  if (behaviour.sets_data_in_pre_stage)
     Print(viewer, "%s\n", "the pre-stage hook changes the function, so it is called before every evaluation");
-  if (habits.reads_solution)
+  if (behaviour.reads_solution)
     Print(viewer, "%s\n", "the function reads the TS's solution, so that is given each stage's state");
-  if (habits.is_own_scheme)
+  if (behaviour.is_own_scheme)
     Print(viewer, "%s\n", "the function reads the TS's solution and its step, so the step is fixed");
   FFED_CALL(SNESView(integrator.Snes(), viewer));
   if (stepper) {

@@ -24,7 +24,7 @@ std::unique_ptr<System> MakeUndeclaredSystem(const StepperSetup &setup) {
 Assembly::Assembly(const StepperSetup &setup) {
   const Settings &settings = setup.settings;
   GradientSystem *declared = nullptr;
-  if (setup.declaration.is_gradient_system && setup.habits.Any()) {
+  if (setup.declaration.is_gradient_system && setup.behaviour.Any()) {
     // Any part may then depend on the time, so nothing but the installed callbacks holds.
     system = std::make_unique<HostSystem>(setup.ts, setup.model);
   } else if (setup.declaration.is_gradient_system) {
@@ -34,7 +34,7 @@ Assembly::Assembly(const StepperSetup &setup) {
   } else {
     system = MakeUndeclaredSystem(setup);
   }
-  system->AllowFor(setup.habits);
+  system->AllowFor(setup.behaviour);
   if (setup.checks_domain) system->CheckDomain();
   accuracy = std::make_unique<Accuracy>(*system, setup.adaptive);
 

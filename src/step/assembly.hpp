@@ -17,7 +17,7 @@ struct StepperSetup {
   bool adaptive;
   bool checks_domain;
   double typical_step;
-  Habits habits;
+  CallbackBehaviour behaviour;
 };
 
 // Each part refers to those before it.

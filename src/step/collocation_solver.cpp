@@ -88,11 +88,11 @@ bool CollocationSolver::StagesAreInDomain(const StepFrame &frame, Vec d) {
 }
 
 Status CollocationSolver::Evaluate(Vec d, Vec correction) {
-  Finesse finesse = HasType(running_, SNESFFEDMIXING) ? Finesse::kRough : Finesse::kSmooth;
-  if (convergence_->IsDrafting()) finesse = Finesse::kDraft;
+  SolveTolerance need = HasType(running_, SNESFFEDMIXING) ? SolveTolerance::kLoose : SolveTolerance::kTight;
+  if (convergence_->IsDrafting()) need = SolveTolerance::kDraft;
   ++residuals_;
-  const bool inside = StagesAreInDomain(FrameFor(*frame_, finesse), d);
-  last_status_ = inside ? equations_.Correction(d, finesse, correction) : Status::kOutsideDomain;
+  const bool inside = StagesAreInDomain(FrameFor(*frame_, need), d);
+  last_status_ = inside ? equations_.Correction(d, need, correction) : Status::kOutsideDomain;
   if (last_status_ != Status::kOk) std::fill_n(Outputs(correction)[0], LocalSize(correction), kInfinity);
   return last_status_;
 }
@@ -145,10 +145,10 @@ Noise CollocationSolver::MeasureNoise() {
   Evaluate(perturbed_, Lazily(perturbed_correction_, d));
   FFED_CALL(VecAXPY(perturbed_correction_, -1, correction_));
   const double noise = accuracy_.Size(perturbed_correction_);
-  const double imbalance = equations_.Imbalance();
+  const double residual = equations_.ResidualNorm();
   // The equations remember their last evaluation.
   Evaluate(d, correction_);
-  return std::isfinite(noise) ? Noise{noise, std::abs(imbalance - equations_.Imbalance())} : Noise{};
+  return std::isfinite(noise) ? Noise{noise, std::abs(residual - equations_.ResidualNorm())} : Noise{};
 }
 
 Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {

@@ -38,7 +38,7 @@ constexpr double kNegligibleOfTolerance = 1e-3;
 // share of the step; or if it is within this factor of its measured noise.
 constexpr double kHarmlessOfAllowed = 10;
 constexpr double kHarmlessOfStep = 1e-6;
-constexpr double kImbalanceScatter = 30;
+constexpr double kResidualScatter = 30;
 
 }  // namespace
 
@@ -66,12 +66,12 @@ bool Convergence::IsAtRounding(const UpdateSize &size) {
 // Where the model is far stiffer than the problem, an entry that is wrong gets next to no correction. It
 // shows as a residual that would matter without that stiffness, and that does not fall.
 bool Convergence::IsStuck(const UpdateSize &size) {
-  if (imbalance_ <= kProgress * previous_imbalance_) return false;
+  if (residual_norm_ <= kProgress * previous_residual_norm_) return false;
   const double harmless = std::max({kHarmlessOfAllowed * accuracy_.Allowed(size.step),
                                     kHarmlessOfStep * size.step, accuracy_.LastingRounding()});
-  if (imbalance_ <= harmless * equations_.Inertia()) return false;
+  if (residual_norm_ <= harmless * equations_.Inertia()) return false;
   // One more iteration is cheaper than measuring the noise.
-  return !std::exchange(was_stuck_, true) || imbalance_ > kImbalanceScatter * GetNoise().in_imbalance;
+  return !std::exchange(was_stuck_, true) || residual_norm_ > kResidualScatter * GetNoise().in_residual;
 }
 
 const Noise &Convergence::GetNoise() {
@@ -90,7 +90,7 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
   double contraction = kSlowestContraction;
   if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
-  previous_imbalance_ = std::exchange(imbalance_, equations_.Imbalance());
+  previous_residual_norm_ = std::exchange(residual_norm_, equations_.ResidualNorm());
   // The correction is still to be applied, so what counts is the error that it leaves.
   const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement});
   if (drafting_) {

@@ -12,7 +12,7 @@ namespace ffed {
 // The changes that rounding alone causes at the current iterate.
 struct Noise {
   double in_correction = 0;
-  double in_imbalance = 0;
+  double in_residual = 0;
 };
 
 class Convergence {
@@ -46,8 +46,8 @@ class Convergence {
   double first_ = 0;
   double previous_ = 0;
   double best_ = kInfinity;
-  double imbalance_ = 0;
-  double previous_imbalance_ = 0;
+  double residual_norm_ = 0;
+  double previous_residual_norm_ = 0;
   std::optional<Noise> noise_;
   bool was_stuck_ = false;
   int stalls_ = 0;

@@ -18,15 +18,15 @@ class Equations {
 
   // The frame must outlive the step.
   virtual Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) = 0;
-  virtual Status Correction(Vec d, Finesse finesse, Vec correction) = 0;
+  virtual Status Correction(Vec d, SolveTolerance need, Vec correction) = 0;
   // Applies the last correction to d, and sets y1.
   virtual Status Finish(Vec d, Vec correction, Vec y1) = 0;
 
   // The norm of the residual behind the last correction, or 0 if none was formed.
-  virtual double Imbalance() const { return 0; }
+  virtual double ResidualNorm() const { return 0; }
   // What M multiplies a state by, to bring that norm to the units of the state.
   virtual double Inertia() { return 1; }
-  // Whether Finesse::kDraft saves any work.
+  // Whether SolveTolerance::kDraft saves any work.
   virtual bool HasDrafts() const { return false; }
   // Whether the defect describes the error, so that FilterDefect() may be called.
   virtual bool HasDefect(const Tableau & /*tableau*/) const { return false; }

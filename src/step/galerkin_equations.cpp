@@ -34,29 +34,29 @@ Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess, Anchor anchor
   return models_.Begin(frame, point, guess);
 }
 
-Status GalerkinEquations::Residual(Vec d, Finesse finesse, Vec residual) {
+Status GalerkinEquations::Residual(Vec d, SolveTolerance need, Vec residual) {
   Vec force = nullptr;
-  const Status status = models_.Current().Damp(d, finesse, force);
+  const Status status = models_.Current().Damp(d, need, force);
   if (status != Status::kOk) return status;
   const PhaseScope phase(Phase::kResidual);
-  system_.Residual(FrameFor(*frame_, finesse), d, force, residual);
+  system_.Residual(FrameFor(*frame_, need), d, force, residual);
   return Status::kOk;
 }
 
-Status GalerkinEquations::Correction(Vec d, Finesse finesse, Vec correction) {
+Status GalerkinEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
   LinearModel &model = models_.Current();
   models_.CountIteration();
-  imbalance_ = 0;
+  residual_norm_ = 0;
   if (FusedKernel *fused = model.Fused()) {
-    fused->Correct(d, finesse, correction);
+    fused->Correct(d, need, correction);
     return Status::kOk;
   }
-  const Status status = Residual(d, finesse, Lazily(residual_, d));
+  const Status status = Residual(d, need, Lazily(residual_, d));
   if (status != Status::kOk) return status;
   const PhaseScope phase(Phase::kPrecondition);
-  imbalance_ = Norm(residual_);
-  if (!std::isfinite(imbalance_)) return Status::kOutsideDomain;
-  return model.Invert(residual_, finesse, correction);
+  residual_norm_ = Norm(residual_);
+  if (!std::isfinite(residual_norm_)) return Status::kOutsideDomain;
+  return model.Invert(residual_, need, correction);
 }
 
 double GalerkinEquations::Inertia() {
@@ -109,7 +109,7 @@ Status GalerkinEquations::FilterDefect(Vec d, FilteredDefect &filtered) {
 
 double GalerkinEquations::Dissipation(Vec d) {
   Vec force = nullptr;
-  if (models_.Current().Damp(d, Finesse::kSmooth, force) != Status::kOk) return kNaN;
+  if (models_.Current().Damp(d, SolveTolerance::kTight, force) != Status::kOk) return kNaN;
   return system_.Dissipation(*frame_, d, force);
 }
 

@@ -22,9 +22,9 @@ class GalerkinEquations : public Equations {
         conservation_(system.Work(), accuracy, system.Fields()) {}
 
   Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
-  Status Correction(Vec d, Finesse finesse, Vec correction) override;
+  Status Correction(Vec d, SolveTolerance need, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
-  double Imbalance() const override { return imbalance_; }
+  double ResidualNorm() const override { return residual_norm_; }
   double Inertia() override;
   bool HasDrafts() const override { return true; }
   bool HasDefect(const Tableau &tableau) const override;
@@ -33,7 +33,7 @@ class GalerkinEquations : public Equations {
   bool Refresh() override;
 
  protected:
-  virtual Status Residual(Vec d, Finesse finesse, Vec residual);
+  virtual Status Residual(Vec d, SolveTolerance need, Vec residual);
 
   System &system_;
   Chooser &models_;
@@ -43,7 +43,7 @@ class GalerkinEquations : public Equations {
   const Accuracy &accuracy_;
   bool damped_;
   OwnedVec residual_;
-  double imbalance_ = 0;
+  double residual_norm_ = 0;
   Conservation conservation_;
 };
 

@@ -116,7 +116,7 @@ Status Stepper::TakeByContinuation(double t, double h) {
   return reached == 1 ? Status::kOk : Status::kNotConverged;
 }
 
-Status Stepper::Insist(double t, double h, Vec y0) {
+Status Stepper::TakeFixedStep(double t, double h, Vec y0) {
   if (!tableaux_.For(h)) return Status::kNotConverged;
   while (true) {
     const Status status = Take(t, h, y0);

@@ -34,7 +34,7 @@ class Stepper {
   // Solve() and Finish(), in equal pieces. The candidate is the last of them.
   Status Take(double t, double h, Vec y0, int pieces = 1);
   // Take(), for a step that should not be cut: it tries every means before it fails.
-  Status Insist(double t, double h, Vec y0);
+  Status TakeFixedStep(double t, double h, Vec y0);
   // Take(), from the start of the accepted step to a time within it.
   Status Retake(double end, int pieces);
 

@@ -46,9 +46,9 @@ bool Pencil::Prepare(const LinearizationPoint &point, double most_drift) {
 bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
   age_ = Age::kInvalid;
   frozen_.MoveTo(point);
-  const double imbalance = RefreshPolicy() == Refresh::kNever ? 0 : Norm(frozen_.Value(), NORM_INFINITY);
-  if (!std::isfinite(imbalance)) return false;
-  const bool has_leapt = imbalance > kSuddenStiffening * std::exchange(imbalance_, imbalance);
+  const double residual = RefreshPolicy() == Refresh::kNever ? 0 : Norm(frozen_.Value(), NORM_INFINITY);
+  if (!std::isfinite(residual)) return false;
+  const bool has_leapt = residual > kSuddenStiffening * std::exchange(residual_norm_, residual);
   const double plausible_rate = kSuddenStiffening * std::max(rate_, shift_);
   const bool is_doubtful = point.is_guessed && linearizations_ > 0;
   const auto is_wrong = [&] {

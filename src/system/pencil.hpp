@@ -86,7 +86,7 @@ class Pencil : public Linearization {
   Age age_ = Age::kInvalid;
   double verified_shift_ = kInfinity;
   double rate_ = 0;
-  double imbalance_ = 0;  // the largest entry of F at the last point
+  double residual_norm_ = 0;  // the largest entry of F at the last point
   std::optional<bool> symmetric_;
   int drifts_in_a_row_ = 0;
   long linearizations_ = 0;

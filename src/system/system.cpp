@@ -40,9 +40,9 @@ Index System::Fields() const {
   return block <= kMostFields ? block : 1;
 }
 
-std::optional<Substitution> System::Humour(double t, Vec y) {
-  if (habits_.sets_data_in_pre_stage) FFED_CALL(TSPreStage(ts_, t));
-  if (!habits_.reads_solution) return std::nullopt;
+std::optional<Substitution> System::PrepareCallback(double t, Vec y) {
+  if (behaviour_.sets_data_in_pre_stage) FFED_CALL(TSPreStage(ts_, t));
+  if (!behaviour_.reads_solution) return std::nullopt;
   return std::optional<Substitution>(std::in_place, workspace_, Fetch(TSGetSolution, ts_), y);
 }
 

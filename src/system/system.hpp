@@ -7,7 +7,7 @@
 
 #include "scheme/tableau.hpp"
 #include "support/scratch.hpp"
-#include "system/habits.hpp"
+#include "system/callback_behaviour.hpp"
 
 namespace ffed {
 
@@ -79,13 +79,13 @@ class System {
   virtual bool MayHaveAlgebraicRows() const { return false; }
 
   // Only systems that go through the callbacks of the TS can allow for them.
-  void AllowFor(const Habits &habits) { habits_ = habits; }
+  void AllowFor(const CallbackBehaviour &behaviour) { behaviour_ = behaviour; }
   // Evaluates the function, or the part of it that callbacks may change, at one point.
   virtual void Sample(double t, Vec y, Vec ydot, Vec f) { Implicit(t, y, ydot, f); }
 
  protected:
   // To be held while the program evaluates its function at t and y.
-  std::optional<Substitution> Humour(double t, Vec y);
+  std::optional<Substitution> PrepareCallback(double t, Vec y);
   // F at the fraction tau of the step.
   void EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f);
   // Adds weights[k] * h F(node k) over the quadrature nodes.
@@ -97,7 +97,7 @@ class System {
  private:
   Workspace workspace_;
   bool checks_domain_ = false;
-  Habits habits_;
+  CallbackBehaviour behaviour_;
 };
 
 }  // namespace ffed

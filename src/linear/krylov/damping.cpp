@@ -50,7 +50,7 @@ bool Damping::ApplyStandIn(Vec v, Vec result) {
   return true;
 }
 
-bool Damping::Update(Vec d, Finesse finesse) {
+bool Damping::Update(Vec d, SolveTolerance need) {
   const double allowed = accuracy_.Allowed(accuracy_.Size(d));
   if (!sum_ || IsSpoilt(allowed)) {
     FFED_CALL(VecZeroEntries(Lazily(force_, z_.Model())));
@@ -66,7 +66,7 @@ bool Damping::Update(Vec d, Finesse finesse) {
   if (size == 0) return true;
 
   const double tolerance =
-      std::clamp(allowed / size, kTightest, finesse == Finesse::kSmooth ? kLoosestSmooth : kLoosestRough);
+      std::clamp(allowed / size, kTightest, need == SolveTolerance::kTight ? kLoosestSmooth : kLoosestRough);
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
   if (!(stands_in_ ? ApplyStandIn(change, damped)

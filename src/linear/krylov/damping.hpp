@@ -30,7 +30,7 @@ class Damping {
   // Until the next Begin().
   void UseStandIn() { stands_in_ = true; }
   // False if the MFN fails.
-  bool Update(Vec d, Finesse finesse);
+  bool Update(Vec d, SolveTolerance need);
   // As LinearModel::ApplyFrozen().
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v);
   Vec Force() const { return force_; }

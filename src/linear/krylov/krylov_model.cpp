@@ -39,10 +39,10 @@ void KrylovModel::Forget() {
   stand_in_share_ = kInfinity;
 }
 
-Status KrylovModel::Invert(Vec residual, Finesse finesse, Vec correction) {
+Status KrylovModel::Invert(Vec residual, SolveTolerance need, Vec correction) {
   ++inversions_;
-  const double tolerance = z_.RoughTolerance(finesse == Finesse::kSmooth ? kSmoothSolve : kRoughSolve);
-  bearable_ = finesse != Finesse::kSmooth && jacobian_.GetAccuracy().IsAdaptive() ? kBearableError : 0;
+  const double tolerance = z_.RoughTolerance(need == SolveTolerance::kTight ? kSmoothSolve : kRoughSolve);
+  bearable_ = need != SolveTolerance::kTight && jacobian_.GetAccuracy().IsAdaptive() ? kBearableError : 0;
   const bool solved = splitting_.triangular ? InvertTriangular(residual, correction, tolerance)
                                             : InvertBlended(residual, correction, kNestedSolve * tolerance);
   return solved ? Status::kOk : Status::kInnerFailure;

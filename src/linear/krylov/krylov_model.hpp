@@ -12,7 +12,7 @@ class KrylovModel : public TrueJacobianModel {
   using TrueJacobianModel::TrueJacobianModel;
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
-  Status Invert(Vec residual, Finesse finesse, Vec correction) override;
+  Status Invert(Vec residual, SolveTolerance need, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   bool Factorises() const override { return z_.HasDearSetUp() && z_.Solver().IsDirect(); }
   double Understatement() const override { return stands_in_ ? 1 + stand_in_share_ : 1; }

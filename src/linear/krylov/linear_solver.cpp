@@ -66,10 +66,10 @@ void LinearSolver::AdoptUsersKsp() {
   if (!usable) FFED_CALL(PCSetType(PcOf(ksp_), PCNONE));
 }
 
-void LinearSolver::FollowLadder() {
+void LinearSolver::ConfigureDefault() {
   CreateKsp();
   InstallOperators();
-  ladder_->Configure(ksp_, Operators(), preconditions_itself_);
+  default_->Configure(ksp_, Operators(), preconditions_itself_);
   if (role_ != Role::kMass) ksp_.Get()->rtol = KspOf(ts_)->rtol;
 }
 
@@ -123,11 +123,11 @@ void LinearSolver::SetOperators(const ShiftedOperators &operators, double stiffn
     return InstallOperators();
   }
   Pin();
-  if (!same_kind) ladder_.emplace(ts_, Operators(), approximation_);
-  ladder_->Describe(operators, stiffness);
-  const bool unfit = ladder_->Current() == Rung::kTransform && !approximation_->Linearize(point);
-  if (unfit) ladder_->ClimbAfterFailure();
-  if (unfit || !same_kind) FollowLadder();
+  if (!same_kind) default_.emplace(ts_, Operators(), approximation_);
+  default_->Describe(operators, stiffness);
+  const bool unfit = default_->Current() == SolverKind::kTransform && !approximation_->Linearize(point);
+  if (unfit) default_->AdvanceAfterFailure();
+  if (unfit || !same_kind) ConfigureDefault();
   InstallOperators();
 }
 
@@ -143,14 +143,14 @@ bool LinearSolver::FindsNullSpace(const Mass &mass) {
 }
 
 LinearSolver::Strength LinearSolver::GetStrength() const {
-  if (ladder_ && ladder_->Current() == Rung::kTransform) return Strength::kFair;
+  if (default_ && default_->Current() == SolverKind::kTransform) return Strength::kFair;
   const bool strong =
       ksp_ && HasAnyType(PcOf(ksp_), PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD, PCMG, PCGAMG, PCHYPRE, PCML);
   return strong ? Strength::kStrong : Strength::kWeak;
 }
 
 bool LinearSolver::IsPreconditioned() const {
-  return preconditioning_ || (ladder_ && ladder_->Current() == Rung::kTransform);
+  return preconditioning_ || (default_ && default_->Current() == SolverKind::kTransform);
 }
 
 // A user who has chosen a Krylov method, or who watches or tightens it, means it to run.
@@ -164,7 +164,7 @@ void LinearSolver::Precondition(Vec b, Vec x) {
   FFED_CALL(PCApply(PcOf(ksp_), b, x));
   ++iterations_;
   ++ksp_.Get()->totalits;
-  if (ladder_) work_ += ladder_->WorkOfSolve(1);
+  if (default_) work_ += default_->WorkOfSolve(1);
 }
 
 // Leaves x after two applications.
@@ -209,14 +209,14 @@ bool LinearSolver::Solve(Vec b, Vec x, double tolerance, double bearable) {
   while (true) {
     const PetscInt before = iterations_;
     const bool solved = TrySolve(b, x, tolerance);
-    work_ += ladder_->WorkOfSolve(iterations_ - before);
+    work_ += default_->WorkOfSolve(iterations_ - before);
     if (solved) {
-      if (ladder_->ClimbIfSlow(iterations_ - before)) FollowLadder();
+      if (default_->AdvanceIfSlow(iterations_ - before)) ConfigureDefault();
       return true;
     }
-    const bool has_more = ladder_->ClimbAfterFailure();
+    const bool has_more = default_->AdvanceAfterFailure();
     if (!has_more) NoteFailure();
-    FollowLadder();
+    ConfigureDefault();
     if (!has_more) return false;
   }
 }
@@ -303,9 +303,9 @@ bool LinearSolver::Refine(Vec b, Vec x, double tolerance, double slowest) {
 }
 
 void LinearSolver::View(PetscViewer viewer) const {
-  if (ladder_) {
-    for (const std::string &climb : ladder_->History())
-      FFED_CALL(PetscViewerASCIIPrintf(viewer, "%s\n", climb.c_str()));
+  if (default_) {
+    for (const std::string &change : default_->History())
+      FFED_CALL(PetscViewerASCIIPrintf(viewer, "%s\n", change.c_str()));
   }
   if (ksp_) FFED_CALL(KSPView(ksp_, viewer));
 }

@@ -1,13 +1,13 @@
 // A state-sized KSP that either meets the tolerance it is given or says that it failed.
 //
-// If the user has configured the TS's KSP in any way, it is used as configured. Otherwise a Ladder
+// If the user has configured the TS's KSP in any way, it is used as configured. Otherwise a DefaultSolver
 // chooses it.
 #pragma once
 
 #include <optional>
 
+#include "linear/krylov/default_solver.hpp"
 #include "linear/krylov/hidden_null_space.hpp"
-#include "linear/krylov/ladder.hpp"
 #include "linear/krylov/pinning.hpp"
 #include "linear/krylov/users_ksp.hpp"
 
@@ -54,7 +54,7 @@ class LinearSolver {
   ShiftedOperators Operators() const { return {matrix_, preconditioning_, false, null_spaces_}; }
   void CreateKsp();
   void AdoptUsersKsp();
-  void FollowLadder();
+  void ConfigureDefault();
   void InstallOperators();
   void ClearFailure();
   bool MayBypassKsp() const;
@@ -74,7 +74,7 @@ class LinearSolver {
   Role role_;
   bool configured_;
   Resolvent *approximation_;
-  std::optional<Ladder> ladder_;
+  std::optional<DefaultSolver> default_;
   OwnedKSP ksp_;
   OwnedMat matrix_;
   OwnedMat preconditioning_;

@@ -39,8 +39,8 @@ Status TrueJacobian::BeginDamping(const StepFrame &frame, const LinearizationPoi
   return z.Prepare(point, frame.h, accuracy_.Scaling(), Optional()) ? Status::kOk : Status::kOutsideDomain;
 }
 
-Status TrueJacobian::Damp(Vec d, Finesse finesse, Vec &force) {
-  if (damping_ && !damping_->Update(d, finesse)) return Status::kInnerFailure;
+Status TrueJacobian::Damp(Vec d, SolveTolerance need, Vec &force) {
+  if (damping_ && !damping_->Update(d, need)) return Status::kInnerFailure;
   force = damping_ ? damping_->Force() : nullptr;
   return Status::kOk;
 }
@@ -51,7 +51,8 @@ void TrueJacobian::Forget() {
 }
 
 double TrueJacobian::ExpectedSolveWork(const Workload &load, double h) const {
-  return Ladder::ExpectedWorkOfSolve(load, h * load.rate / (load.stages + 1), z_.Solver().HasApproximation());
+  return DefaultSolver::ExpectedWorkOfSolve(load, h * load.rate / (load.stages + 1),
+                                            z_.Solver().HasApproximation());
 }
 
 double TrueJacobian::ExpectedDampingWork(const Workload &load, double h) const {

@@ -15,7 +15,7 @@ class TrueJacobian {
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, PolynomialUse polynomials);
   // As Begin(), for a model that takes nothing but Damp().
   Status BeginDamping(const StepFrame &frame, const LinearizationPoint &point);
-  Status Damp(Vec d, Finesse finesse, Vec &force);
+  Status Damp(Vec d, SolveTolerance need, Vec &force);
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) {
     return damping_ && damping_->ApplyFrozen(f, h, v);
   }
@@ -61,7 +61,7 @@ class TrueJacobianModel : public LinearModel {
  public:
   explicit TrueJacobianModel(TrueJacobian &jacobian) : jacobian_(jacobian), z_(jacobian.Operator()) {}
 
-  Status Damp(Vec d, Finesse finesse, Vec &force) override { return jacobian_.Damp(d, finesse, force); }
+  Status Damp(Vec d, SolveTolerance need, Vec &force) override { return jacobian_.Damp(d, need, force); }
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) override {
     return jacobian_.ApplyFrozen(f, h, v);
   }

@@ -3,7 +3,7 @@
 namespace ffed {
 namespace {
 
-constexpr double kRungRatio = 1.08;
+constexpr double kLevelRatio = 1.08;
 constexpr double kLargestRadius = 1e6;
 constexpr size_t kMostTables = 256;
 
@@ -11,10 +11,10 @@ constexpr size_t kMostTables = 256;
 
 // The interval reaches a little below zero, for the unstable modes of a nonconvex energy.
 SpectralInterval SpectralInterval::Covering(double radius) {
-  const int rung =
-      static_cast<int>(std::ceil(std::log(std::clamp(radius, 0.1, 1e30)) / std::log(kRungRatio)));
-  const double upper = std::pow(kRungRatio, rung);
-  return {rung, -std::min(upper, 1.0), upper};
+  const int level =
+      static_cast<int>(std::ceil(std::log(std::clamp(radius, 0.1, 1e30)) / std::log(kLevelRatio)));
+  const double upper = std::pow(kLevelRatio, level);
+  return {level, -std::min(upper, 1.0), upper};
 }
 
 ChebyshevSeries Interpolate(const std::function<Matrix(double)> &f, const SpectralInterval &interval,
@@ -55,7 +55,7 @@ Matrix Evaluate(const ChebyshevSeries &series, double z) {
 const ChebyshevSolver::Table &ChebyshevSolver::TableFor(const ScalarFunction &f,
                                                         const SpectralInterval &interval) {
   if (f.key == 0 || tables_.size() > kMostTables) tables_.clear();
-  Table &table = tables_[{f.key, interval.rung}];
+  Table &table = tables_[{f.key, interval.level}];
   if (!table.tails.empty()) return table;
 
   // The poles of s for r = 1 make the slowest series: a decade for each 0.65 sqrt(width) terms.

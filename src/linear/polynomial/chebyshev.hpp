@@ -9,11 +9,11 @@
 
 namespace ffed {
 
-// Intervals of z come from a geometric ladder, so that a series serves many step sizes.
+// Intervals of z come from a geometric sequence, so that a series serves many step sizes.
 struct SpectralInterval {
   static SpectralInterval Covering(double radius);
 
-  int rung;
+  int level;
   double lower;
   double upper;
 };

@@ -63,7 +63,7 @@ Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &
 }
 
 const ChebyshevSeries &PolynomialModel::InverseSeries(const SpectralInterval &interval) {
-  ChebyshevSeries &series = inverses_[interval.rung];
+  ChebyshevSeries &series = inverses_[interval.level];
   if (!series.terms.empty()) return series;
   const Matrix identity = Matrix::Identity(tableau_->r);
   const auto system = [&](double z) { return tableau_->LinearSystem(z, jacobian_.IsDamped()); };
@@ -76,7 +76,7 @@ const ChebyshevSeries &PolynomialModel::InverseSeries(const SpectralInterval &in
 
 // The first vector takes the stiff filter, as the propagator's own coefficient, and the rest the smooth.
 const ChebyshevSeries &PolynomialModel::FilterSeries(const SpectralInterval &interval, Index vectors) {
-  ChebyshevSeries &series = filters_[{interval.rung, vectors}];
+  ChebyshevSeries &series = filters_[{interval.level, vectors}];
   if (!series.terms.empty()) return series;
   const Index r = tableau_->r;
   const double gamma = std::min(FilterGamma(r), kLargestFilterGamma);
@@ -113,12 +113,12 @@ Status PolynomialModel::Sum(const ChebyshevSeries &series, const Inputs &in, con
 }
 
 // A series fails where unstable modes make it grow. Any other MFN fails as it would under any model.
-Status PolynomialModel::Damp(Vec d, Finesse finesse, Vec &force) {
-  const Status status = jacobian_.Damp(d, finesse, force);
+Status PolynomialModel::Damp(Vec d, SolveTolerance need, Vec &force) {
+  const Status status = jacobian_.Damp(d, need, force);
   return status == Status::kInnerFailure && jacobian_.ChoosesMfn() ? Status::kTooLongForModel : status;
 }
 
-Status PolynomialModel::Invert(Vec residual, Finesse /*finesse*/, Vec correction) {
+Status PolynomialModel::Invert(Vec residual, SolveTolerance /*need*/, Vec correction) {
   ++inversions_;
   return Sum(InverseSeries(Interval()), Inputs(residual, tableau_->r), Outputs(correction, tableau_->r));
 }

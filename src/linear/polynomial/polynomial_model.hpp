@@ -16,8 +16,8 @@ class PolynomialModel : public TrueJacobianModel {
   using TrueJacobianModel::TrueJacobianModel;
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
-  Status Damp(Vec d, Finesse finesse, Vec &force) override;
-  Status Invert(Vec residual, Finesse finesse, Vec correction) override;
+  Status Damp(Vec d, SolveTolerance need, Vec &force) override;
+  Status Invert(Vec residual, SolveTolerance need, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;

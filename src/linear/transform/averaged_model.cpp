@@ -45,7 +45,7 @@ bool SameEntries(const std::vector<LoneRow> &left, const std::vector<LoneRow> &r
 }  // namespace
 
 void AveragedModel::Survey() {
-  Boundary boundary = SurveyBoundary(grid_, *tangent_);
+  Boundary boundary = SurveyBoundary(grid_, *differenced_);
   const bool same =
       modes_ && boundary.kinds == boundary_.kinds && SameEntries(boundary.lone_rows, boundary_.lone_rows);
   boundary_ = std::move(boundary);
@@ -70,10 +70,10 @@ void AveragedModel::Survey() {
 
 MeanStencils AveragedModel::ProbeStencils() {
   MeanStencils stencils;
-  Mass &mass = tangent_->GetMass();
+  Mass &mass = differenced_->GetMass();
   for (Index field = 0; field < grid_.fields; ++field) {
     stencils.jacobian.push_back(lattice_->Probe(
-        [&](Vec v, Vec product) { tangent_->ApplyJacobian(v, product); }, field, system_.Work()));
+        [&](Vec v, Vec product) { differenced_->ApplyJacobian(v, product); }, field, system_.Work()));
     if (mass.IsIdentity()) continue;
     stencils.mass.push_back(
         lattice_->Probe([&](Vec v, Vec product) { mass.Apply(v, product); }, field, system_.Work())[field]);
@@ -83,9 +83,9 @@ MeanStencils AveragedModel::ProbeStencils() {
 
 Status AveragedModel::Average(const LinearizationPoint &point) {
   const PhaseScope phase(Phase::kLinearize);
-  if (!tangent_) tangent_.emplace(system_, grid_.fields);
+  if (!differenced_) differenced_.emplace(system_, grid_.fields);
   const bool survey = averages_ >= next_survey_;
-  if (!tangent_->MoveTo(point, survey)) return Status::kOutsideDomain;
+  if (!differenced_->MoveTo(point, survey)) return Status::kOutsideDomain;
   ++averages_;
   if (survey) {
     Survey();
@@ -108,7 +108,7 @@ void AveragedModel::SetStep(DifferentialField &field) {
   if (!damped_) return;
   if (system_.HasMobility()) {
     const MeanStencil stiffness =
-        lattice_->Probe([&](Vec v, Vec product) { tangent_->ApplyStiffness(v, product); }, field.field,
+        lattice_->Probe([&](Vec v, Vec product) { differenced_->ApplyStiffness(v, product); }, field.field,
                         system_.Work())[field.field];
     field.force.assign(length, 0);
     stiffness.Symbol(modes_->GetTransform().Axes(), field.force.data());
@@ -132,7 +132,7 @@ void AveragedModel::ChoosePrecision(Vec guess) {
   for (const DifferentialField &field : modes_->differential)
     gain = std::max(gain, TypicalGain({modes_->Length(), frame_->h, field.rate.data()}));
   if (kSingleRounding * frame_->h * largest_rate_ * gain > kMostLeakage) return;
-  solve_precision_.unit = tangent_->Scale();
+  solve_precision_.unit = differenced_->Scale();
   // With one stage the damping term is in the mean residual, from which conserved totals are restored.
   const double step = Norm(guess);
   if (frame_->tableau->r > 1 && step > 0 &&
@@ -155,7 +155,7 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
     largest_rate_ = extremes[0];
     wanted_z_ = -extremes[1];
     if (averages_ >= next_row_check_) {
-      const RowStrengths rows = MeasureRows(grid_, *tangent_, boundary_.lone_rows);
+      const RowStrengths rows = MeasureRows(grid_, *differenced_, boundary_.lone_rows);
       if (rows.mixes_kinds || rows.softness > kMostSoftness) return Status::kModelUnfit;
       softness_ = rows.softness;
       next_row_check_ = averages_ + (rows.softness < kSafeSoftness ? kAveragesPerRowCheck : 1);
@@ -165,8 +165,8 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
   return true_damping_ ? true_damping_->BeginDamping(frame, point) : Status::kOk;
 }
 
-Status AveragedModel::Damp(Vec d, Finesse finesse, Vec &force) {
-  return true_damping_ ? true_damping_->Damp(d, finesse, force) : TransformModel::Damp(d, finesse, force);
+Status AveragedModel::Damp(Vec d, SolveTolerance need, Vec &force) {
+  return true_damping_ ? true_damping_->Damp(d, need, force) : TransformModel::Damp(d, need, force);
 }
 
 // A linear problem with variable coefficients has next to no defect under its true Jacobian, which would
@@ -174,7 +174,7 @@ Status AveragedModel::Damp(Vec d, Finesse finesse, Vec &force) {
 Status AveragedModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
   if (!moment || averages_ % kAveragesPerMisfit != 0) return TransformModel::Filter(defect, moment, filtered);
   const Scratch true_defect(system_.Work());
-  tangent_->ApplyJacobian(moment, true_defect);
+  differenced_->ApplyJacobian(moment, true_defect);
   FFED_CALL(VecAYPX(true_defect, -frame_->h, defect));
   modes_->Filter(*frame_, solve_precision_, true_defect, nullptr, filtered.smooth, filtered.stiff);
   const double true_error = Norm(filtered.stiff);
@@ -185,7 +185,7 @@ Status AveragedModel::Filter(Vec defect, Vec moment, const FilteredDefect &filte
 }
 
 bool AveragedModel::Resolve(Vec b, Vec x) {
-  modes_->Resolve(tangent_->Shift(), b, x);
+  modes_->Resolve(differenced_->Shift(), b, x);
   return true;
 }
 
@@ -201,7 +201,7 @@ void AveragedModel::Forget() {
 }
 
 void AveragedModel::Rest() {
-  tangent_.reset();
+  differenced_.reset();
   modes_.reset();
   force_.Reset();
   averages_ = next_survey_ = next_row_check_ = 0;

@@ -21,9 +21,9 @@ class AveragedModel : public TransformModel, public Resolvent {
   void DampWith(TrueJacobian &jacobian) { true_damping_ = &jacobian; }
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
-  Status Damp(Vec d, Finesse finesse, Vec &force) override;
+  Status Damp(Vec d, SolveTolerance need, Vec &force) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
-  Linearization *Truth() override { return &*tangent_; }
+  Linearization *Truth() override { return &*differenced_; }
   Resolvent *GetResolvent() override { return this; }
   bool IsStale() const override;
   void Invalidate() override;
@@ -35,7 +35,7 @@ class AveragedModel : public TransformModel, public Resolvent {
 
   bool Linearize(const LinearizationPoint &point) override { return Average(point) == Status::kOk; }
   bool Resolve(Vec b, Vec x) override;
-  Mass &GetMass() override { return tangent_->GetMass(); }
+  Mass &GetMass() override { return differenced_->GetMass(); }
 
  private:
   // Fills the rates, masses and constraints of modes_.
@@ -49,7 +49,7 @@ class AveragedModel : public TransformModel, public Resolvent {
   GridShape grid_;
   Owned<DM, DMDestroy> dm_;
   TrueJacobian *true_damping_ = nullptr;
-  std::optional<Tangent> tangent_;
+  std::optional<DifferencedJacobian> differenced_;
   std::optional<Lattice> lattice_;
   Boundary boundary_;
   long averages_ = 0;

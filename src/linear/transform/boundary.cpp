@@ -18,12 +18,12 @@ bool HasWalls(const GridShape &grid, int axis) {
 }
 
 // Sets each field to its scale, with a sign that alternates from point to point if asked.
-void FillScales(const GridShape &grid, const Tangent &tangent, bool alternating, Vec v) {
+void FillScales(const GridShape &grid, const DifferencedJacobian &jacobian, bool alternating, Vec v) {
   const Outputs entries(v);
   const Index line = grid.count[0] * grid.fields;
   std::vector<double> pattern(line + grid.fields);
   for (Index i = 0; i < line + grid.fields; ++i)
-    pattern[i] = (alternating && i / grid.fields % 2 == 1 ? -1 : 1) * tangent.Scales()[i % grid.fields];
+    pattern[i] = (alternating && i / grid.fields % 2 == 1 ? -1 : 1) * jacobian.Scales()[i % grid.fields];
   for (Index k = 0; k < grid.count[1] * grid.count[2]; ++k) {
     const Index parity =
         (grid.first[0] + grid.first[1] + grid.first[2] + k % grid.count[1] + k / grid.count[1]) % 2;
@@ -31,17 +31,17 @@ void FillScales(const GridShape &grid, const Tangent &tangent, bool alternating,
   }
 }
 
-std::vector<LoneRow> FindLoneRows(const GridShape &grid, Tangent &tangent) {
-  const Scratch level(tangent.Work());
-  const Scratch uneven(tangent.Work());
-  FillScales(grid, tangent, false, level);
+std::vector<LoneRow> FindLoneRows(const GridShape &grid, DifferencedJacobian &jacobian) {
+  const Scratch level(jacobian.Work());
+  const Scratch uneven(jacobian.Work());
+  FillScales(grid, jacobian, false, level);
   FillNoise(uneven, 24);
   FFED_CALL(VecPointwiseMult(uneven, uneven, level));
   VectorPool products(level);
-  tangent.GetMass().Apply(level, products[0]);
-  tangent.GetMass().Apply(uneven, products[1]);
-  tangent.ApplyJacobian(level, products[2]);
-  tangent.ApplyJacobian(uneven, products[3]);
+  jacobian.GetMass().Apply(level, products[0]);
+  jacobian.GetMass().Apply(uneven, products[1]);
+  jacobian.ApplyJacobian(level, products[2]);
+  jacobian.ApplyJacobian(uneven, products[3]);
 
   Inputs probes(level);
   probes.Add(uneven);
@@ -66,19 +66,20 @@ std::vector<LoneRow> FindLoneRows(const GridShape &grid, Tangent &tangent) {
 
 // For each field: the means of the sizes of its responses to a constant field and to the roughest, and
 // then the leak at either wall of each axis.
-Matrix MeasureLeaks(const GridShape &grid, Tangent &tangent, const std::vector<LoneRow> &lone_rows) {
-  const Scratch probe(tangent.Work());
-  const Scratch constant(tangent.Work());
-  const Scratch rough(tangent.Work());
-  FillScales(grid, tangent, true, probe);
-  tangent.ApplyJacobian(probe, rough);
-  FillScales(grid, tangent, false, probe);
+Matrix MeasureLeaks(const GridShape &grid, DifferencedJacobian &jacobian,
+                    const std::vector<LoneRow> &lone_rows) {
+  const Scratch probe(jacobian.Work());
+  const Scratch constant(jacobian.Work());
+  const Scratch rough(jacobian.Work());
+  FillScales(grid, jacobian, true, probe);
+  jacobian.ApplyJacobian(probe, rough);
+  FillScales(grid, jacobian, false, probe);
   const auto clear_lone_rows = [&](Vec v) {
     const Outputs entries(v);
     for (const LoneRow &row : lone_rows) entries[0][row.entry] = 0;
   };
   clear_lone_rows(probe);
-  tangent.ApplyJacobian(probe, constant);
+  jacobian.ApplyJacobian(probe, constant);
 
   Inputs responses(constant);
   responses.Add(rough);
@@ -115,10 +116,10 @@ AxisKind KindOfWalls(const Matrix &leaks, int axis) {
 }
 
 // The sum over the fields of the size of the response to each, since together they might cancel.
-void ApplySizes(const GridShape &grid, Tangent &tangent, Vec v, Vec sizes) {
-  if (grid.fields == 1) return tangent.ApplyJacobian(v, sizes);
-  const Scratch part(tangent.Work());
-  const Scratch response(tangent.Work());
+void ApplySizes(const GridShape &grid, DifferencedJacobian &jacobian, Vec v, Vec sizes) {
+  if (grid.fields == 1) return jacobian.ApplyJacobian(v, sizes);
+  const Scratch part(jacobian.Work());
+  const Scratch response(jacobian.Work());
   FFED_CALL(VecZeroEntries(sizes));
   for (Index field = 0; field < grid.fields; ++field) {
     FFED_CALL(VecZeroEntries(part));
@@ -127,7 +128,7 @@ void ApplySizes(const GridShape &grid, Tangent &tangent, Vec v, Vec sizes) {
       const Outputs entries(part);
       for (Index i = field; i < entries.Length(); i += grid.fields) entries[0][i] = whole[0][i];
     }
-    tangent.ApplyJacobian(part, response);
+    jacobian.ApplyJacobian(part, response);
     FFED_CALL(VecAbs(response));
     FFED_CALL(VecAXPY(sizes, 1, response));
   }
@@ -152,7 +153,7 @@ FFED_VECTORIZED void AddStrengths(const double *stiff, const double *inert, doub
 
 }  // namespace
 
-Boundary SurveyBoundary(const GridShape &grid, Tangent &tangent) {
+Boundary SurveyBoundary(const GridShape &grid, DifferencedJacobian &jacobian) {
   Boundary boundary;
   bool has_walls = false;
   for (int axis = 0; axis < grid.dimension; ++axis) {
@@ -160,21 +161,22 @@ Boundary SurveyBoundary(const GridShape &grid, Tangent &tangent) {
     has_walls = has_walls || HasWalls(grid, axis);
   }
   if (!has_walls) return boundary;
-  boundary.lone_rows = FindLoneRows(grid, tangent);
-  const Matrix leaks = MeasureLeaks(grid, tangent, boundary.lone_rows);
+  boundary.lone_rows = FindLoneRows(grid, jacobian);
+  const Matrix leaks = MeasureLeaks(grid, jacobian, boundary.lone_rows);
   for (int axis = 0; axis < grid.dimension; ++axis) {
     if (HasWalls(grid, axis)) boundary.kinds[axis] = KindOfWalls(leaks, axis);
   }
   return boundary;
 }
 
-RowStrengths MeasureRows(const GridShape &grid, Tangent &tangent, const std::vector<LoneRow> &lone_rows) {
-  const Scratch rough(tangent.Work());
-  const Scratch stiff(tangent.Work());
-  const Scratch inert(tangent.Work());
-  FillScales(grid, tangent, true, rough);
-  tangent.GetMass().Apply(rough, inert);
-  ApplySizes(grid, tangent, rough, stiff);
+RowStrengths MeasureRows(const GridShape &grid, DifferencedJacobian &jacobian,
+                         const std::vector<LoneRow> &lone_rows) {
+  const Scratch rough(jacobian.Work());
+  const Scratch stiff(jacobian.Work());
+  const Scratch inert(jacobian.Work());
+  FillScales(grid, jacobian, true, rough);
+  jacobian.GetMass().Apply(rough, inert);
+  ApplySizes(grid, jacobian, rough, stiff);
   Inputs responses(stiff);
   responses.Add(inert);
 
@@ -184,7 +186,7 @@ RowStrengths MeasureRows(const GridShape &grid, Tangent &tangent, const std::vec
     std::array sums{0.0, -kInfinity, 0.0, 0.0};
     Index next = field;
     const auto add_up_to = [&](Index end) {
-      AddStrengths(responses[0] + next, responses[1] + next, tangent.Shift(), (end - next) / fields, fields,
+      AddStrengths(responses[0] + next, responses[1] + next, jacobian.Shift(), (end - next) / fields, fields,
                    sums);
       next = end + fields;
     };

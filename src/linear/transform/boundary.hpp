@@ -1,8 +1,8 @@
 // What a problem does at the walls of its grid, found from products with its Jacobian.
 #pragma once
 
+#include "linear/transform/differenced_jacobian.hpp"
 #include "linear/transform/grid.hpp"
-#include "linear/transform/tangent.hpp"
 #include "linear/transform/transform.hpp"
 
 namespace ffed {
@@ -19,7 +19,7 @@ struct Boundary {
   std::vector<LoneRow> lone_rows;  // this rank's, in order
 };
 
-Boundary SurveyBoundary(const GridShape &grid, Tangent &tangent);
+Boundary SurveyBoundary(const GridShape &grid, DifferencedJacobian &jacobian);
 
 // How each row responds to the roughest field, which is about the sum of the sizes of its entries.
 struct RowStrengths {
@@ -29,6 +29,7 @@ struct RowStrengths {
   bool mixes_kinds = false;
 };
 
-RowStrengths MeasureRows(const GridShape &grid, Tangent &tangent, const std::vector<LoneRow> &lone_rows);
+RowStrengths MeasureRows(const GridShape &grid, DifferencedJacobian &jacobian,
+                         const std::vector<LoneRow> &lone_rows);
 
 }  // namespace ffed

@@ -266,34 +266,34 @@ void ExactModel::SolveLinearPart(const Outputs &values, const double *const *add
   }
 }
 
-void ExactModel::CorrectInPlanes(Vec d, Finesse finesse, const Outputs &values,
+void ExactModel::CorrectInPlanes(Vec d, SolveTolerance need, const Outputs &values,
                                  const double *const *addends) {
   const Index r = frame_->tableau->r;
   {
     const PhaseScope phase(Phase::kResidual);
-    const StepFrame frame = FrameFor(*frame_, finesse);
+    const StepFrame frame = FrameFor(*frame_, need);
     declared_.GetPotential().Project(frame, d, frame.tableau->projection.Top(r), ShiftRows(0, r), shifts_,
                                      Potential::Layout::kPlanes, values.Data());
   }
   const PhaseScope phase(Phase::kPrecondition);
-  if (step_unit_ > 0 && finesse != Finesse::kSmooth) {
+  if (step_unit_ > 0 && need != SolveTolerance::kTight) {
     SolveLinearPart<float>(values, addends, gradient_unit_, step_unit_);
   } else {
     SolveLinearPart<double>(values, addends, 1, 1);
   }
 }
 
-void ExactModel::Correct(Vec d, Finesse finesse, Vec correction) {
+void ExactModel::Correct(Vec d, SolveTolerance need, Vec correction) {
   const Index r = frame_->tableau->r;
   const Inputs iterate(d, r);
   const Outputs out(correction, r);
   if (FieldCount() == 1) {
-    CorrectInPlanes(d, finesse, out, iterate.Data());
+    CorrectInPlanes(d, need, out, iterate.Data());
   } else {
     std::array<std::optional<Scratch>, kMostStages> room;
     Outputs planes;
     for (Index i = 0; i < r; ++i) planes.Add(room[i].emplace(system_.Work()));
-    CorrectInPlanes(d, finesse, planes, nullptr);
+    CorrectInPlanes(d, need, planes, nullptr);
     const Index points = out.Length() / FieldCount();
     for (Index i = 0; i < r; ++i) FromPlanes(FieldCount(), points, planes[i], points, iterate[i], out[i]);
   }

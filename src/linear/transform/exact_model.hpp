@@ -33,7 +33,7 @@ class ExactModel : public TransformModel, FusedKernel {
   void View(PetscViewer viewer) const override;
 
  private:
-  void Correct(Vec d, Finesse finesse, Vec correction) override;
+  void Correct(Vec d, SolveTolerance need, Vec correction) override;
   void Estimate(Vec d, const FilteredDefect &filtered) override;
   void Conserve(Vec d, Vec y1) override;
 
@@ -64,7 +64,7 @@ class ExactModel : public TransformModel, FusedKernel {
   template <typename Real>
   void SolveLinearPart(const Outputs &values, const double *const *addends, double gradient_unit,
                        double step_unit);
-  void CorrectInPlanes(Vec d, Finesse finesse, const Outputs &values, const double *const *addends);
+  void CorrectInPlanes(Vec d, SolveTolerance need, const Outputs &values, const double *const *addends);
   template <typename Real>
   void FilterGradient(Vec gradient, const FilteredDefect &filtered, double gradient_unit, double step_unit);
   // Rows that take (y0, d) to coefficients of -(p - y0), which the shifts multiply.

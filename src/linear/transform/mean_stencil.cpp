@@ -5,7 +5,7 @@
 namespace ffed {
 namespace {
 
-// Relative to the size of a stencil: a little above the rounding of a Tangent's differences.
+// Relative to the size of a stencil: a little above the rounding of a DifferencedJacobian's differences.
 constexpr double kStencilNoise = 1e-9;
 
 // Impulses keep off the outermost points of a wall, whose rows may be boundary conditions.

@@ -42,19 +42,20 @@ void TransformModel::ConstrainTruly(Vec v) {
   }
 }
 
-Status TransformModel::Damp(Vec d, Finesse finesse, Vec &force) {
+Status TransformModel::Damp(Vec d, SolveTolerance need, Vec &force) {
   force = nullptr;
   if (!damped_) return Status::kOk;
   const PhaseScope phase(Phase::kMatrixFunction);
   force = Lazily(force_, frame_->y0);
   Combine(frame_->tableau->direction, Inputs(d, frame_->tableau->r), Outputs(force));
   ConstrainTruly(force);
-  modes_->Damp(*frame_, finesse == Finesse::kSmooth ? Precision() : damping_precision_, force);
+  modes_->Damp(*frame_, need == SolveTolerance::kTight ? Precision() : damping_precision_, force);
   return Status::kOk;
 }
 
-Status TransformModel::Invert(Vec residual, Finesse finesse, Vec correction) {
-  modes_->Invert(*frame_, finesse == Finesse::kSmooth ? Precision() : solve_precision_, residual, correction);
+Status TransformModel::Invert(Vec residual, SolveTolerance need, Vec correction) {
+  modes_->Invert(*frame_, need == SolveTolerance::kTight ? Precision() : solve_precision_, residual,
+                 correction);
   return Status::kOk;
 }
 

@@ -20,8 +20,8 @@ class TransformModel : public LinearModel {
   TransformModel(System &system, const Accuracy &accuracy, bool damped)
       : system_(system), accuracy_(accuracy), damped_(damped) {}
 
-  Status Damp(Vec d, Finesse finesse, Vec &force) override;
-  Status Invert(Vec residual, Finesse finesse, Vec correction) override;
+  Status Damp(Vec d, SolveTolerance need, Vec &force) override;
+  Status Invert(Vec residual, SolveTolerance need, Vec correction) override;
   Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) override;
   bool IsApproximate() const override { return true; }

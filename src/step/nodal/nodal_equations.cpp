@@ -76,7 +76,7 @@ Status NodalEquations::Begin(const StepFrame &frame, Vec /*guess*/, Anchor /*anc
   return StartSums() ? Status::kOk : Status::kInnerFailure;
 }
 
-Status NodalEquations::Correction(Vec d, Finesse finesse, Vec correction) {
+Status NodalEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
   const Tableau &tableau = *frame_->tableau;
   Pencil &pencil = z_.GetPencil();
   {
@@ -105,7 +105,7 @@ Status NodalEquations::Correction(Vec d, Finesse finesse, Vec correction) {
     const double size = accuracy_.Size(change);
     const double tolerance =
         std::clamp(step > 0 && size > 0 ? allowed / size : kFirstTolerance, kRounding,
-                   finesse == Finesse::kSmooth ? kLoosestNodalSmooth : kLoosestNodalRough);
+                   need == SolveTolerance::kTight ? kLoosestNodalSmooth : kLoosestNodalRough);
     squared_error_ += std::pow(tolerance * size, 2);
     for (Index j = 0; j < r_; ++j) {
       if (!z_.ApplyFunction(function_, Weight(j, k), tolerance, change, product))

@@ -19,7 +19,7 @@ class NodalEquations : public Equations {
                  MFN mfn);
 
   Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
-  Status Correction(Vec d, Finesse finesse, Vec correction) override;
+  Status Correction(Vec d, SolveTolerance need, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
 
  private:

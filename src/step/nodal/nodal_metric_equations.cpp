@@ -41,7 +41,7 @@ Status NodalMetricEquations::Integrate(Vec d, double c, Vec integral) {
 }
 
 // Scaled by M, so that the Galerkin form's preconditioner fits it.
-Status NodalMetricEquations::Residual(Vec d, Finesse /*finesse*/, Vec residual) {
+Status NodalMetricEquations::Residual(Vec d, SolveTolerance /*need*/, Vec residual) {
   const PhaseScope phase(Phase::kResidual);
   const Index r = frame_->tableau->r;
   gradient_system_.ProjectChemicalPotential(*frame_, d, nullptr, r);

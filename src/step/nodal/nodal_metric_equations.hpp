@@ -20,7 +20,7 @@ class NodalMetricEquations : public GalerkinEquations {
   double Dissipation(Vec /*d*/) override { return kNaN; }
 
  private:
-  Status Residual(Vec d, Finesse finesse, Vec residual) override;
+  Status Residual(Vec d, SolveTolerance need, Vec residual) override;
   // The integral of h y' from 0 to c.
   Status Integrate(Vec d, double c, Vec integral);
 

@@ -13,7 +13,7 @@ DiscGradSystem::DiscGradSystem(TS ts, Vec model, const DiscGradFormulation &form
 }
 
 void DiscGradSystem::Gradient(double t, Vec y, Vec gradient) {
-  const auto humoured = Humour(t, y);
+  const auto prepared = PrepareCallback(t, y);
   FFED_CALL(formulation_.gradient(ts_, t, y, gradient, formulation_.context));
 }
 
@@ -21,7 +21,7 @@ void DiscGradSystem::ApplyStructure(double t, Vec y, Vec v, Vec product) {
   PetscBool assembled = PETSC_FALSE;
   FFED_CALL(MatAssembled(structure_, &assembled));
   if (assembled) FFED_CALL(MatZeroEntries(structure_));
-  const auto humoured = Humour(t, y);
+  const auto prepared = PrepareCallback(t, y);
   FFED_CALL(formulation_.structure(ts_, t, y, structure_, formulation_.context));
   FFED_CALL(MatAssemblyBegin(structure_, MAT_FINAL_ASSEMBLY));
   FFED_CALL(MatAssemblyEnd(structure_, MAT_FINAL_ASSEMBLY));

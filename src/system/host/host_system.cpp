@@ -18,7 +18,7 @@ HostSystem::HostSystem(TS ts, Vec model) : System(ts, model), explicit_form_(!Ha
 void HostSystem::Evaluate(double t, Vec y, Vec ydot, Vec f) {
   SNES snes = SnesOf(ts_);
   const Override<PetscBool> domain_error(snes->FFED_SNES_DOMAIN_ERROR, PETSC_FALSE);
-  const auto humoured = Humour(t, y);
+  const auto prepared = PrepareCallback(t, y);
   if (ydot) {
     FFED_CALL(TSComputeIFunction(ts_, t, y, ydot, f, PETSC_FALSE));
   } else {

@@ -10,7 +10,7 @@
 
 namespace ffed {
 
-enum class Rung {
+enum class SolverKind {
   kTransform,
   kUnpreconditioned,
   kIncomplete,
@@ -26,27 +26,27 @@ struct SolverWork {
   double set_up;
 };
 
-class Ladder {
+class DefaultSolver {
  public:
   // approximation, which may be null, serves as the first preconditioner.
-  Ladder(TS ts, const ShiftedOperators &operators, Resolvent *approximation);
+  DefaultSolver(TS ts, const ShiftedOperators &operators, Resolvent *approximation);
 
-  Rung Current() const { return rungs_[position_]; }
+  SolverKind Current() const { return kinds_[position_]; }
   // stiffness is the norm of J / shift against M.
   void Describe(const ShiftedOperators &operators, double stiffness);
   // Sets up a new KSP for the current rung. is_exact says that a factorisation would solve outright.
   void Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const;
 
   // False if every rung has now failed. The ladder then starts again, as the next matrix may be easy.
-  bool ClimbAfterFailure();
+  bool AdvanceAfterFailure();
   // Accounts for one solve. True if that has moved it to another rung.
-  bool ClimbIfSlow(PetscInt iterations);
+  bool AdvanceIfSlow(PetscInt iterations);
 
   // Of a solve with so many iterations, and its share of the set-up, on the current rung.
   double WorkOfSolve(PetscInt iterations) const;
   // The same for the rung that is likely to be best, before any has run.
   static double ExpectedWorkOfSolve(const Workload &load, double stiffness, bool has_transform);
-  // One line for each climb.
+  // One line for each change.
   const std::vector<std::string> &History() const { return history_; }
 
  private:
@@ -56,7 +56,7 @@ class Ladder {
   Resolvent *approximation_;
   Workload load_;
   double stiffness_ = 0;
-  std::vector<Rung> rungs_;
+  std::vector<SolverKind> kinds_;
   size_t position_ = 0;
   double wasted_ = 0;
   std::vector<std::string> history_;

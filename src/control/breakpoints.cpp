@@ -1,4 +1,4 @@
-#include "control/waypoints.hpp"
+#include "control/breakpoints.hpp"
 
 namespace ffed {
 namespace {
@@ -7,13 +7,13 @@ namespace {
 constexpr double kShareOfSteepest = 0.25;
 // Along time alone a feature shows as a slope this many times the median.
 constexpr double kOutlier = 4;
-// A waypoint within this share of a step from its start or its end is as good as sampled.
+// A breakpoint within this share of a step from its start or its end is as good as sampled.
 constexpr double kReached = 1e-6;
-// The samples that scouting spreads over a run: as many as evaluate this many entries, within these limits.
+// The samples that are spread over a run: as many as evaluate this many entries, within these limits.
 // More would be a tenth of a short run on finite elements.
-constexpr double kScoutedEntries = 65536;
-constexpr double kFewestScouts = 16;
-constexpr double kMostScouts = 256;
+constexpr double kSampledEntries = 65536;
+constexpr double kFewestSamples = 16;
+constexpr double kMostSamples = 256;
 // A step's own nodes divide it about as finely as this many equal parts.
 constexpr double kPartsOfOwnNodes = 3;
 
@@ -59,22 +59,22 @@ class Profile {
 
 }  // namespace
 
-void Waypoints::Scout(System &system, Vec y0, Interval step, double end_time) {
-  if (!run_start_) run_start_ = scouted_until_ = step.start;
-  const double scouts = std::clamp(kScoutedEntries / std::max(1.0, static_cast<double>(GlobalSize(y0))),
-                                   kFewestScouts, kMostScouts);
-  const double start = std::max(step.start, scouted_until_);
+void Breakpoints::SampleAhead(System &system, Vec y0, Interval step, double end_time) {
+  if (!run_start_) run_start_ = sampled_until_ = step.start;
+  const double samples = std::clamp(kSampledEntries / std::max(1.0, static_cast<double>(GlobalSize(y0))),
+                                    kFewestSamples, kMostSamples);
+  const double start = std::max(step.start, sampled_until_);
   const Interval unseen{start, std::min(step.start + step.length, end_time) - start};
-  const double parts = std::ceil(scouts * unseen.length / (end_time - *run_start_));
+  const double parts = std::ceil(samples * unseen.length / (end_time - *run_start_));
   if (!system.MayJump() || !(parts > kPartsOfOwnNodes)) return;
   std::vector<double> shares(static_cast<size_t>(parts) + 1);
   for (size_t k = 0; k < shares.size(); ++k)
     shares[k] = std::clamp(static_cast<double>(k) / parts, kReached, 1 - kReached);
   Profile(system, unseen, shares, [&](double) { return y0; }).MarkOutliers(times_);
-  scouted_until_ = unseen.start + unseen.length;
+  sampled_until_ = unseen.start + unseen.length;
 }
 
-void Waypoints::NoteRough(System &system, const StepFrame &frame, Vec d) {
+void Breakpoints::NoteRough(System &system, const StepFrame &frame, Vec d) {
   const Scratch y(system.Work());
   const auto on_stage_function = [&](double share) -> Vec {
     EvaluateRow(frame.tableau->StagesAt({share}), frame, d, y);
@@ -83,14 +83,14 @@ void Waypoints::NoteRough(System &system, const StepFrame &frame, Vec d) {
   Profile(system, {frame.t, frame.h}, SampleTimes(*frame.tableau), on_stage_function).MarkSteepest(times_);
 }
 
-void Waypoints::NoteFailed(System &system, const StepFrame &frame) {
+void Breakpoints::NoteFailed(System &system, const StepFrame &frame) {
   if (!system.MayJump()) return;
   Profile(system, {frame.t, frame.h}, SampleTimes(*frame.tableau), [&](double) {
     return frame.y0;
   }).MarkOutliers(times_);
 }
 
-double Waypoints::Clip(double t, double h) {
+double Breakpoints::Clip(double t, double h) {
   const double resolution = std::max(kReached * h, kTimeResolution * std::abs(t));
   times_.erase(times_.begin(), times_.upper_bound(t + 2 * resolution));
   return !times_.empty() && *times_.begin() < t + h - 2 * resolution ? *times_.begin() - t : h;

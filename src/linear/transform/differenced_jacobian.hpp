@@ -7,9 +7,9 @@
 
 namespace ffed {
 
-class Tangent : public Linearization {
+class DifferencedJacobian : public Linearization {
  public:
-  Tangent(System &system, Index fields)
+  DifferencedJacobian(System &system, Index fields)
       : system_(system), fields_(fields), frozen_(system), mass_(system.Work()) {}
 
   // False if the function is not finite there. M is kept if it is a matter of structure alone, unless

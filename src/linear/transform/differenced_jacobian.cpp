@@ -1,15 +1,15 @@
-#include "linear/transform/tangent.hpp"
+#include "linear/transform/differenced_jacobian.hpp"
 
 namespace ffed {
 namespace {
 
 // Longer than is usual. Rounding is relative to the stiffest term, which a symbol cancels at long waves,
 // while truncation is relative to the mild nonlinear ones.
-constexpr double kTangentStep = 0x1p-20;
+constexpr double kProductStep = 0x1p-20;
 
 }  // namespace
 
-bool Tangent::MoveTo(const LinearizationPoint &point, bool examine_mass) {
+bool DifferencedJacobian::MoveTo(const LinearizationPoint &point, bool examine_mass) {
   frozen_.MoveTo(point);
   if (!std::isfinite(Norm(frozen_.Value(), NORM_INFINITY))) return false;
   ++linearizations_;
@@ -22,20 +22,20 @@ bool Tangent::MoveTo(const LinearizationPoint &point, bool examine_mass) {
   return true;
 }
 
-double Tangent::StepAlong(Vec v) const {
+double DifferencedJacobian::StepAlong(Vec v) const {
   const std::vector<double> sizes = FieldSizes(v, fields_);
   double largest = 0;
   for (Index field = 0; field < fields_; ++field) largest = std::max(largest, sizes[field] / scales_[field]);
-  return largest > 0 ? kTangentStep / largest : 1;
+  return largest > 0 ? kProductStep / largest : 1;
 }
 
-void Tangent::ApplyJacobian(Vec v, Vec product) {
+void DifferencedJacobian::ApplyJacobian(Vec v, Vec product) {
   const double step = StepAlong(v);
   frozen_.Difference(step, 0, v, product);
   FFED_CALL(VecScale(product, 1 / step));
 }
 
-void Tangent::ApplyStiffness(Vec v, Vec product) {
+void DifferencedJacobian::ApplyStiffness(Vec v, Vec product) {
   const double step = StepAlong(v);
   const Scratch moved(Work());
   const Scratch base(Work());

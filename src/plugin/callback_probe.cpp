@@ -1,4 +1,4 @@
-#include "plugin/habit_watch.hpp"
+#include "plugin/callback_probe.hpp"
 
 #include <petsc/private/tsimpl.h>
 
@@ -42,9 +42,9 @@ bool IsPowerOfTwo(long count) { return (count & (count - 1)) == 0; }
 
 // A step is one stage to the hooks, as in bdf. But if the hook changes the function, the program keeps
 // its time-dependent data there, and must hear of every time at which the function is evaluated.
-bool HabitWatch::CallPreStage(System &system) {
+bool CallbackProbe::CallPreStage(System &system) {
   const double end = ts_->ptime + ts_->time_step;
-  if (!ts_->prestage || habits_.sets_data_in_pre_stage) {
+  if (!ts_->prestage || behaviour_.sets_data_in_pre_stage) {
     FFED_CALL(TSPreStage(ts_, end));
     return true;
   }
@@ -55,13 +55,13 @@ bool HabitWatch::CallPreStage(System &system) {
   }
   FunctionProbe probe(system, ts_->ptime, ts_->vec_sol);
   FFED_CALL(TSPreStage(ts_, end));
-  habits_.sets_data_in_pre_stage = probe.IsReal(probe.Change());
-  return !habits_.sets_data_in_pre_stage;
+  behaviour_.sets_data_in_pre_stage = probe.IsReal(probe.Change());
+  return !behaviour_.sets_data_in_pre_stage;
 }
 
 // A lag may not show while the state is still at rest, so it is looked for again, ever more rarely.
-bool HabitWatch::CheckForLag(System &system, Vec candidate) {
-  if (habits_.reads_solution || !IsPowerOfTwo(++lag_checks_asked_)) return true;
+bool CallbackProbe::CheckForLag(System &system, Vec candidate) {
+  if (behaviour_.reads_solution || !IsPowerOfTwo(++lag_checks_asked_)) return true;
   FunctionProbe probe(system, ts_->ptime + ts_->time_step, candidate);
   double change = 0;
   {
@@ -74,8 +74,8 @@ bool HabitWatch::CheckForLag(System &system, Vec candidate) {
 
   const Override step(ts_->time_step, ts_->time_step / 2);
   const double with_step = probe.Change();
-  habits_.is_own_scheme = probe.IsReal(with_step) && with_step > scatter;
-  habits_.reads_solution = !habits_.is_own_scheme;
+  behaviour_.is_own_scheme = probe.IsReal(with_step) && with_step > scatter;
+  behaviour_.reads_solution = !behaviour_.is_own_scheme;
   return false;
 }
 

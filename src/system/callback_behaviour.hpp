@@ -4,7 +4,7 @@
 
 namespace ffed {
 
-struct Habits {
+struct CallbackBehaviour {
   bool Any() const { return sets_data_in_pre_stage || reads_solution; }
 
   // So the hook is called before every evaluation.

@@ -16,23 +16,23 @@ struct Interval {
   double length;
 };
 
-class Waypoints {
+class Breakpoints {
  public:
   void Restart() { *this = {}; }
   // Where the solution is simple one step may cover most of the run, with few samples. This looks along
   // time alone, from y0, before a step that is long beside the run.
-  void Scout(System &system, Vec y0, Interval step, double end_time);
+  void SampleAhead(System &system, Vec y0, Interval step, double end_time);
   // Looks along the stage function of an attempt that was rejected for its roughness.
   void NoteRough(System &system, const StepFrame &frame, Vec d);
   // An attempt that failed has no stage function, so this looks along time alone, from y0.
   void NoteFailed(System &system, const StepFrame &frame);
-  // h, or as much of it as reaches the next waypoint.
+  // h, or as much of it as reaches the next breakpoint.
   double Clip(double t, double h);
 
  private:
   std::set<double> times_;
   std::optional<double> run_start_;
-  double scouted_until_ = 0;
+  double sampled_until_ = 0;
 };
 
 }  // namespace ffed

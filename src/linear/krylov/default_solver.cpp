@@ -1,4 +1,4 @@
-#include "linear/krylov/ladder.hpp"
+#include "linear/krylov/default_solver.hpp"
 
 #include <petscdm.h>
 
@@ -14,7 +14,7 @@ constexpr double kLargestDirectInSpace = 1e5;
 constexpr double kSolvesPerSetUp = 36;
 // Forecasts are rough, so a rung must be this much dearer than a higher one to count as slow.
 constexpr double kSlowness = 1.5;
-constexpr size_t kMostClimbsKept = 8;
+constexpr size_t kMostSolverChangesKept = 8;
 
 // The iterations after which a rung counts as failed.
 constexpr PetscInt kMostPreconditioned = 100;
@@ -42,14 +42,15 @@ const char *DirectPackage([[maybe_unused]] bool parallel) {
 #endif
 }
 
-const char *NameOf(Rung rung) {
-  constexpr std::array kRungNames{"GMRES with transforms", "plain GMRES",  "GMRES with ILU", "PETSc's LU",
-                                  "pivoting LU",           "perturbed LU", "GMRES with GAMG"};
-  return kRungNames[static_cast<size_t>(rung)];
+const char *NameOf(SolverKind kind) {
+  constexpr std::array kSolverNames{"GMRES with transforms", "plain GMRES",  "GMRES with ILU", "PETSc's LU",
+                                    "pivoting LU",           "perturbed LU", "GMRES with GAMG"};
+  return kSolverNames[static_cast<size_t>(kind)];
 }
 
-bool IsDirect(Rung rung) {
-  return rung == Rung::kBuiltInLu || rung == Rung::kPackagedLu || rung == Rung::kPerturbedLu;
+bool IsDirect(SolverKind kind) {
+  return kind == SolverKind::kBuiltInLu || kind == SolverKind::kPackagedLu ||
+         kind == SolverKind::kPerturbedLu;
 }
 
 bool CanFactorise(const Workload &load) {
@@ -70,21 +71,22 @@ SolverWork DirectWork(const Workload &load) {
   return {fill + work::KrylovIteration(load), 8 * fill + flops / kFlopsPerUnit};
 }
 
-double WorkOfIteration(Rung rung, const Workload &load) {
+double WorkOfIteration(SolverKind kind, const Workload &load) {
   const double plain = work::KrylovIteration(load);
-  if (rung == Rung::kTransform) return plain + 4 * work::kTransform;
-  if (rung == Rung::kIncomplete) return plain + 2 * load.entries;
-  if (rung == Rung::kMultigrid) return plain + 8 * load.entries;
-  return IsDirect(rung) ? DirectWork(load).solve : plain;
+  if (kind == SolverKind::kTransform) return plain + 4 * work::kTransform;
+  if (kind == SolverKind::kIncomplete) return plain + 2 * load.entries;
+  if (kind == SolverKind::kMultigrid) return plain + 8 * load.entries;
+  return IsDirect(kind) ? DirectWork(load).solve : plain;
 }
 
 // Without a coarse level, iterations grow as the root of the condition number.
-SolverWork ExpectedWork(Rung rung, const Workload &load, double stiffness) {
-  if (IsDirect(rung)) return DirectWork(load);
-  const double iteration = WorkOfIteration(rung, load);
-  if (rung == Rung::kTransform) return {10 * iteration, 4 * work::Function(load)};
-  if (rung == Rung::kMultigrid) return {20 * iteration, 150 * load.entries};
-  if (rung == Rung::kIncomplete) return {(2 + std::sqrt(stiffness)) * iteration, load.entries * load.entries};
+SolverWork ExpectedWork(SolverKind kind, const Workload &load, double stiffness) {
+  if (IsDirect(kind)) return DirectWork(load);
+  const double iteration = WorkOfIteration(kind, load);
+  if (kind == SolverKind::kTransform) return {10 * iteration, 4 * work::Function(load)};
+  if (kind == SolverKind::kMultigrid) return {20 * iteration, 150 * load.entries};
+  if (kind == SolverKind::kIncomplete)
+    return {(2 + std::sqrt(stiffness)) * iteration, load.entries * load.entries};
   return {(2 + 4 * std::sqrt(stiffness)) * iteration, 0};
 }
 
@@ -130,43 +132,43 @@ double EntriesPerRow(Mat matrix) {
   return info.nz_used / std::max(1.0, static_cast<double>(rows));
 }
 
-Ladder::Ladder(TS ts, const ShiftedOperators &operators, Resolvent *approximation)
+DefaultSolver::DefaultSolver(TS ts, const ShiftedOperators &operators, Resolvent *approximation)
     : comm_(Comm(ts)), approximation_(approximation) {
   PetscInt size = 0;
   FFED_CALL(MatGetSize(operators.matrix, &size, nullptr));
   load_.size = static_cast<double>(size);
   load_.dimension = SpaceDimension(ts);
-  if (approximation && !operators.null_spaces.right) rungs_.push_back(Rung::kTransform);
+  if (approximation && !operators.null_spaces.right) kinds_.push_back(SolverKind::kTransform);
   if (!operators.preconditioning || !HasEntries(operators.preconditioning)) {
-    rungs_.push_back(Rung::kUnpreconditioned);
+    kinds_.push_back(SolverKind::kUnpreconditioned);
     return;
   }
 
   const bool small = load_.size <= kLargestForDirectFirst;
-  if (!small) rungs_.push_back(Rung::kIncomplete);
+  if (!small) kinds_.push_back(SolverKind::kIncomplete);
   const bool knows_dimension = Fetch(DMGetDimension, DmOf(ts)) >= 1;
   if (!CanFactorise(load_) || (!knows_dimension && load_.size > kLargestDirectInSpace)) {
-    rungs_.push_back(Rung::kMultigrid);
+    kinds_.push_back(SolverKind::kMultigrid);
     return;
   }
   const bool parallel = RankCount(comm_) > 1;
   const bool has_package =
       DirectPackage(parallel) && HasAnyType(operators.preconditioning, MATSEQAIJ, MATMPIAIJ);
   // A band has no dense fronts for a package to gain on.
-  if (small || !has_package || (load_.dimension == 1 && !parallel)) rungs_.push_back(Rung::kBuiltInLu);
-  if (has_package) rungs_.push_back(Rung::kPackagedLu);
-  rungs_.push_back(Rung::kPerturbedLu);
+  if (small || !has_package || (load_.dimension == 1 && !parallel)) kinds_.push_back(SolverKind::kBuiltInLu);
+  if (has_package) kinds_.push_back(SolverKind::kPackagedLu);
+  kinds_.push_back(SolverKind::kPerturbedLu);
   // The matrix that goes with differenced products may be wrong enough to do harm.
-  if (!HasEntries(operators.matrix)) rungs_.push_back(Rung::kUnpreconditioned);
+  if (!HasEntries(operators.matrix)) kinds_.push_back(SolverKind::kUnpreconditioned);
 }
 
-void Ladder::Describe(const ShiftedOperators &operators, double stiffness) {
+void DefaultSolver::Describe(const ShiftedOperators &operators, double stiffness) {
   if (load_.entries == 0)
     load_.entries = std::max(EntriesPerRow(operators.preconditioning), 2.0 * load_.dimension + 1);
   stiffness_ = stiffness;
 }
 
-void Ladder::Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const {
+void DefaultSolver::Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const {
   PC pc = PcOf(ksp);
   const bool parallel = RankCount(comm_) > 1;
   const bool triangular =
@@ -174,65 +176,65 @@ void Ladder::Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact
   PetscInt most_iterations = kMostPreconditioned;
   FFED_CALL(KSPSetType(ksp, KSPGMRES));
   switch (Current()) {
-    case Rung::kTransform:
+    case SolverKind::kTransform:
       FFED_CALL(PCSetType(pc, PCSHELL));
       FFED_CALL(PCShellSetName(pc, "transforms of the averaged Jacobian"));
       FFED_CALL(PCShellSetContext(pc, approximation_));
       FFED_CALL(PCShellSetApply(pc, ApplyApproximation));
       break;
-    case Rung::kUnpreconditioned:
+    case SolverKind::kUnpreconditioned:
       FFED_CALL(PCSetType(pc, PCNONE));
       FFED_CALL(KSPGMRESSetRestart(ksp, kUnpreconditionedRestart));
       FFED_CALL(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
       most_iterations = kMostUnpreconditioned;
       break;
-    case Rung::kIncomplete:
+    case SolverKind::kIncomplete:
       if (parallel) {
         FFED_CALL(PCSetType(pc, PCBJACOBI));
       } else {
         UseFactorisation(pc, triangular ? PCICC : PCILU);
       }
       break;
-    case Rung::kBuiltInLu:
+    case SolverKind::kBuiltInLu:
       UseFactorisation(SerialPc(pc), triangular ? PCCHOLESKY : PCLU);
       break;
-    case Rung::kPackagedLu:
+    case SolverKind::kPackagedLu:
       UseFactorisation(pc, PCLU, DirectPackage(parallel));
       break;
-    case Rung::kPerturbedLu:
+    case SolverKind::kPerturbedLu:
       FFED_CALL(PCSetType(SerialPc(pc), triangular ? PCCHOLESKY : PCLU));
       FFED_CALL(PCFactorSetShiftType(SerialPc(pc), MAT_SHIFT_NONZERO));
       FFED_CALL(PCFactorSetShiftAmount(SerialPc(pc), kPivotPerturbation));
       if (!operators.null_spaces.right) FFED_CALL(KSPSetPCSide(ksp, PC_RIGHT));
       break;
-    case Rung::kMultigrid:
+    case SolverKind::kMultigrid:
       FFED_CALL(PCSetType(pc, PCGAMG));
       most_iterations = kMostMultigrid;
       break;
   }
-  if (is_exact && (Current() == Rung::kBuiltInLu || Current() == Rung::kPackagedLu))
+  if (is_exact && (Current() == SolverKind::kBuiltInLu || Current() == SolverKind::kPackagedLu))
     FFED_CALL(KSPSetType(ksp, KSPPREONLY));
   FFED_CALL(KSPSetTolerances(ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, most_iterations));
 }
 
-void Ladder::MoveTo(size_t position, const char *cause) {
-  if (history_.size() < kMostClimbsKept && position != position_)
-    history_.push_back(std::string(NameOf(Current())) + cause + NameOf(rungs_[position]));
+void DefaultSolver::MoveTo(size_t position, const char *cause) {
+  if (history_.size() < kMostSolverChangesKept && position != position_)
+    history_.push_back(std::string(NameOf(Current())) + cause + NameOf(kinds_[position]));
   position_ = position;
   wasted_ = 0;
 }
 
-bool Ladder::ClimbAfterFailure() {
-  const bool exhausted = position_ + 1 == rungs_.size();
+bool DefaultSolver::AdvanceAfterFailure() {
+  const bool exhausted = position_ + 1 == kinds_.size();
   MoveTo(exhausted ? 0 : position_ + 1, " failed, so the KSP went on to ");
   return !exhausted;
 }
 
-bool Ladder::ClimbIfSlow(PetscInt iterations) {
-  if (IsDirect(Current()) || position_ + 1 == rungs_.size()) return false;
-  const auto expected = [&](size_t position) { return ExpectedWork(rungs_[position], load_, stiffness_); };
+bool DefaultSolver::AdvanceIfSlow(PetscInt iterations) {
+  if (IsDirect(Current()) || position_ + 1 == kinds_.size()) return false;
+  const auto expected = [&](size_t position) { return ExpectedWork(kinds_[position], load_, stiffness_); };
   size_t best = position_ + 1;
-  for (size_t position = best; position < rungs_.size(); ++position) {
+  for (size_t position = best; position < kinds_.size(); ++position) {
     if (Amortised(expected(position)) < Amortised(expected(best))) best = position;
   }
   wasted_ = std::max(0.0, wasted_ + WorkOfSolve(iterations) - kSlowness * Amortised(expected(best)));
@@ -241,17 +243,17 @@ bool Ladder::ClimbIfSlow(PetscInt iterations) {
   return true;
 }
 
-double Ladder::WorkOfSolve(PetscInt iterations) const {
+double DefaultSolver::WorkOfSolve(PetscInt iterations) const {
   // An iterative method applies its preconditioner once more than it iterates.
   const double applications = static_cast<double>(iterations) + (IsDirect(Current()) ? 0 : 1);
   return Amortised(
       {applications * WorkOfIteration(Current(), load_), ExpectedWork(Current(), load_, stiffness_).set_up});
 }
 
-double Ladder::ExpectedWorkOfSolve(const Workload &load, double stiffness, bool has_transform) {
-  const auto on = [&](Rung rung) { return Amortised(ExpectedWork(rung, load, stiffness)); };
-  return std::min({on(CanFactorise(load) ? Rung::kPackagedLu : Rung::kMultigrid), on(Rung::kIncomplete),
-                   has_transform ? on(Rung::kTransform) : kInfinity});
+double DefaultSolver::ExpectedWorkOfSolve(const Workload &load, double stiffness, bool has_transform) {
+  const auto on = [&](SolverKind kind) { return Amortised(ExpectedWork(kind, load, stiffness)); };
+  return std::min({on(CanFactorise(load) ? SolverKind::kPackagedLu : SolverKind::kMultigrid),
+                   on(SolverKind::kIncomplete), has_transform ? on(SolverKind::kTransform) : kInfinity});
 }
 
 }  // namespace ffed

@@ -1,0 +1,25 @@
+// Calls the program's stage hooks, and finds out how its callbacks behave by evaluating its function around
+// them.
+#pragma once
+
+#include "system/system.hpp"
+
+namespace ffed {
+
+class CallbackProbe {
+ public:
+  explicit CallbackProbe(TS ts) : ts_(ts) {}
+
+  const CallbackBehaviour &Known() const { return behaviour_; }
+  // Each of these is false if it has found a new behaviour.
+  bool CallPreStage(System &system);
+  bool CheckForLag(System &system, Vec candidate);
+
+ private:
+  TS ts_;
+  CallbackBehaviour behaviour_;
+  bool has_called_pre_stage_ = false;
+  long lag_checks_asked_ = 0;
+};
+
+}  // namespace ffed
