@@ -1,21 +1,10 @@
 #include "control/breakpoints.hpp"
 
+#include "system/parameters.hpp"
+#include "system/settings.hpp"
+
 namespace ffed {
 namespace {
-
-// In a rough step every slope above this share of the steepest may hide the feature.
-constexpr double kShareOfSteepest = 0.25;
-// Along time alone a feature shows as a slope this many times the median.
-constexpr double kOutlier = 4;
-// A breakpoint within this share of a step from its start or its end is as good as sampled.
-constexpr double kReached = 1e-6;
-// The samples that are spread over a run: as many as evaluate this many entries, within these limits.
-// More would be a tenth of a short run on finite elements.
-constexpr double kSampledEntries = 65536;
-constexpr double kFewestSamples = 16;
-constexpr double kMostSamples = 256;
-// A step's own nodes divide it about as finely as this many equal parts.
-constexpr double kPartsOfOwnNodes = 3;
 
 // F from each of some times to the next.
 class Profile {
@@ -40,7 +29,7 @@ class Profile {
   }
 
   void MarkSteepest(std::set<double> &marks, double least = 0) const {
-    least = std::max(least, kShareOfSteepest * *std::max_element(slopes_.begin(), slopes_.end()));
+    least = std::max(least, *std::max_element(slopes_.begin(), slopes_.end()) / kOutlier);
     for (size_t k = 0; k < slopes_.size(); ++k) {
       if (slopes_[k] > least) marks.insert({times_[k], times_[k + 1]});
     }
@@ -61,15 +50,14 @@ class Profile {
 
 void Breakpoints::SampleAhead(System &system, Vec y0, Interval step, double end_time) {
   if (!run_start_) run_start_ = sampled_until_ = step.start;
-  const double samples = std::clamp(kSampledEntries / std::max(1.0, static_cast<double>(GlobalSize(y0))),
-                                    kFewestSamples, kMostSamples);
   const double start = std::max(step.start, sampled_until_);
   const Interval unseen{start, std::min(step.start + step.length, end_time) - start};
-  const double parts = std::ceil(samples * unseen.length / (end_time - *run_start_));
-  if (!system.MayJump() || !(parts > kPartsOfOwnNodes)) return;
+  const double parts = std::ceil(system.SampleBudget() * unseen.length / (end_time - *run_start_));
+  // A step's own nodes divide it about as finely as one part for each stage.
+  if (!system.MayJump() || !(unseen.length > 0) || !(parts > kUsualStages)) return;
   std::vector<double> shares(static_cast<size_t>(parts) + 1);
   for (size_t k = 0; k < shares.size(); ++k)
-    shares[k] = std::clamp(static_cast<double>(k) / parts, kReached, 1 - kReached);
+    shares[k] = std::clamp(static_cast<double>(k) / parts, kEndInset, 1 - kEndInset);
   Profile(system, unseen, shares, [&](double) { return y0; }).MarkOutliers(times_);
   sampled_until_ = unseen.start + unseen.length;
 }
@@ -91,7 +79,7 @@ void Breakpoints::NoteFailed(System &system, const StepFrame &frame) {
 }
 
 double Breakpoints::Clip(double t, double h) {
-  const double resolution = std::max(kReached * h, kTimeResolution * std::abs(t));
+  const double resolution = std::max(kEndInset * h, kTimeResolution * std::abs(t));
   times_.erase(times_.begin(), times_.upper_bound(t + 2 * resolution));
   return !times_.empty() && *times_.begin() < t + h - 2 * resolution ? *times_.begin() - t : h;
 }

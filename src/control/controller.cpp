@@ -1,132 +1,142 @@
 #include "control/controller.hpp"
 
 namespace ffed {
-namespace {
 
-// The inverse of a step, squared or shifted, must stay finite.
-constexpr double kShortestStep = 1e-250;
-// An error this many times the tolerance comes from something that the step did not resolve at all.
-constexpr double kGrossError = 4;
-// A stale Jacobian can inflate the error estimate of algebraic variables at any step size, so it is
-// renewed once a shorter step has not helped.
-constexpr PetscInt kRejectionsToRelinearize = 2;
-// The cut of a step that fails for the first time, which is usually only a little too long.
-constexpr double kFirstCut = 0.4;
-// The safety factor and the largest change of TSAdapt's default, by which its choice is foreseen.
-constexpr double kAdaptSafety = 0.9;
-constexpr double kAdaptGrowth = 10;
-
-}  // namespace
-
-Controller::Controller(const StepperSetup &setup, Protocol &protocol, RunCounts &counts)
+Controller::Controller(const StepperSetup &setup, Protocol &protocol, RunRecord &run)
     : protocol_(protocol),
-      counts_(counts),
+      run_(run),
       settings_(setup.settings),
       declaration_(setup.declaration),
       adaptive_(setup.adaptive),
       stepper_(setup),
       estimate_(stepper_, setup.settings.form == TS_FFED_FORM_NODAL),
       energy_(setup.ts, setup.model, setup.declaration),
-      stages_(setup.settings.stages) {}
+      stages_(setup.settings.stages) {
+  run.history.steps = {};
+  run.history.stages = kUsualStages;
+  run.history.low_order_steps = 0;
+}
 
 void Controller::Restart(bool problem_changed) {
   stepper_.Restart();
   if (problem_changed) stepper_.Models().Forget();
   energy_.Forget();
-  limits_.Restart();
   breakpoints_.Restart();
-  estimate_.Seeds().Restart();
+  run_.history.steps = {};
   start_ = Start::kUnexamined;
 }
 
+UserLimits Controller::Limits() const {
+  UserLimits user = protocol_.Limits();
+  user.adaptive = adaptive_;
+  user.leaves_stages_open = stepper_.LeavesStagesOpen();
+  return user;
+}
+
 std::optional<double> Controller::Advance(Vec y) {
-  FollowOrderChoice();
-  for (Tally tally;;) {
-    const Outcome outcome = Attempt(y, tally);
-    const Verdict verdict = outcome.verdict;
-    if (verdict == Verdict::kNewBehaviour) return std::nullopt;
-    const bool unsolved = verdict == Verdict::kFailed || verdict == Verdict::kTooLong;
-    ++tally.attempts;
-    if (verdict != Verdict::kAccepted) protocol_.CountRejection();
-    if (verdict != Verdict::kAccepted && verdict != Verdict::kTooLong) ++tally.rejections;
-    if (verdict == Verdict::kRefused) ++tally.refusals;
-    if (unsolved) ++tally.failures;
-    // An accepted step can be too short to go on from, and then the blame lies with what cut it.
-    if (verdict != Verdict::kAccepted) was_cut_by_failure_ = unsolved;
-
-    if (!protocol_.IsStopped() && MustGiveUp(outcome, protocol_.Step(), tally)) {
-      protocol_.Stop(was_cut_by_failure_ ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
-      return std::nullopt;
+  run_.history.attempts = {};
+  while (Attempt(y)) {
+    const Decision decision = Consult();
+    run_.history = decision.history;
+    if (decision.verdict != Verdict::kAccepted) protocol_.CountRejection();
+    const bool exceeds_limit = decision.verdict == Verdict::kFailed && protocol_.CountFailure();
+    if (!protocol_.IsStopped() && (decision.gives_up || exceeds_limit)) {
+      protocol_.Stop(decision.history.was_cut_by_failure ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
+      break;
     }
-    if (verdict == Verdict::kAccepted) {
-      Accept(y);
-      return outcome.next_step;
+    if (decision.verdict == Verdict::kAccepted) {
+      Accept(decision, y);
+      return decision.next_step;
     }
-    protocol_.SetStep(outcome.next_step);
-    if (protocol_.IsStopped()) return std::nullopt;
-    if (verdict == Verdict::kTooInaccurate && tally.rejections == kRejectionsToRelinearize)
-      stepper_.Models().Current().Invalidate();
+    protocol_.SetStep(decision.next_step);
+    if (protocol_.IsStopped()) break;
+    if (decision.verdict != Verdict::kTooInaccurate) continue;
+    const StepRecord &step = stepper_.Candidate();
+    // Such an error comes from something that the step did not resolve at all.
+    if (decision.error > kDefectSlack && report_.is_rough)
+      breakpoints_.NoteRough(stepper_.GetSystem(), step.Frame(), step.d);
+    // A stale Jacobian can inflate the estimate at any step size, so it is renewed if a shorter step has not helped.
+    if (run_.history.attempts.rejected > 1) stepper_.Models().Current().Reset(Discard::kLinearization);
   }
+  return std::nullopt;
 }
 
-// Not before the next step, since interpolation within the last needs its stages.
-void Controller::FollowOrderChoice() {
-  if (!stepper_.LeavesStagesOpen()) return;
-  if (stages_ != order_.Stages()) limits_.NoteNewOrder();
-  stages_ = order_.Stages();
-  stepper_.SetStages(stages_);
-}
-
-// Solve, estimate, check, and choose the next step.
-Controller::Outcome Controller::Attempt(Vec y, const Tally &tally) {
-  if (adaptive_)
-    breakpoints_.SampleAhead(stepper_.GetSystem(), y, {protocol_.Time(), protocol_.Step()},
-                             protocol_.Limits().end_time);
+// The stages and the model change here and no sooner, since interpolation within the last step needs its own.
+bool Controller::Attempt(Vec y) {
+  System &system = stepper_.GetSystem();
+  if (stepper_.LeavesStagesOpen()) stepper_.SetStages(stages_ = run_.history.low_order_steps > 0 ? 1 : run_.history.stages);
+  if (adaptive_) breakpoints_.SampleAhead(system, y, {protocol_.Time(), protocol_.Step()}, Limits().end_time);
   protocol_.SetStep(breakpoints_.Clip(protocol_.Time(), protocol_.Step()));
-  if (!protocol_.BeginStage(stepper_.GetSystem())) return {Verdict::kNewBehaviour, protocol_.Step()};
+  if (!protocol_.BeginStage(system)) return false;
   const double t = protocol_.Time();
   const double h = protocol_.Step();
-  stepper_.Models().Advance();
+  if (!run_.history.Request(Limits(), t, h).is_low_order) stepper_.Models().Advance();
   Vec y0 = StartFrom(t, h, y);
-  const long residuals_before = stepper_.Solver().Residuals();
-  const Status status = Solve(t, h, y0);
-  Vec y1 = status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr;
-  if (!protocol_.EndStage(stepper_.GetSystem(), y1)) return {Verdict::kNewBehaviour, h};
-  if (status != Status::kOk) return Fail(status, {t, h, y0, stepper_.TableauFor(h).get()}, tally.failures);
+  Solve(t, h, y0);
+  Vec y1 = report_.status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr;
+  if (!protocol_.EndStage(system, y1)) return false;
 
-  if (!protocol_.PassesStageCheck(y1)) return Refuse("the program's own check refused it", h);
-  if (RaisesEnergy(y0)) return Refuse("it raised the energy", h);
-  return Choose(t, h, stepper_.Solver().Residuals() - residuals_before, tally.attempts > 0);
-}
-
-Controller::Outcome Controller::Refuse(const char *cause, double h) {
-  counts_.last_cause = cause;
-  return {Verdict::kRefused, h * protocol_.Limits().cut};
-}
-
-Controller::Outcome Controller::Choose(double t, double h, long residuals, bool after_rejection) {
-  const Adaptation adaptation = protocol_.Adapt(Order(), LongestNextStep(t, h, residuals), after_rejection);
-  const double error = ErrorNorm(protocol_.ErrorNormType());
-  if (adaptation.accepted && (adaptation.was_judged || error <= 1))
-    return {Verdict::kAccepted, adaptation.next_step};
-  if (!adaptation.accepted && !adaptation.rests_on_error) {
-    counts_.last_cause = "the TSAdapt rejected it";
-    return {Verdict::kTooInaccurate, adaptation.next_step};
+  if (!y1) {
+    run_.last_cause = Describe(report_.status);
+    if (report_.status == Status::kInnerFailure) run_.last_cause += stepper_.Models().Jacobian().TakeKspFailure();
+    protocol_.ReportFailure(run_.last_cause);
+    const std::shared_ptr<const Tableau> tableau = stepper_.TableauFor(h);
+    if (adaptive_ && tableau && !BlamesModel(report_.status)) breakpoints_.NoteFailed(system, {t, h, y0, tableau.get()});
+    return true;
   }
-  counts_.last_cause = "its error was above the tolerance";
-  if (error > kGrossError && estimate_.IsRough())
-    breakpoints_.NoteRough(stepper_.GetSystem(), stepper_.Candidate().Frame(), stepper_.Candidate().d);
-  return {Verdict::kTooInaccurate, adaptation.accepted ? AccurateStep(h) : adaptation.next_step};
+  const bool passes = protocol_.PassesStageCheck(y1);
+  report_.raises_energy = passes && RaisesEnergy(y0);
+  report_.is_refused = !passes || report_.raises_energy;
+  if (report_.is_refused) {
+    run_.last_cause = passes ? "it raised the energy" : "the program's own check refused it";
+    protocol_.ReportFailure(run_.last_cause);
+  } else if (adaptive_) {
+    estimate_.Report(protocol_.ErrorNormType(), protocol_.WatchesEvents(), report_);
+  }
+  return true;
 }
 
-void Controller::Accept(Vec y) {
-  if (adaptive_) {
-    limits_.NoteAccepted(AccurateStep(protocol_.Step()));
-    estimate_.Seeds().NoteAccepted();
-    order_.Review(report_);
-  }
+void Controller::Solve(double t, double h, Vec y0) {
+  const CollocationSolver &solver = stepper_.Solver();
+  const Chooser &models = stepper_.Models();
+  const long residuals = solver.Residuals();
+  const PetscInt fallbacks = solver.Fallbacks();
+  stepper_.SetRequest(run_.history.Request(Limits(), t, h));
+  report_ = {t, h, stages_, adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.TakeFixedStep(t, h, y0)};
+  report_.residuals = solver.Residuals() - residuals;
+  report_.used_newton = solver.Fallbacks() > fallbacks;
+  report_.met_boundary = stepper_.TakeMetBoundary();
+  report_.blames_model = models.Blames(report_.status);
+  report_.is_new_model = std::exchange(model_changes_, models.Changes()) != models.Changes();
+  const Forecast forecast = models.Predict(h);
+  report_.factorises = forecast.factorises;
+  report_.longest_for_model = forecast.longest_step;
+  report_.stiffness = models.Jacobian().Operator().Stiffness();
+}
+
+Decision Controller::Ask(NormType type) {
+  StepReport report = report_;
+  if (adaptive_ && report.status == Status::kOk && type != protocol_.ErrorNormType()) estimate_.Report(type, false, report);
+  return Decide(Limits(), run_.history, report);
+}
+
+// Failed solves and refusals never reach the TSAdapt. Ours gives the decision back, fitted to the output times.
+Decision Controller::Consult() {
+  Decision own = Ask(protocol_.ErrorNormType());
+  if (getenv("DBG")) printf("t=%g h=%g r=%d res=%ld err=%.3g (raw %.3g under %.3g) motion=%.3g growth %.3g verdict %d next %.3g by %s\n", report_.t, report_.h, (int)report_.stages, report_.residuals, own.error, report_.error, report_.understatement, report_.motion, own.history.steps.growth, (int)own.verdict, own.next_step, report_.status != Status::kOk || report_.is_refused ? run_.last_cause.c_str() : Describe(own.limit));
+  if (report_.status != Status::kOk || report_.is_refused) return own;
+  const Adaptation adaptation = protocol_.Adapt(Order(), own.longest_step, run_.history.attempts.all > 0);
+  const bool is_overruled = !adaptation.was_judged && own.error > 1;
+  Decision decision = Decide(Limits(), run_.history, report_, adaptation.accepted && !is_overruled);
+  if (!is_overruled) decision.next_step = adaptation.next_step;
+  if (decision.verdict != Verdict::kAccepted)
+    run_.last_cause = is_overruled || adaptation.rests_on_error ? "its error was above the tolerance" : "the TSAdapt rejected it";
+  return decision;
+}
+
+void Controller::Accept(const Decision &decision, Vec y) {
   stepper_.Accept();
-  stepper_.Models().CountAcceptedStep();
+  stepper_.Models().Review(report_.t + report_.h, report_.h, adaptive_ ? decision.history.steps.proposed : report_.h, decision.unhindered_step);
   // After the last callback, so that an error in one leaves the state at the TS's time.
   FFED_CALL(VecCopy(stepper_.Accepted().y1, y));
   energy_.NoteCopy(stepper_.Accepted().y1, y);
@@ -134,17 +144,6 @@ void Controller::Accept(Vec y) {
   const bool drifts = has_constraints_ && adaptive_ && settings_.method == TS_FFED_METHOD_FFED;
   start_ = drifts ? Start::kUnexamined : Start::kAsGiven;
   repaired_start_.Reset();
-}
-
-Status Controller::Solve(double t, double h, Vec y0) {
-  if (!adaptive_ || protocol_.Limits().failures == UserLimits::Failures::kLimited) effort_ = Effort::kFull;
-  CollocationSolver &solver = stepper_.Solver();
-  const PetscInt fallbacks = solver.Fallbacks();
-  solver.AllowFallback(effort_ == Effort::kFull);
-  const Status status = adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.TakeFixedStep(t, h, y0);
-  solver.AllowFallback(true);
-  if (status == Status::kOk && solver.Fallbacks() == fallbacks) effort_ = Effort::kPlain;
-  return status;
 }
 
 Vec Controller::StartFrom(double t, double h, Vec y) {
@@ -156,34 +155,6 @@ Vec Controller::StartFrom(double t, double h, Vec y) {
     }
   }
   return start_ == Start::kRepaired ? repaired_start_.Get() : y;
-}
-
-Controller::Outcome Controller::Fail(Status status, const StepFrame &frame, int failures) {
-  counts_.last_cause = Describe(status);
-  if (status == Status::kInnerFailure) counts_.last_cause += stepper_.Models().Jacobian().TakeKspFailure();
-  protocol_.ReportFailure(counts_.last_cause);
-  const UserLimits user = protocol_.Limits();
-  const double h = frame.h;
-  Chooser &models = stepper_.Models();
-  if (adaptive_ && status == Status::kTooLongForModel) return {Verdict::kTooLong, models.ShorterStep(h)};
-  if (adaptive_ && frame.tableau) breakpoints_.NoteFailed(stepper_.GetSystem(), frame);
-  // Further failures tell of the state, which one short step will leave behind.
-  if (failures == 0) limits_.NoteFailure(h);
-  if (user.failures == UserLimits::Failures::kLeftToUs &&
-      counts_.patience.IsExhaustedBy(status, frame.t, user.end_time))
-    protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
-  if (status == Status::kInnerFailure &&
-      Patience::IsBeyondCutting(models.Jacobian().Operator().Stiffness(), failures))
-    protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
-  if (effort_ == Effort::kPlain && status != Status::kInnerFailure) {
-    effort_ = Effort::kFull;
-    return {Verdict::kTooLong, kFirstCut * h};
-  }
-  // A fixed step stays as short as it is cut.
-  const double shorter = h * (adaptive_ ? Patience::Cut(user.cut, failures) : user.cut);
-  if (adaptive_ && models.Blames(status)) return {Verdict::kTooLong, shorter};
-  if (protocol_.CountFailure()) protocol_.Stop(TS_DIVERGED_NONLINEAR_SOLVE);
-  return {Verdict::kFailed, shorter};
 }
 
 // With adaptive steps a rise within the solver's tolerance is cured by a shorter step. At fixed steps it
@@ -198,55 +169,8 @@ bool Controller::RaisesEnergy(Vec y0) {
     return false;
   FFED_CALL(
       PetscInfo(stepper_.GetSystem().Ts(), "The step of %g from t = %g raised the energy\n", step.h, step.t));
-  ++counts_.guard_rejections;
+  ++run_.guard_rejections;
   return true;
-}
-
-// The choice of linear model and the limits on the step depend on each other, so both are settled here.
-double Controller::LongestNextStep(double t, double h, long residuals) {
-  Chooser &models = stepper_.Models();
-  const double understatement = stepper_.Solver().Understatement();
-  const double solvable = limits_.ForIteration(h, residuals, models.Current().IsApproximate());
-  if (!adaptive_) {
-    models.Review({t + h, h, understatement, h, h});
-    return solvable;
-  }
-  const double resolving = protocol_.WatchesEvents() ? StepLimits::ForEvents(stepper_) : kInfinity;
-  const double accurate = AccurateStep(h);
-  double foreseen = std::min(resolving, estimate_.Seeds().LongestNextStep(h));
-  // TSAdapt halves the steps before the end, which would pass for a trend and halve them again.
-  if (t + h + accurate < protocol_.Limits().end_time)
-    foreseen = std::min(foreseen, limits_.ForTrend(accurate));
-  const double wanted = std::min({accurate, foreseen, protocol_.Limits().longest_step});
-  models.Review({t + h, h, understatement, wanted, std::min(wanted, solvable)});
-  // What one model could not solve says nothing of the next.
-  if (models.IsChanging()) limits_.Restart();
-  report_ = {estimate_.Motion(), accurate,
-             std::min({solvable, resolving, models.LongestStep(), protocol_.Limits().longest_step}),
-             models.Current().Factorises()};
-  return std::min({solvable, foreseen, models.LongestStep()});
-}
-
-double Controller::AccurateStep(double h) {
-  const double error = estimate_.Norm(protocol_.ErrorNormType());
-  const auto order = static_cast<double>(Order());
-  return h * std::clamp(kAdaptSafety * std::pow(error, -1 / order), 1 / kAdaptGrowth, kAdaptGrowth);
-}
-
-// An accepted step may be too short to move the time, so long as the next is not, or the end is as near.
-bool Controller::MustGiveUp(const Outcome &outcome, double h, const Tally &tally) const {
-  const UserLimits user = protocol_.Limits();
-  const double resolution = std::max(kTimeResolution * std::abs(protocol_.Time()), kShortestStep);
-  if (outcome.verdict != Verdict::kAccepted) {
-    // PETSc's default limit is kept for refusals, which a step short enough to do nothing would evade.
-    const bool lifted = adaptive_ && user.rejections_are_default;
-    const bool too_many =
-        user.rejections >= 0 && (lifted ? tally.refusals : tally.rejections) > user.rejections;
-    return too_many || (lifted && tally.rejections > Patience::kMostRejections) ||
-           outcome.next_step <= resolution;
-  }
-  return adaptive_ && h <= resolution && outcome.next_step <= h &&
-         user.end_time - protocol_.Time() > resolution;
 }
 
 double Controller::Dissipation() {

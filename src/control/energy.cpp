@@ -1,17 +1,13 @@
 #include "control/energy.hpp"
 
 #include "support/log.hpp"
+#include "system/parameters.hpp"
 
 namespace ffed {
 namespace {
 
-// Rounding in the energy is measured by so many perturbations, each enough to change the rounding of
-// every entry. A rise is real only beyond this multiple of the largest change that they cause.
+// Rounding in the energy is measured by so many perturbations, of which the largest change counts.
 constexpr unsigned kNoiseProbes = 6;
-constexpr double kProbeSize = 4 * kEpsilon;
-constexpr double kNoiseMargin = 8;
-// The solver's error may be a few times its last correction.
-constexpr double kSolverMargin = 4;
 // A relative change of the function with time that rounding does not explain.
 constexpr double kTimeDependence = 1e-12;
 
@@ -63,7 +59,7 @@ double Energy::Noise(Workspace &workspace, Vec y, double energy) {
   for (unsigned probe = 0; probe < kNoiseProbes; ++probe) {
     FillNoise(perturbed, 18 + probe);
     FFED_CALL(VecPointwiseMult(perturbed, perturbed, y));
-    FFED_CALL(VecAYPX(perturbed, kProbeSize, y));
+    FFED_CALL(VecAYPX(perturbed, kRoundingProbe, y));
     const double change = std::abs(Compute(perturbed) - energy);
     if (std::isfinite(change)) noise = std::max(noise, change);
   }
@@ -101,7 +97,7 @@ bool Energy::Rises(System &system, const StepFrame &frame, Vec y1, Vec solver_er
   if (solver_error) {
     const Scratch uncorrected(system.Work());
     FFED_CALL(VecWAXPY(uncorrected, 1, solver_error, y1));
-    slack += kSolverMargin * std::abs(Compute(uncorrected) - after);
+    slack += kNoiseMargin * std::abs(Compute(uncorrected) - after);
   }
   return after > before + slack && (!system.MayJump() || !IsForced(system, frame));
 }

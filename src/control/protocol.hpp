@@ -1,24 +1,10 @@
 // The TS as the controller sees it: its clock, its hooks, its TSAdapt, and the user's limits.
 #pragma once
 
-#include "support/status.hpp"
+#include "control/decide.hpp"
 #include "system/system.hpp"
 
 namespace ffed {
-
-struct UserLimits {
-  enum class Failures { kLeftToUs, kUnlimited, kLimited };
-
-  double end_time;
-  double longest_step;
-  // The factor on a step that has failed.
-  double cut;
-  // Of one step; negative for no limit.
-  PetscInt rejections;
-  // Whether that is PETSc's default.
-  bool rejections_are_default;
-  Failures failures;
-};
 
 struct Adaptation {
   // False where PETSc takes the step unseen, as it does around an event.
@@ -45,7 +31,7 @@ class Protocol {
   virtual NormType ErrorNormType() const = 0;
 
   // To the hooks an attempt is one stage. The candidate is null if the attempt failed. Each is false if the
-  // program has shown a habit that the system does not allow for.
+  // program has shown a behaviour that the system does not allow for.
   virtual bool BeginStage(System &system) = 0;
   virtual bool EndStage(System &system, Vec candidate) = 0;
   // The user's checks, with one answer for all ranks.

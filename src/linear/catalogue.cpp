@@ -42,17 +42,16 @@ std::unique_ptr<TrueJacobian> MakeTrueJacobian(const CatalogueRequest &request, 
 }
 
 // The exact model needs no linear solver, so it goes before a KSP that the user chose.
-std::unique_ptr<LinearModel> MakeTransformModel(const CatalogueRequest &request, const GridShape &grid,
-                                                bool may_average, TrueJacobian &jacobian) {
-  if (request.declared) {
-    if (auto exact = ExactModel::Create(*request.declared, grid, request.accuracy, request.damped,
-                                        request.settings.shift))
-      return exact;
-  }
-  if (!may_average) return nullptr;
+Catalogue::Entry MakeTransformModel(const CatalogueRequest &request, const GridShape &grid, bool may_average,
+                                    TrueJacobian &jacobian) {
+  std::unique_ptr<LinearModel> exact;
+  if (request.declared)
+    exact = ExactModel::Create(*request.declared, grid, request.accuracy, request.damped, request.settings.shift);
+  if (exact || !may_average) return {TS_FFED_LINEAR_MODEL_TRANSFORM, std::move(exact), nullptr};
   auto averaged = std::make_unique<AveragedModel>(request.system, grid, request.accuracy, request.damped);
   if (request.damped && !request.accuracy.IsAdaptive()) averaged->DampWith(jacobian);
-  return averaged;
+  Resolvent *resolvent = averaged.get();
+  return {TS_FFED_LINEAR_MODEL_TRANSFORM, std::move(averaged), resolvent};
 }
 
 }  // namespace
@@ -74,14 +73,14 @@ Catalogue::Catalogue(const CatalogueRequest &request)
 
   if (grid && request.demand == ModelDemand::kAnyModel &&
       request.settings.space == TS_FFED_SPACE_POLYNOMIAL && is_wanted(TS_FFED_LINEAR_MODEL_TRANSFORM, true)) {
-    if (auto model = MakeTransformModel(request, *grid, averages || is_forced, *jacobian))
-      entries.push_back({TS_FFED_LINEAR_MODEL_TRANSFORM, std::move(model)});
+    Entry entry = MakeTransformModel(request, *grid, averages || is_forced, *jacobian);
+    if (entry.model) entries.push_back(std::move(entry));
   }
   if (request.demand != ModelDemand::kOperator &&
       is_wanted(TS_FFED_LINEAR_MODEL_POLYNOMIAL, may_replace_ksp && jacobian->SuitsPolynomials())) {
-    entries.push_back({TS_FFED_LINEAR_MODEL_POLYNOMIAL, std::make_unique<PolynomialModel>(*jacobian)});
+    entries.push_back({TS_FFED_LINEAR_MODEL_POLYNOMIAL, std::make_unique<PolynomialModel>(*jacobian), &jacobian->Operator()});
   }
-  entries.push_back({TS_FFED_LINEAR_MODEL_KRYLOV, std::make_unique<KrylovModel>(*jacobian)});
+  entries.push_back({TS_FFED_LINEAR_MODEL_KRYLOV, std::make_unique<KrylovModel>(*jacobian), &jacobian->Operator()});
 
   FFED_REQUIRE(
       !is_forced || entries[0].kind == asked, Comm(request.system.Ts()), PETSC_ERR_ARG_INCOMP,

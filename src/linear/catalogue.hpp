@@ -28,6 +28,8 @@ struct Catalogue {
   struct Entry {
     TSFFEDLinearModel kind;
     std::unique_ptr<LinearModel> model;
+    // For repairing the algebraic variables of a start; null if the model cannot have any.
+    Resolvent *resolvent;
   };
 
   explicit Catalogue(const CatalogueRequest &request);

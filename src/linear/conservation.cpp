@@ -10,8 +10,8 @@ constexpr double kLeastTotal = 0.5;
 
 }  // namespace
 
-Conservation::Conservation(Workspace &workspace, const Accuracy &accuracy, Index fields)
-    : workspace_(workspace), accuracy_(accuracy), fields_(fields) {}
+Conservation::Conservation(Workspace &workspace, Index fields)
+    : workspace_(workspace), fields_(fields) {}
 
 std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
   return ffed::FieldSums(Comm(v), Inputs(v)[0], LocalSize(v), fields_, squares);
@@ -45,17 +45,18 @@ void Conservation::Analyse(Linearization &jacobian) {
     leaks_[field] = std::abs(leaks_[field]) / std::sqrt(masses[field]);
 }
 
-void Conservation::Restore(Linearization &jacobian, double h, Vec residual, Vec change, Vec y1) {
+void Conservation::Restore(Linearization &jacobian, const StepFrame &frame, Vec residual, Vec change, Vec y1) {
   // What is conserved is a matter of structure, which seldom changes with the linearisation.
   if (analysed_ != &jacobian || jacobian.Linearizations() >= 2 * linearization_) Analyse(jacobian);
-  const auto is_conserved = [&](double leak) { return h * leak <= kMostLeak; };
+  const auto is_conserved = [&](double leak) { return frame.h * leak <= kMostLeak; };
   if (std::none_of(leaks_.begin(), leaks_.end(), is_conserved)) return;
   jacobian.GetMass().AddProduct(1, change, residual);
   DropConstraints(residual);
   const std::vector<double> errors = FieldSums(residual, false);
   const Scratch spread(workspace_);
   const Scratch product(workspace_);
-  accuracy_.Tolerances(y1, spread);
+  FFED_CALL(VecWAXPY(spread, -1, frame.y0, y1));
+  FFED_CALL(VecAbs(spread));
   DropConstraints(spread);
   jacobian.GetMass().Apply(spread, product);
   const std::vector<double> totals = FieldSums(product, false);
@@ -66,7 +67,7 @@ void Conservation::Restore(Linearization &jacobian, double h, Vec residual, Vec 
     if (!is_conserved(leaks_[field]) || !(std::abs(totals[field]) > kLeastTotal * std::sqrt(squares[field])))
       continue;
     const double factor = errors[field] / totals[field];
-    // The solver's error is below the tolerance, so more than that is not its error.
+    // The solver's error is below the motion, so more than that is not its error.
     if (!(std::abs(factor) <= 1)) continue;
     for (Index i = field; i < entries.Length(); i += fields_) entries[0][i] -= factor * shares[0][i];
   }

@@ -1,22 +1,22 @@
 // Keeps conserved totals, such as the mass of Cahn-Hilliard, to rounding at any solver tolerance.
 //
 // Where the rows of a field sum to zero in J, the sum of the residual over them is the exact error in
-// that field's total. It is spread over y1 in proportion to the tolerances, and so stays within the
-// solver's own error in every entry. Constraints, which may be interleaved with the field, take no part.
+// that field's total. It is spread over y1 in proportion to each entry's motion, so that an entry at rest stays
+// at rest. Constraints, which may be interleaved with the field, take no part.
 #pragma once
 
-#include "system/accuracy.hpp"
 #include "system/linearization.hpp"
+#include "system/system.hpp"
 
 namespace ffed {
 
 class Conservation {
  public:
-  Conservation(Workspace &workspace, const Accuracy &accuracy, Index fields);
+  Conservation(Workspace &workspace, Index fields);
 
   // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value.
   // residual is overwritten.
-  void Restore(Linearization &jacobian, double h, Vec residual, Vec change, Vec y1);
+  void Restore(Linearization &jacobian, const StepFrame &frame, Vec residual, Vec change, Vec y1);
 
  private:
   std::vector<double> FieldSums(Vec v, bool squares) const;
@@ -24,7 +24,6 @@ class Conservation {
   void Analyse(Linearization &jacobian);
 
   Workspace &workspace_;
-  const Accuracy &accuracy_;
   Index fields_;
   const Linearization *analysed_ = nullptr;
   long linearization_ = 0;

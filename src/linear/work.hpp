@@ -22,6 +22,8 @@ struct Forecast {
   double per_iteration = 0;
   double per_step = 0;
   double longest_step = kInfinity;
+  // Whether its steps need factorisations that cost as much as several iterations.
+  bool factorises = false;
 };
 
 namespace work {

@@ -123,7 +123,7 @@ void Integrator::Rebuild() {
                            ts_->functiondomainerror != nullptr,
                            std::abs(ts_->time_step),
                            protocol_.KnownBehaviour()};
-  controller_ = std::make_unique<Controller>(setup, protocol_, counts_);
+  controller_ = std::make_unique<Controller>(setup, protocol_, run_);
   signature_ = CurrentSignature();
   matrices_changed_ = is_in_mid_work_ = false;
 }
@@ -143,12 +143,12 @@ void Integrator::Counted(Work work) {
   // Eisenstat-Walker would loosen the KSP by the progress of a SNES that is not running.
   const Override<PetscBool> fixed_tolerance(ts_->snes->ksp_ewconv, PETSC_FALSE);
   const Stepper &stepper = controller_->GetStepper();
-  const PetscInt nonlinear = stepper.Solver().Iterations();
+  const PetscInt nonlinear = stepper.Iterations();
   const PetscInt linear = stepper.Models().Jacobian().LinearIterations();
   is_in_mid_work_ = true;
   work();
   is_in_mid_work_ = false;
-  ts_->snes_its += stepper.Solver().Iterations() - nonlinear;
+  ts_->snes_its += stepper.Iterations() - nonlinear;
   ts_->ksp_its += stepper.Models().Jacobian().LinearIterations() - linear;
 }
 
@@ -192,15 +192,14 @@ void Integrator::Step() {
   FFED_REQUIRE(ts_->time_step > 0, Comm(ts_), PETSC_ERR_ARG_OUTOFRANGE,
                "ffed needs a positive time step, not %g", ts_->time_step);
   const Change change = FindChange();
+  // A hook may have restarted the TS on some ranks only, and a TSAdapt drops its memory where it has.
+  if (change == Change::kRestart) ts_->steprestart = PETSC_TRUE;
   if (change == Change::kSetUp) Rebuild();
   if (change != Change::kNone) controller_->Restart(change == Change::kRestart);
   Problem &problem = ProblemOf(ts_);
   if (problem.settings.test_gradient && solution_ == Revision{})
     CheckGradient(ts_, problem.declaration, ts_->vec_sol);
-  if (ts_->steps == 0 && !ts_->steprollback) {
-    counts_ = {0, Patience(ts_->ptime), ""};
-    controller_->StartAfresh();
-  }
+  if (ts_->steps == 0 && !ts_->steprollback) run_ = {History(ts_->ptime), 0, ""};
   ts_->time_step = ClipToOutputTime(ts_, ts_->ptime, ts_->time_step);
 
   std::optional<double> next_step;
@@ -213,7 +212,7 @@ void Integrator::Step() {
   // TSStep() would raise this error too, but without the cause.
   FFED_REQUIRE(ts_->reason >= 0 || !ts_->errorifstepfailed, Comm(ts_), PETSC_ERR_NOT_CONVERGED,
                "TSStep has failed due to %s. The last attempt, from t = %g, was not accepted because %s",
-               TSConvergedReasons[ts_->reason], ts_->ptime, counts_.last_cause.c_str());
+               TSConvergedReasons[ts_->reason], ts_->ptime, run_.last_cause.c_str());
 }
 
 void Integrator::FinishStep(double next_step) {

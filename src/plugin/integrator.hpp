@@ -32,9 +32,9 @@ class Integrator {
   MFN Mfn() const { return mfn_; }
   // Null before set-up.
   Controller *GetController() const { return controller_.get(); }
-  const char *LastCause() const { return counts_.last_cause.c_str(); }
+  const char *LastCause() const { return run_.last_cause.c_str(); }
   const CallbackBehaviour &KnownBehaviour() const { return protocol_.KnownBehaviour(); }
-  PetscInt GuardCount() const { return counts_.guard_rejections; }
+  PetscInt GuardCount() const { return run_.guard_rejections; }
 
  private:
   // All that a Controller takes to be fixed, but for the declared matrices.
@@ -61,7 +61,7 @@ class Integrator {
   OwnedSNES snes_;
   OwnedSNES fallback_snes_;
   OwnedMFN mfn_;
-  RunCounts counts_;
+  RunRecord run_;
   std::unique_ptr<Controller> controller_;
   LastStep last_step_;
   Signature signature_{};

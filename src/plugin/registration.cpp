@@ -6,6 +6,7 @@
 
 #include "linear/krylov/fn_type.hpp"
 #include "linear/krylov/mfn_types.hpp"
+#include "plugin/adapt_type.hpp"
 #include "plugin/declared_callbacks.hpp"
 #include "plugin/problem.hpp"
 #include "plugin/ts_type.hpp"
@@ -94,6 +95,7 @@ void RegisterPackage() {
   FFED_CALL(TSRegister(TSFFED, CreateFfed));
   FFED_CALL(PetscFunctionListFind(TSList, TSDISCGRAD, &registry.create_discgrad));
   if (registry.create_discgrad) FFED_CALL(TSRegister(TSDISCGRAD, CreateDiscGrad));
+  FFED_CALL(TSAdaptRegister(TSADAPTFFED, CreateAdapt));
   RegisterMixingSnes();
   RegisterPhases();
   FFED_CALL(PetscRegisterFinalize(Finalize));

@@ -52,8 +52,19 @@ UserLimits TsProtocol::Limits() const {
   if (ts_->max_snes_failures == kAutomaticFailureLimit) failures = Failures::kLeftToUs;
   // Without an end, steps at a steady state would grow until the time overflowed.
   const bool lifts_longest = adapt->dt_max == kPetscLongestStep && ts_->max_time < kUnlimitedStep;
-  return {ts_->max_time,   lifts_longest ? kUnlimitedStep : adapt->dt_max, adapt->scale_solve_failed,
-          ts_->max_reject, ts_->max_reject == kPetscRejectionLimit,        failures};
+  UserLimits user;
+  user.end_time = ts_->max_time;
+  user.shortest_step = adapt->dt_min == kPetscShortestStep ? 0 : adapt->dt_min;
+  user.longest_step = lifts_longest ? kUnlimitedStep : adapt->dt_max;
+  user.safety = adapt->safety;
+  user.reject_safety = adapt->reject_safety;
+  user.clip = {adapt->clip[0], adapt->timestepjustdecreased > 0 ? 1 : adapt->clip[1]};
+  user.cut = adapt->scale_solve_failed;
+  user.always_accepts = adapt->always_accept == PETSC_TRUE;
+  user.rejections = ts_->max_reject;
+  user.rejections_are_default = ts_->max_reject == kPetscRejectionLimit;
+  user.failures = failures;
+  return user;
 }
 
 bool TsProtocol::BeginStage(System &system) { return behaviour_.CallPreStage(system); }
@@ -66,19 +77,23 @@ bool TsProtocol::EndStage(System &system, Vec candidate) {
   return is_known;
 }
 
-// The user's checks may answer differently on different ranks, and a refusal cuts the step where it is made.
+// The user's checks may answer differently on different ranks, and a refusal cuts the step, and delays its growth,
+// only where it is made.
 bool TsProtocol::PassesStageCheck(Vec candidate) {
   const Override reason(ts_->snes->reason, SNES_CONVERGED_ITERATING);
   const Override step(ts_->time_step, ts_->time_step);
+  const PetscInt delayed = ts_->adapt->timestepjustdecreased;
   PetscBool passed = PETSC_TRUE;
   FFED_CALL(TSAdaptCheckStage(ts_->adapt, ts_, ts_->ptime + ts_->time_step, candidate, &passed));
   if (!ts_->functiondomainerror && !ts_->adapt->checkstage) return true;
-  return OnAllRanks(Comm(ts_), passed == PETSC_TRUE);
+  if (OnAllRanks(Comm(ts_), passed == PETSC_TRUE)) return true;
+  ts_->adapt->timestepjustdecreased = delayed + ts_->adapt->timestepjustdecreased_delay;
+  return false;
 }
 
 Adaptation TsProtocol::Adapt(PetscInt order, double longest, bool after_rejection) {
   TSAdapt adapt = ts_->adapt;
-  const double least = adapt->dt_min == kPetscShortestStep ? 0 : adapt->dt_min;
+  const double least = Limits().shortest_step;
   const Override at_most(adapt->dt_max, std::clamp(longest, least, Limits().longest_step));
   const Override at_least(adapt->dt_min, least);
 

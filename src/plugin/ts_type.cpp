@@ -24,7 +24,7 @@ PetscErrorCode EvaluateError(TS ts, NormType type, PetscInt *order, PetscReal *e
   return Guard([&] {
     if (order) *order = StartedController(ts).Order();
     Data(ts).GetProtocol().NoteErrorAsked();
-    *error = StartedController(ts).ErrorNorm(type);
+    *error = StartedController(ts).Ask(type).error;
   });
 }
 
@@ -70,7 +70,9 @@ PetscErrorCode RefuseAdjoint(TS ts) {
   return Guard([&] { FFED_FAIL(Comm(ts), PETSC_ERR_SUP, "ffed does not support adjoint sensitivities"); });
 }
 
+// The TS may be about to take another type, which our TSAdapt cannot serve.
 PetscErrorCode Destroy(TS ts) {
+  if (ts->adapt && HasType(ts->adapt, TSADAPTFFED)) PetscCall(TSAdaptSetType(ts->adapt, TSADAPTBASIC));
   delete static_cast<Integrator *>(std::exchange(ts->data, nullptr));
   return PetscObjectComposeFunction(Object(ts), "TSDiscGradSetFormulation_C", nullptr);
 }
@@ -98,7 +100,7 @@ PetscErrorCode CreateFfed(TS ts) {
     ts->ops->adjointsetup = RefuseAdjoint;
     ts->ops->destroy = Destroy;
     compat::CarryThroughResize<PreparedOutput>(ts);
-    ts->default_adapt_type = TSADAPTBASIC;
+    ts->default_adapt_type = TSADAPTFFED;
     CaptureDiscGradFormulation(ts);
   });
 }

@@ -14,12 +14,6 @@ namespace {
 // correction, and above the rounding of the state.
 constexpr double kDifferenceOfCorrection = 1e-4;
 constexpr double kDifferenceOfState = 1e-8;
-// The perturbation that shows the noise in a correction: enough to change the rounding of every entry.
-constexpr double kNoisePerturbation = 8 * kEpsilon;
-// A secant over a move less than this many roundings is mostly noise.
-constexpr double kLeastSecant = 1e3;
-// The margins of the stopping test and of the error estimate cover this much.
-constexpr double kUsualSluggishness = 2;
 // Newton's method goes on from an iterate whose correction is below this share of it.
 constexpr double kNearSolution = 0.01;
 
@@ -68,7 +62,7 @@ void CollocationSolver::Bind(SNES snes) {
       auto &solver = *static_cast<CollocationSolver *>(context);
       const UpdateSize size =
           solver.measured_ ? *solver.measured_ : solver.accuracy_.Measure(self->vec_sol, self->vec_func);
-      *reason = solver.convergence_->Test(iteration, size, solver.Understatement());
+      *reason = solver.convergence_->Test(iteration, self->vec_sol, self->vec_func, size);
     });
   };
   FFED_CALL(SNESSetFunction(snes, correction_, function, this));
@@ -97,18 +91,6 @@ Status CollocationSolver::Evaluate(Vec d, Vec correction) {
   return last_status_;
 }
 
-void CollocationSolver::NoteSecant(double move, double change) {
-  if (move > kLeastSecant * accuracy_.Rounding(measured_ ? measured_->step : 0) && change > 0)
-    sluggishness_ = {sluggishness_[1], move / change};
-  accuracy_.NoteMagnification(Understatement());
-}
-
-// A secant mixes the softest modes with others, and so sees only about the root of their softness. Those
-// modes are also the ones in which errors add up from step to step.
-double CollocationSolver::Understatement() const {
-  return std::max(1.0, std::pow(std::max(sluggishness_[0], sluggishness_[1]) / kUsualSluggishness, 2));
-}
-
 void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
   Vec d = running_->vec_sol;
   const double size = accuracy_.Size(v);
@@ -121,7 +103,6 @@ void CollocationSolver::ApplyJacobian(Vec v, Vec product) {
   FFED_CALL(VecWAXPY(Lazily(perturbed_, d), move / size, v, d));
   Evaluate(perturbed_, product);
   FFED_CALL(VecAXPY(product, -1, correction_));
-  NoteSecant(move, accuracy_.Size(product));
   FFED_CALL(VecScale(product, size / move));
 }
 
@@ -138,7 +119,7 @@ Noise CollocationSolver::MeasureNoise() {
     for (Index j = 0; j < r; ++j) {
       for (Index i = 0; i < state.Length(); ++i) {
         const double size = std::abs(state[0][i]) + std::abs(state[j + 1][i]);
-        perturbed[j][i] = state[j + 1][i] + kNoisePerturbation * size * perturbed[j][i];
+        perturbed[j][i] = state[j + 1][i] + kRoundingProbe * size * perturbed[j][i];
       }
     }
   }
@@ -162,28 +143,26 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
   convergence_.emplace(accuracy_, equations_, snes->usesksp == PETSC_TRUE, drafting,
                        [this] { return MeasureNoise(); });
   measured_.reset();
-  sluggishness_ = {};
   if (is_mixing) {
     SetMixingHooks(snes, {accuracy_.Scaling(),
-                          [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; },
-                          [this](double move, double change) { NoteSecant(move, change); }});
+                          [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; }});
   }
   FFED_CALL(SNESSolve(snes, nullptr, d));
   // Mixing ends by applying one more correction.
   iterations_ += snes->iter + (is_mixing ? 1 : 0);
   if (is_mixing && snes->reason > 0) return Status::kOk;
   if (IsFatal(last_status_)) return last_status_;
-  if (is_mixing || !std::isfinite(Norm(d)))
-    return std::isfinite(snes->norm) ? Status::kNotConverged : Status::kOutsideDomain;
-
   // Other types have reasons of their own to stop, and may have evaluated elsewhere since.
-  if (Evaluate(d, correction_) != Status::kOk) return last_status_;
-  const bool converged =
-      convergence_->Test(snes->iter + 1, accuracy_.Measure(d, correction_), Understatement()) > 0;
-  return converged ? Status::kOk : Status::kNotConverged;
+  if (!is_mixing && std::isfinite(Norm(d))) {
+    if (Evaluate(d, correction_) != Status::kOk) return last_status_;
+    if (convergence_->Test(snes->iter + 1, d, correction_, accuracy_.Measure(d, correction_)) > 0) return Status::kOk;
+  } else if (!std::isfinite(snes->norm)) {
+    return Status::kOutsideDomain;
+  }
+  return convergence_->HasFailedCheck() ? Status::kFailedCheck : Status::kNotConverged;
 }
 
-Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
+Status CollocationSolver::Solve(const StepFrame &frame, Vec d, bool allows_fallback) {
   frame_ = &frame;
   Provide(d);
   Status status = Run(snes_, d, Anchor::kBest);
@@ -196,12 +175,12 @@ Status CollocationSolver::Solve(const StepFrame &frame, Vec d) {
     FFED_CALL(VecZeroEntries(d));
     status = Run(snes_, d, Anchor::kStart);
   }
-  if (status == Status::kOk || IsFatal(status) || !allows_fallback_) return status;
+  if (status == Status::kOk || IsFatal(status) || !allows_fallback) return status;
 
   if (!is_newton_bound_) Bind(newton_);
   is_newton_bound_ = true;
   ++fallbacks_;
-  const bool near = status == Status::kNotConverged && Norm(correction_) <= kNearSolution * Norm(d);
+  const bool near = status != Status::kOutsideDomain && Norm(correction_) <= kNearSolution * Norm(d);
   if (!near) FFED_CALL(VecZeroEntries(d));
   return Run(newton_, d, Anchor::kStart);
 }

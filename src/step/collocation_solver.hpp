@@ -14,13 +14,8 @@ class CollocationSolver {
   ~CollocationSolver();
 
   // d enters as the guess. On success Correction() holds the last correction, which d still lacks.
-  Status Solve(const StepFrame &frame, Vec d);
-  // Whether Newton-Krylov takes over from a SNES that fails.
-  void AllowFallback(bool allowed) { allows_fallback_ = allowed; }
+  Status Solve(const StepFrame &frame, Vec d, bool allows_fallback);
   Vec Correction() const { return correction_; }
-  // By how much the linear model may have understated errors in the last solve, both in a correction and
-  // in its filters. It is 1 for a good model, and large where the model is stiffer than the problem.
-  double Understatement() const;
 
   UserTolerances Tolerances() const;
   PetscInt Iterations() const { return iterations_; }
@@ -38,7 +33,6 @@ class CollocationSolver {
   Status Evaluate(Vec d, Vec correction);
   bool StagesAreInDomain(const StepFrame &frame, Vec d);
   void ApplyJacobian(Vec v, Vec product);
-  void NoteSecant(double move, double change);
   Noise MeasureNoise();
 
   SNES snes_;
@@ -47,7 +41,6 @@ class CollocationSolver {
   Equations &equations_;
   Accuracy &accuracy_;
   bool is_newton_bound_ = false;
-  bool allows_fallback_ = true;
   const StepFrame *frame_ = nullptr;
   OwnedVec correction_;
   OwnedVec perturbed_;
@@ -59,9 +52,6 @@ class CollocationSolver {
   std::optional<Convergence> convergence_;
   std::optional<UpdateSize> measured_;
   Status last_status_ = Status::kOk;
-  // How far d has had to move for each unit by which its correction changed, in the last two iterations.
-  // Earlier ones may show no more than the curvature of the problem.
-  std::array<double, 2> sluggishness_{};
 
   PetscInt iterations_ = 0;
   long residuals_ = 0;

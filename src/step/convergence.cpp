@@ -1,46 +1,6 @@
 #include "step/convergence.hpp"
 
 namespace ffed {
-namespace {
-
-// The contraction assumed before one is seen, and the slowest that is believed.
-constexpr double kSlowestContraction = 0.9;
-// What the first correction of a step typically achieves.
-constexpr double kFirstContraction = 0.1;
-// A full residual too soon wastes a third of one, and a draft too late wastes a whole iteration. So drafts
-// end once the next correction is expected within this multiple of what is allowed.
-constexpr double kLastDraftExcess = 1.5;
-// An iteration that does not cut the best update to this share is a stall.
-constexpr double kProgress = 0.7;
-// An update this many times the best one will not come back.
-constexpr double kDivergence = 1e6;
-
-// Stalls in a row that end the iteration. Mixing may need its whole history to get going again, and an
-// adaptive run has a cheap way out, which is a shorter step.
-constexpr int kFixedPatience = 15;
-constexpr int kAdaptivePatience = 6;
-constexpr int kAdaptiveNewtonPatience = 2;
-
-// A stall may be put down to rounding only if the update is below these shares of the tolerance and of
-// the state, and within this factor of the best update and of the measured noise.
-constexpr double kMostRoundingOfTolerance = 0.3;
-constexpr double kMostRoundingOfState = 1e-3;
-constexpr double kNoiseScatter = 4;
-// Measuring the noise costs two residuals, so it waits for this many stalls unless the update is as small
-// as plain rounding.
-constexpr int kStallsToMeasure = 3;
-constexpr double kPlainRounding = 1e-12;
-// After this many stalls an update this far below the tolerance is accepted, whatever holds it up.
-constexpr int kStallsToSettle = 5;
-constexpr double kNegligibleOfTolerance = 1e-3;
-
-// A residual is harmless if even with no stiffness it would move the state by about the tolerance, or by this
-// share of the step; or if it is within this factor of its measured noise.
-constexpr double kHarmlessOfAllowed = 10;
-constexpr double kHarmlessOfStep = 1e-6;
-constexpr double kResidualScatter = 30;
-
-}  // namespace
 
 bool Convergence::IsConverged(const UpdateSize &size, double error_per_update) const {
   const double excess = accuracy_.Excess(size);
@@ -53,25 +13,42 @@ bool Convergence::IsConverged(const UpdateSize &size, double error_per_update) c
   return as_asked && (automatic || !accuracy_.IsAdaptive());
 }
 
-bool Convergence::IsAtRounding(const UpdateSize &size) {
+// Rounding is believed only where the correction is small beside the tolerance and the state.
+bool Convergence::HasSettled(const UpdateSize &size) {
+  const bool adaptive = accuracy_.IsAdaptive();
   const double scale = accuracy_.StateNorm() + size.step;
-  if (size.weighted > kMostRoundingOfTolerance) return false;
-  if (stalls_ >= kStallsToMeasure && size.update <= accuracy_.LastingRounding()) return true;
-  if (size.update > kMostRoundingOfState * scale || size.update > kNoiseScatter * best_) return false;
-  if (stalls_ < (size.update <= kPlainRounding * scale || newton_ ? 1 : kStallsToMeasure)) return false;
-  return size.update <= kNoiseScatter * GetNoise().in_correction ||
-         (accuracy_.IsAdaptive() && stalls_ >= kStallsToSettle && size.weighted <= kNegligibleOfTolerance);
+  if (stalls_ == 0 || (adaptive && size.weighted > kSolveSlack * kShareOfTolerance)) return false;
+  const bool waited = stalls_ >= kStallsToMeasure || newton_;
+  if (waited && (size.update <= accuracy_.LastingRounding() ||
+                 (adaptive && size.weighted <= kNegligibleOfTolerance)))
+    return true;
+  return (waited || size.update <= kNoiseMargin * kRoundingOfStep * scale) && size.update <= kShareOfStep * scale &&
+         size.update <= kNoiseMargin * std::min(best_, GetNoise().in_correction);
 }
 
-// Where the model is far stiffer than the problem, an entry that is wrong gets next to no correction. It
-// shows as a residual that would matter without that stiffness, and that does not fall.
+// The check is linear, so at the edge of a logarithm, where the true Jacobian is huge, it passes an iterate
+// that is stuck. That shows as a residual that would matter without that stiffness, and that does not fall.
 bool Convergence::IsStuck(const UpdateSize &size) {
   if (residual_norm_ <= kProgress * previous_residual_norm_) return false;
-  const double harmless = std::max({kHarmlessOfAllowed * accuracy_.Allowed(size.step),
-                                    kHarmlessOfStep * size.step, accuracy_.LastingRounding()});
-  if (residual_norm_ <= harmless * equations_.Inertia()) return false;
+  const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step), kLeastCheckedShare * size.step,
+                                    accuracy_.LastingRounding()});
+  if (residual_norm_ <= harmless * equations_.MassScale()) return false;
   // One more iteration is cheaper than measuring the noise.
-  return !std::exchange(was_stuck_, true) || residual_norm_ > kResidualScatter * GetNoise().in_residual;
+  return !std::exchange(was_stuck_, true) || residual_norm_ > kNoiseMargin * kNoiseMargin * GetNoise().in_residual;
+}
+
+// A failed check shows by how much the corrections understate the error, and the iteration aims that much
+// lower.
+bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
+  const double step = accuracy_.Weighted(d);
+  // An iteration that has stalled, or met the user's own tolerance, claims no more than its last correction.
+  const double enough = std::max(accuracy_.AllowedBound(step), accuracy_.Excess(size) > 1 ? kSolveSlack * size.weighted : 0);
+  const double bound = equations_.BoundSolverError(d, correction, size.weighted, enough);
+  if (getenv("DBG")) printf("    check: update %.3g step %.3g bound %.3g enough %.3g\n", size.weighted, step, bound, enough);
+  if (bound <= enough) return true;
+  ++failed_checks_;
+  understatement_ = std::max(understatement_, 2 * bound / enough / accuracy_.Excess(size));
+  return false;
 }
 
 const Noise &Convergence::GetNoise() {
@@ -79,12 +56,8 @@ const Noise &Convergence::GetNoise() {
   return *noise_;
 }
 
-int Convergence::Patience() const {
-  if (!accuracy_.IsAdaptive()) return kFixedPatience;
-  return newton_ ? kAdaptiveNewtonPatience : kAdaptivePatience;
-}
-
-SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size, double understatement) {
+SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction, const UpdateSize &size) {
+  if (getenv("DBG2")) printf("    it %d update %.3g (%.3g tol) step %.3g res %.3g %s\n", (int)iteration, size.update, size.weighted, size.step, equations_.ResidualNorm(), newton_ ? "newton" : "");
   if (!std::isfinite(size.update + size.step)) return FFED_SNES_DIVERGED_NAN;
   if (iteration == 0) first_ = size.update;
   double contraction = kSlowestContraction;
@@ -92,12 +65,10 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
   previous_ = size.update;
   previous_residual_norm_ = std::exchange(residual_norm_, equations_.ResidualNorm());
   // The correction is still to be applied, so what counts is the error that it leaves.
-  const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement});
+  const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement_});
   if (drafting_) {
-    const double expected = iteration == 0 ? kFirstContraction : contraction;
-    drafting_ =
-        accuracy_.Excess(size) * expected * (iteration == 0 ? 1 : error_per_update) > kLastDraftExcess &&
-        size.update < kProgress * best_;
+    const double expected = iteration == 0 ? kFirstContraction : contraction * error_per_update;
+    drafting_ = accuracy_.Excess(size) * expected > kLastDraftExcess && size.update < kProgress * best_;
     // The full rule moves the solution a little, which is no lack of progress.
     best_ = size.update;
     if (!drafting_) best_ = kInfinity;
@@ -106,10 +77,14 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, const UpdateSize &size
   stalls_ = size.update < kProgress * best_ ? 0 : stalls_ + 1;
   if (stalls_ == 0) best_ = size.update;
   const bool converged = IsConverged(size, error_per_update);
-  if ((converged || IsAtRounding(size)) && !IsStuck(size))
+  if ((converged || HasSettled(size)) && !IsStuck(size) && PassesCheck(d, correction, size))
     return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
-  if (size.update > kDivergence * best_) return SNES_DIVERGED_DTOL;
-  return stalls_ >= Patience() ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  double most_stalls = accuracy_.IsAdaptive() ? kMostAdaptiveStalls : kMostFixedStalls;
+  if (newton_) most_stalls = kStallsToMeasure;
+  // A correction that has grown by the inverse of its own precision will not come back.
+  const bool has_diverged = size.update * kLeastCheckedShare > best_;
+  return stalls_ >= most_stalls || failed_checks_ >= kTimesInARow || has_diverged ? SNES_DIVERGED_MAX_IT
+                                                                                  : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace ffed

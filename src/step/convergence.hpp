@@ -1,4 +1,5 @@
-// Decides when the iteration on a step has converged, stalled at rounding, or failed.
+// Decides when the iteration on a step has converged, stalled at rounding, or failed. No iterate is accepted
+// on the word of the linear model: its residual must have fallen, and it must pass the check of step_check.hpp.
 #pragma once
 
 #include <functional>
@@ -28,15 +29,15 @@ class Convergence {
   // Whether the next correction may be a draft. No draft converges, so they end when the next is likely to.
   bool IsDrafting() const { return drafting_; }
 
-  // understatement is how many times smaller than the error the correction may be.
-  SNESConvergedReason Test(PetscInt iteration, const UpdateSize &size, double understatement);
+  SNESConvergedReason Test(PetscInt iteration, Vec d, Vec correction, const UpdateSize &size);
+  bool HasFailedCheck() const { return failed_checks_ > 0; }
 
  private:
   bool IsConverged(const UpdateSize &size, double error_per_update) const;
-  bool IsAtRounding(const UpdateSize &size);
+  bool HasSettled(const UpdateSize &size);
   bool IsStuck(const UpdateSize &size);
+  bool PassesCheck(Vec d, Vec correction, const UpdateSize &size);
   const Noise &GetNoise();
-  int Patience() const;
 
   const Accuracy &accuracy_;
   Equations &equations_;
@@ -51,6 +52,8 @@ class Convergence {
   std::optional<Noise> noise_;
   bool was_stuck_ = false;
   int stalls_ = 0;
+  int failed_checks_ = 0;
+  double understatement_ = 1;
 };
 
 }  // namespace ffed

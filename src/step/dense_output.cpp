@@ -52,7 +52,7 @@ void InterpolateRecord(const StepRecord &step, Interpolant kind, double t, Vec y
 void InterpolateStep(Stepper &stepper, Interpolant kind, double t, Vec y) {
   const StepRecord &step = stepper.Accepted();
   const double tau = ShareOf(step, t, y);
-  const bool inside = tau > 0 && tau < 1;
+  const bool inside = tau > 0 && tau < 1 && !step.is_low_order;
   if (inside && kind == Interpolant::kShorterStep) return TakeShorterStep(stepper, t, y);
   InterpolateRecord(step, kind, t, y);
   if (inside && kind == Interpolant::kRecord && step.tableau->polynomial) AddLinearRemainder(stepper, tau, y);

@@ -1,5 +1,6 @@
 #include "step/galerkin_equations.hpp"
 
+#include "scheme/filter.hpp"
 #include "support/log.hpp"
 
 namespace ffed {
@@ -47,7 +48,7 @@ Status GalerkinEquations::Correction(Vec d, SolveTolerance need, Vec correction)
   LinearModel &model = models_.Current();
   models_.CountIteration();
   residual_norm_ = 0;
-  if (FusedKernel *fused = model.Fused()) {
+  if (FusedKernel *fused = model.State().fused) {
     fused->Correct(d, need, correction);
     return Status::kOk;
   }
@@ -59,12 +60,44 @@ Status GalerkinEquations::Correction(Vec d, SolveTolerance need, Vec correction)
   return model.Invert(residual_, need, correction);
 }
 
-double GalerkinEquations::Inertia() {
+double GalerkinEquations::MassScale() {
   const Scratch noise(system_.Work());
   const Scratch product(system_.Work());
   FillNoise(noise, 3);
-  models_.Current().Truth()->GetMass().Apply(noise, product);
+  models_.Current().State().mass->Apply(noise, product);
   return Norm(product) / Norm(noise);
+}
+
+StepCheck &GalerkinEquations::CheckAt(Vec d) {
+  const ModelState &model = models_.Current().State();
+  check_.MoveTo(*frame_, d, 0.5, *model.mass, model.gamma);
+  return check_;
+}
+
+void GalerkinEquations::RecoverResidual(Vec v, Vec w, Vec b) {
+  const ModelState &model = models_.Current().State();
+  model.fused->MultiplyInPlace(w);
+  model.mass->Apply(v, b);
+  FFED_CALL(VecAXPY(b, frame_->h, w));
+}
+
+// The mean residual is the one that reaches y1 in a soft mode.
+double GalerkinEquations::BoundSolverError(Vec d, Vec correction, double size, double enough) {
+  const Tableau &tableau = *frame_->tableau;
+  LinearModel &model = models_.Current();
+  if (model.State().misfit * size <= enough) return model.State().misfit * size;
+  const PhaseScope phase(Phase::kEstimate);
+  const Matrix mean = tableau.end.Block(0, 1, 1, tableau.r);
+  const Scratch mean_residual(system_.Work());
+  if (model.State().fused) {
+    const Scratch change(system_.Work());
+    const Scratch moment(system_.Work());
+    Combine(mean.Above(mean * tableau.StiffLimit(damped_)), Inputs(correction, tableau.r), Outputs(change).Add(moment));
+    RecoverResidual(change, moment, mean_residual);
+  } else {
+    Combine(mean, Inputs(residual_, tableau.r), Outputs(mean_residual));
+  }
+    return CheckAt(d).Bound(model, mean_residual, nullptr, enough, 1);
 }
 
 Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
@@ -72,7 +105,7 @@ Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
   LinearModel &model = models_.Current();
   FFED_CALL(VecAXPY(d, -1, correction));
   EvaluateRow(tableau.end, *frame_, d, y1);
-  if (FusedKernel *fused = model.Fused()) {
+  if (FusedKernel *fused = model.State().fused) {
     fused->Conserve(d, y1);
     return Status::kOk;
   }
@@ -81,7 +114,7 @@ Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
   const Scratch change(system_.Work());
   Combine(mean, Inputs(residual_, tableau.r), Outputs(mean_residual));
   Combine(-1.0 * mean, Inputs(correction, tableau.r), Outputs(change));
-  conservation_.Restore(*model.Truth(), frame_->h, mean_residual, change, y1);
+  conservation_.Restore(*model.State().true_jacobian, *frame_, mean_residual, change, y1);
   return Status::kOk;
 }
 
@@ -90,21 +123,40 @@ bool GalerkinEquations::HasDefect(const Tableau &tableau) const {
   return tableau.q > tableau.r && tableau.Tilt() < kMostTilt;
 }
 
-Status GalerkinEquations::FilterDefect(Vec d, FilteredDefect &filtered) {
+Status GalerkinEquations::FilterDefect(Vec d, Vec defect, FilteredDefect &filtered) {
   const Tableau &tableau = *frame_->tableau;
   LinearModel &model = models_.Current();
-  if (!system_.Roughness(*frame_, d, filtered.roughness)) filtered.roughness = nullptr;
-  if (FusedKernel *fused = model.Fused()) {
+  if (FusedKernel *fused = model.State().fused) {
     fused->Estimate(d, filtered);
     return Status::kOk;
   }
-  const Scratch defect(system_.Work());
   system_.Defect(*frame_, d, defect);
   const Scratch moment(system_.Work());
   if (damped_) EvaluateRow(tableau.moments.Row(tableau.r), *frame_, d, moment);
-  if (!std::isfinite(Norm(defect) + (filtered.roughness ? Norm(filtered.roughness) : 0)))
-    return Status::kOutsideDomain;
+  if (!std::isfinite(Norm(defect))) return Status::kOutsideDomain;
   return model.Filter(defect, damped_ ? moment.Get() : nullptr, filtered);
+}
+
+// The defect holds the error of the damping term too, since the model's linear part was taken from it. The
+// bound need not be tight unless it could raise the estimate to where it shortens the next step.
+double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double error) {
+  LinearModel &model = models_.Current();
+  const double weight = SoftDefectWeight(frame_->tableau->r);
+  const double harmless = kDefectSlack * std::max(1.0, kHarmlessError / error);
+  const double size = accuracy_.Weighted(smooth);
+  if (size == 0 || weight * model.State().misfit <= harmless) return 1;
+  if (model.State().fused) {
+    const Scratch moment(system_.Work());
+    FFED_CALL(VecAXPBY(moment, model.State().gamma, 0, smooth));
+    RecoverResidual(smooth, moment, defect);
+  }
+    const double ratio = CheckAt(d).Bound(model, defect, smooth, harmless * size, weight) / size;
+  if (getenv("DBG")) printf("    defect: error %.3g size %.3g ratio %.3g harmless %.3g\n", error, size, ratio, harmless);
+  return ratio <= harmless ? 1 : ratio / kDefectSlack;
+}
+
+double GalerkinEquations::RoundingOfMotion(Vec d) {
+    return CheckAt(d).Rounding();
 }
 
 double GalerkinEquations::Dissipation(Vec d) {
@@ -114,8 +166,8 @@ double GalerkinEquations::Dissipation(Vec d) {
 }
 
 bool GalerkinEquations::Refresh() {
-  const bool was_elsewhere = accuracy_.IsAdaptive() || models_.Current().IsStale();
-  models_.Current().Invalidate();
+  const bool was_elsewhere = accuracy_.IsAdaptive() || models_.Current().State().is_stale;
+  models_.Current().Reset(Discard::kLinearization);
   return was_elsewhere;
 }
 

@@ -9,6 +9,7 @@
 #include "linear/chooser.hpp"
 #include "linear/conservation.hpp"
 #include "step/equations.hpp"
+#include "step/step_check.hpp"
 
 namespace ffed {
 
@@ -19,16 +20,20 @@ class GalerkinEquations : public Equations {
         models_(models),
         accuracy_(accuracy),
         damped_(damped),
-        conservation_(system.Work(), accuracy, system.Fields()) {}
+        check_(system, accuracy),
+        conservation_(system.Work(), system.Fields()) {}
 
   Status Begin(const StepFrame &frame, Vec guess, Anchor anchor) override;
   Status Correction(Vec d, SolveTolerance need, Vec correction) override;
   Status Finish(Vec d, Vec correction, Vec y1) override;
   double ResidualNorm() const override { return residual_norm_; }
-  double Inertia() override;
+  double MassScale() override;
+  double BoundSolverError(Vec d, Vec correction, double size, double enough) override;
   bool HasDrafts() const override { return true; }
   bool HasDefect(const Tableau &tableau) const override;
-  Status FilterDefect(Vec d, FilteredDefect &filtered) override;
+  Status FilterDefect(Vec d, Vec defect, FilteredDefect &filtered) override;
+  double CheckDefect(Vec d, Vec defect, Vec smooth, double error) override;
+  double RoundingOfMotion(Vec d) override;
   double Dissipation(Vec d) override;
   bool Refresh() override;
 
@@ -40,10 +45,16 @@ class GalerkinEquations : public Equations {
   const StepFrame *frame_ = nullptr;
 
  private:
+  // At the middle of the step.
+  StepCheck &CheckAt(Vec d);
+  // b = M v + h J w, for the fused kernel's J. w is overwritten.
+  void RecoverResidual(Vec v, Vec w, Vec b);
+
   const Accuracy &accuracy_;
   bool damped_;
   OwnedVec residual_;
   double residual_norm_ = 0;
+  StepCheck check_;
   Conservation conservation_;
 };
 

@@ -11,30 +11,40 @@
 namespace ffed {
 namespace {
 
-// A longer history saves too few iterations for the memory that it reads.
-constexpr Index kDepth = 5;
+// In a short solve a longer history saves too few iterations for the memory that it reads. One that runs past
+// twice that depth has many slow modes, and from there keeps all its columns, up to the second limit.
+constexpr Index kUsualDepth = 5;
+constexpr Index kDepth = 24;
 constexpr int kMostBacktracks = 4;
 // Regularisation just above the rounding of single-precision products copes with dependent columns. The
 // newest gets less, so that it is preferred.
 constexpr double kNewestRidge = 2e-7;
 constexpr double kOlderRidge = 1e-6;
 constexpr double kLeastRidge = 1e-30;
-// The products that Record() gives: with the newest column, with f, and of the last move with itself.
-constexpr Index kProducts = 2 * kDepth + 1;
+// The products that Record() gives: with the newest column, and with f.
+constexpr Index kProducts = 2 * kDepth;
 
 // Differences between successive values of f, and of the image x - f. Each column is scaled to order 1.
 // Until f is known at a new iterate, the next column of images holds the step that led to it.
 struct History {
   Index Stride() const { return (length + kTile - 1) / kTile * kTile; }
-  Index Next() const { return (newest + 1) % kDepth; }
+  // Picks the column for the step from the given iterate: a new one, or the oldest.
+  void ChooseNext(PetscInt iteration) {
+    const bool grows = columns < kUsualDepth || (iteration >= 2 * kUsualDepth && columns < kDepth);
+    next = grows ? columns : std::min_element(born.begin(), born.begin() + columns) - born.begin();
+    born[next] = iteration;
+    values[next].resize(Stride());
+    images[next].resize(Stride());
+  }
 
   Index length = 0;
   Index columns = 0;
-  Index newest = -1;
+  Index next = 0;
+  std::array<PetscInt, kDepth> born{};
   double scale = 1;  // of last_value and of the next column
   Buffer<float> last_value;
-  Buffer<float> values;
-  Buffer<float> images;
+  std::array<Buffer<float>, kDepth> values;
+  std::array<Buffer<float>, kDepth> images;
   Matrix gram{kDepth, kDepth};
   MixingHooks hooks;
 };
@@ -75,20 +85,17 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
     factors.MoveTo(start, size);
     const double *factor = factors.Values();
     const float *last = history.last_value.data() + start;
-    float *value = history.values.data() + history.newest * history.Stride() + start;
-    float *image = history.images.data() + history.newest * history.Stride() + start;
-    float move = 0;
-#pragma omp simd reduction(+ : move)
+    float *value = history.values[history.next].data() + start;
+    float *image = history.images[history.next].data() + start;
+#pragma omp simd
     for (Index i = 0; i < size; ++i) {
-      move += image[i] * image[i];
       scaled[i] = static_cast<float>(factor[i] * f[start + i]);
       value[i] = scaled[i] - last[i];
       image[i] -= value[i];
     }
-    sums[2 * kDepth][0] += move;
     // Columns are padded with zeros to whole tiles. Sums within a tile are short enough for floats.
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.values.data() + j * history.Stride() + start;
+      const float *column = history.values[j].data() + start;
       std::array<float, kLanes> with_newest{};
       std::array<float, kLanes> with_f{};
       for (Index at = 0; at < kTile; at += kLanes) {
@@ -116,7 +123,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
     const double *inverse = factors.Inverses();
     std::array<float, kTile> change{};
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.images.data() + j * history.Stride() + start;
+      const float *column = history.images[j].data() + start;
       const auto share = static_cast<float>(shares(j));
 #pragma omp simd
       for (Index i = 0; i < kTile; ++i) change[i] += share * column[i];
@@ -126,7 +133,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
       continue;
     }
     float *last = history.last_value.data() + start;
-    float *step = history.images.data() + history.Next() * history.Stride() + start;
+    float *step = history.images[history.next].data() + start;
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
       x[start + i] -= f[start + i] + inverse[i] * change[i];
@@ -139,22 +146,18 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
 // The combination of the columns that is nearest to f, in units of history.scale.
 Matrix Fit(History &history, Vec f) {
   const PhaseScope phase(Phase::kMixing);
-  history.newest = history.Next();
-  history.columns = std::min(history.columns + 1, kDepth);
+  history.columns = std::max(history.columns, history.next + 1);
   std::array<double, kProducts> dots{};
   Factors factors(history, history.scale);
   Record(history, factors, Inputs(f)[0], dots.data());
   SumOverRanks(Comm(f), dots.data(), kProducts);
-  if (history.hooks.secant)
-    history.hooks.secant(std::sqrt(dots[2 * kDepth]) / history.scale,
-                         std::sqrt(dots[history.newest]) / history.scale);
   const Index columns = history.columns;
   for (Index j = 0; j < columns; ++j)
-    history.gram(j, history.newest) = history.gram(history.newest, j) = dots[j];
+    history.gram(j, history.next) = history.gram(history.next, j) = dots[j];
 
   Matrix gram = history.gram.Block(0, 0, columns, columns);
   for (Index j = 0; j < columns; ++j)
-    gram(j, j) = gram(j, j) * (1 + (j == history.newest ? kNewestRidge : kOlderRidge)) + kLeastRidge;
+    gram(j, j) = gram(j, j) * (1 + (j == history.next ? kNewestRidge : kOlderRidge)) + kLeastRidge;
   const Matrix shares =
       Solve(gram, Matrix::Generate(columns, 1, [&](Index j, Index) { return dots[kDepth + j]; }));
   return std::isfinite(shares.Norm()) ? shares : Matrix(columns, 1);
@@ -164,9 +167,10 @@ Matrix Fit(History &history, Vec f) {
 void Mix(SNES snes, History &history, const Matrix &shares) {
   const PhaseScope phase(Phase::kMixing);
   const bool is_last = snes->reason > 0;
-  if (snes->norm == 0 || (is_last && snes->iter == 0)) return;
+  if (is_last && (snes->norm == 0 || snes->iter == 0)) return;
+  if (!is_last) history.ChooseNext(snes->iter);
   const double old_scale = history.scale;
-  history.scale = history.hooks.weights ? 1 : 1 / snes->norm;
+  history.scale = history.hooks.weights || snes->norm == 0 ? 1 : 1 / snes->norm;
   Factors factors(history, history.scale);
   Outputs arrays(snes->vec_func);
   if (!is_last) arrays.Add(snes->vec_sol);
@@ -177,7 +181,7 @@ void Mix(SNES snes, History &history, const Matrix &shares) {
 void Backtrack(History &history, Vec x) {
   const Outputs entries(x);
   Factors factors(history, history.scale);
-  float *step = history.images.data() + history.Next() * history.Stride();
+  float *step = history.images[history.next].data();
   for (Index i = 0; i < history.length; ++i) {
     factors.MoveTo(i, 1);
     step[i] /= 2;
@@ -199,7 +203,6 @@ void Iterate(SNES snes) {
   snes->reason = SNES_CONVERGED_ITERATING;
   snes->iter = 0;
   history.columns = 0;
-  history.newest = -1;
 
   snes->norm = EvaluateNorm(snes);
   while (snes->reason == SNES_CONVERGED_ITERATING) {
@@ -232,9 +235,6 @@ PetscErrorCode SetUpMixing(SNES snes) {
     History &history = *static_cast<History *>(snes->data);
     history.length = LocalSize(snes->vec_func);
     history.last_value.resize(history.length);
-
-    history.values.resize(kDepth * history.Stride());
-    history.images.resize(kDepth * history.Stride());
     // SNESSolve() makes a vector for the update, which this type does not use.
     FFED_CALL(VecDestroy(&snes->vec_sol_update));
     snes->vec_sol_update = OwnedVec::Share(snes->vec_func).Release();

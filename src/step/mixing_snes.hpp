@@ -17,8 +17,6 @@ struct MixingHooks {
   Vec weights = nullptr;
   // Replaces the Euclidean norm of f, so that a caller who needs other norms too can take them in one pass.
   std::function<double(Vec x, Vec f)> norm;
-  // Hears how far x has moved, and how much f has changed, before each test of convergence but the first.
-  std::function<void(double move, double change)> secant;
 };
 
 void SetMixingHooks(SNES snes, MixingHooks hooks);

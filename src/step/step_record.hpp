@@ -25,6 +25,8 @@ struct StepRecord {
   // The next coefficient that p' lacks for want of a higher degree, with its sign changed; if has_defect.
   OwnedVec defect;
   bool has_defect = false;
+  // Whether it is the chord of a LowOrderStep.
+  bool is_low_order = false;
   // Of the function at one point of the step, on this rank, when the step was accepted.
   std::array<double, 2> fingerprint{};
   // Differs between any two solves of one stepper.

@@ -20,6 +20,7 @@ Stepper::Stepper(const StepperSetup &setup)
       leaves_stages_open_(setup.adaptive && setup.settings.LeavesStagesOpen()),
       parts_(setup),
       solver_(setup.snes, setup.fallback_snes, *parts_.system, *parts_.equations, *parts_.accuracy),
+      low_order_(*parts_.system, *parts_.accuracy, Models().Jacobian().Operator()),
       candidate_(setup.model, setup.settings.stages),
       accepted_(setup.model, setup.settings.stages) {}
 
@@ -34,12 +35,12 @@ bool Stepper::MakeConsistent(double t, double h, Vec y) {
 void Stepper::Frame(const StepRecord &step) {
   frame_ = step.Frame();
   framed_serial_ = step.serial;
-  parts_.accuracy->BeginStep(frame_, step.d, solver_.Tolerances());
+  parts_.accuracy->BeginStep(frame_, step.d, solver_.Tolerances(), request_.solve_share, request_.harmless_error);
 }
 
-Status Stepper::Iterate(double t, double h, Vec guess) {
+bool Stepper::Begin(double t, double h, Vec guess) {
   std::shared_ptr<const Tableau> tableau = tableaux_.For(h);
-  if (!tableau) return Status::kNotConverged;
+  if (!tableau) return false;
   // The old d may be the guide, so it lasts until the guess is made.
   const bool fits = GlobalSize(candidate_.d) == tableau->r * GlobalSize(candidate_.y0);
   OwnedVec d = fits ? OwnedVec::Share(candidate_.d) : MakeStack(candidate_.y0, tableau->r);
@@ -55,10 +56,24 @@ Status Stepper::Iterate(double t, double h, Vec guess) {
   candidate_.h = h;
   candidate_.tableau = std::move(tableau);
   candidate_.serial = ++solves_;
-  candidate_.is_on_course = candidate_.has_defect = false;
+  candidate_.is_on_course = candidate_.has_defect = candidate_.is_low_order = false;
   Frame(candidate_);
-  const Status status = solver_.Solve(frame_, candidate_.d);
-  if (solver_.HasLeftDomain()) parts_.accuracy->NoteBoundary();
+  return true;
+}
+
+Status Stepper::TakeLowOrder(double t, double h, Vec y0, Vec error) {
+  FFED_CALL(VecCopy(y0, candidate_.y0));
+  Begin(t, h, nullptr);
+  const Status status = low_order_.Take(candidate_, error);
+  candidate_.is_low_order = true;
+  candidate_.is_on_course = status == Status::kOk;
+  return status;
+}
+
+Status Stepper::Iterate(double t, double h, Vec guess) {
+  if (!Begin(t, h, guess)) return Status::kNotConverged;
+  const Status status = solver_.Solve(frame_, candidate_.d, request_.allows_newton && (!Models().IsApproximate() || !GetAccuracy().IsAdaptive()));
+  if (solver_.HasLeftDomain()) met_boundary_ = true;
   return status;
 }
 
@@ -72,10 +87,10 @@ Status Stepper::Solve(double t, double h, Vec y0) {
   }
 }
 
-Status Stepper::FilterDefect(FilteredDefect &filtered) {
+Status Stepper::FilterDefect(Vec defect, FilteredDefect &filtered) {
   filtered.smooth = Lazily(candidate_.defect, candidate_.y0);
   candidate_.has_defect = true;
-  return parts_.equations->FilterDefect(candidate_.d, filtered);
+  return parts_.equations->FilterDefect(candidate_.d, defect, filtered);
 }
 
 Status Stepper::Finish() {
@@ -84,7 +99,7 @@ Status Stepper::Finish() {
   if (status == Status::kOk &&
       !(std::isfinite(Norm(candidate_.y1)) && GetSystem().IsDefinedAt(frame_, candidate_.d, candidate_.y1)))
     status = Status::kOutsideDomain;
-  if (status == Status::kOutsideDomain) parts_.accuracy->NoteBoundary();
+  if (status == Status::kOutsideDomain) met_boundary_ = true;
   candidate_.is_on_course = status == Status::kOk;
   return status;
 }
@@ -127,6 +142,7 @@ Status Stepper::TakeFixedStep(double t, double h, Vec y0) {
 }
 
 Status Stepper::Retake(double end, int pieces) {
+  const Override with_newton(request_.allows_newton, true);
   const Override from_accepted(accepted_.is_on_course, true);
   const Status status = Take(accepted_.t, end - accepted_.t, accepted_.y0, pieces);
   candidate_.is_on_course = false;
@@ -185,6 +201,7 @@ void Stepper::View(PetscViewer viewer) const {
 }
 
 double Stepper::Dissipation() {
+  if (accepted_.is_low_order) return kNaN;
   if (framed_serial_ != accepted_.serial) {
     Frame(accepted_);
     if (parts_.equations->Begin(frame_, accepted_.d, Anchor::kBest) != Status::kOk) return kNaN;

@@ -6,7 +6,8 @@
 
 #include "step/assembly.hpp"
 #include "step/collocation_solver.hpp"
-#include "step/step_record.hpp"
+#include "step/low_order_step.hpp"
+#include "step/step_report.hpp"
 #include "step/tableau_source.hpp"
 
 namespace ffed {
@@ -25,20 +26,27 @@ class Stepper {
   void SetStages(Index stages) { tableaux_.SetStages(stages); }
   // Null if the step is too long for the fitted functions.
   std::shared_ptr<const Tableau> TableauFor(double h) { return tableaux_.For(h); }
+  // For the solves that follow.
+  void SetRequest(const StepRequest &request) { request_ = request; }
+  const StepRequest &Request() const { return request_; }
   // Iterates until the candidate's d has converged. y0 is copied.
   Status Solve(double t, double h, Vec y0);
   // Between Solve() and Finish(). The smooth part is kept with the candidate, and filtered is pointed at it.
-  Status FilterDefect(FilteredDefect &filtered);
+  Status FilterDefect(Vec defect, FilteredDefect &filtered);
   // Sets the candidate's y1.
   Status Finish();
   // Solve() and Finish(), in equal pieces. The candidate is the last of them.
   Status Take(double t, double h, Vec y0, int pieces = 1);
   // Take(), for a step that should not be cut: it tries every means before it fails.
   Status TakeFixedStep(double t, double h, Vec y0);
+  // A LowOrderStep, for which the stages must have been set to 1.
+  Status TakeLowOrder(double t, double h, Vec y0, Vec error);
   // Take(), from the start of the accepted step to a time within it.
   Status Retake(double end, int pieces);
 
   const StepRecord &Candidate() const { return candidate_; }
+  // Whether any solve has met the edge of the domain since the last call.
+  bool TakeMetBoundary() { return std::exchange(met_boundary_, false); }
   // The last change that the solver made to the candidate's y1.
   void LastCorrection(Vec change) const;
   void Accept();
@@ -58,11 +66,13 @@ class Stepper {
   System &GetSystem() const { return *parts_.system; }
   Accuracy &GetAccuracy() const { return *parts_.accuracy; }
   Chooser &Models() const { return *parts_.models; }
-  const Equations &GetEquations() const { return *parts_.equations; }
-  CollocationSolver &Solver() { return solver_; }
+  Equations &GetEquations() const { return *parts_.equations; }
   const CollocationSolver &Solver() const { return solver_; }
+  PetscInt Iterations() const { return solver_.Iterations() + low_order_.Iterations(); }
 
  private:
+  // Makes the candidate a step from its y0, with a guess. False if there is no tableau for it.
+  bool Begin(double t, double h, Vec guess);
   // From the candidate's y0, on the model in use. A null guess is taken from an earlier step.
   Status Iterate(double t, double h, Vec guess);
   Status TakeByContinuation(double t, double h);
@@ -73,6 +83,9 @@ class Stepper {
   bool leaves_stages_open_;
   Assembly parts_;
   CollocationSolver solver_;
+  LowOrderStep low_order_;
+  StepRequest request_{};
+  bool met_boundary_ = false;
   StepRecord candidate_;
   StepRecord accepted_;
   // The step that the equations are set up for, by its serial.

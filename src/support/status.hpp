@@ -9,6 +9,7 @@ enum class Status {
   kOutsideDomain,  // a callback gave NaN or Inf, or refused the state
   kInnerFailure,   // a KSP or the MFN missed its tolerance
   kNotConverged,
+  kFailedCheck,  // the true Jacobian showed an error that the iteration could not remove
   kTooLongForModel,  // the linear model serves only shorter steps
   kModelUnfit,       // the linear model cannot describe the problem at any step
 };
@@ -25,6 +26,8 @@ inline const char *Describe(Status status) {
       return "an inner solver failed";
     case Status::kNotConverged:
       return "the iteration did not converge";
+    case Status::kFailedCheck:
+      return "the true Jacobian showed an error that the linear model hid";
     case Status::kTooLongForModel:
       return "the step was too long for the linear model";
     case Status::kModelUnfit:

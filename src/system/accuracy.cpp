@@ -3,17 +3,6 @@
 namespace ffed {
 namespace {
 
-// The solver's error must be small beside the step's own, and beside the step: the energy falls by a
-// term quadratic in the step, and that error enters it to first order.
-constexpr double kShareOfTolerance = 0.08;
-constexpr double kShareOfStep = 1e-3;
-// Near the edge of its domain a function changes on the scale of the distance to that edge, which may be far
-// below the tolerance. A state that is solved loosely there makes the next step fail. So the share is
-// smaller for this many solves after one has met the edge.
-constexpr double kShareOfStepAtBoundary = 1e-5;
-constexpr int kSolvesAtBoundary = 30;
-// Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
-constexpr double kRoundingOfStep = 1e-13;
 // Entries are scaled once the inner solvers' accuracy, relative to the state, could miss a tolerance,
 // and the tolerances differ enough for scaling to help.
 constexpr double kInnerAccuracy = 1e-12;
@@ -56,16 +45,17 @@ FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance 
 
 }  // namespace
 
-void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user) {
+void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user, double share_of_step, double harmless_error) {
+  harmless_error_ = harmless_error;
   user_ = user;
-  magnification_ = 1;
-  solves_at_boundary_ = std::max(0, solves_at_boundary_ - 1);
+  share_of_step_ = share_of_step;
   stages_ = frame.tableau->r;
   count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
   state_norm_ = Norm(frame.y0);
   largest_state_norm_ = std::max(largest_state_norm_, state_norm_);
   if (!adaptive_) {
-    if (!weights_) FFED_CALL(VecZeroEntries(Lazily(weights_, frame.y0)));
+    if (!weights_) FFED_CALL(VecSet(Lazily(weights_, frame.y0), 1));
+    weight_norm_ = 1;
     return;
   }
   Tolerance absolute{};
@@ -129,11 +119,6 @@ double Accuracy::Size(Vec v) const {
   return std::sqrt(sum);
 }
 
-void Accuracy::Tolerances(Vec y, Vec tolerances) const {
-  FFED_CALL(VecCopy(adaptive_ ? weights_.Get() : y, tolerances));
-  FFED_CALL(adaptive_ ? VecReciprocal(tolerances) : VecAbs(tolerances));
-}
-
 double Accuracy::ErrorNorm(Vec error, Vec y1, NormType type) const {
   TSAdapt adapt = nullptr;
   double ignored_below = 0;
@@ -180,12 +165,6 @@ double Accuracy::ExpectedInTolerances() const {
   return std::max(state_in_tolerances_, 1 / kDefaultRelativeTolerance);
 }
 
-void Accuracy::NoteBoundary() { solves_at_boundary_ = kSolvesAtBoundary; }
-
-double Accuracy::ShareOfStep() const {
-  return std::min(seed_share_, solves_at_boundary_ > 0 ? kShareOfStepAtBoundary : kShareOfStep);
-}
-
 double Accuracy::Rounding(double step_norm) const {
   return 2 * kEpsilon * state_norm_ + kRoundingOfStep * step_norm;
 }
@@ -201,7 +180,7 @@ double Accuracy::Excess(const UpdateSize &size) const {
   if (size.update == 0) return 0;
   const double of_rounding = size.update / Rounding(size.step);
   if (!adaptive_) return of_rounding;
-  const double of_step = std::min(of_rounding, size.update / (ShareOfStep() * size.step));
+  const double of_step = std::min(of_rounding, size.update / (share_of_step_ * size.step));
   return std::max(of_step, std::min(size.weighted / kShareOfTolerance, std::max(of_rounding, size.weighted)));
 }
 
@@ -212,7 +191,13 @@ double Accuracy::Allowed(double step_norm) const {
       user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
                   : kInfinity;
   return std::max(Rounding(step_norm),
-                  std::min({of_tolerance, ShareOfStep() * step_norm, as_asked}) / magnification_);
+                  std::min({of_tolerance, share_of_step_ * step_norm, as_asked}));
+}
+
+double Accuracy::AllowedBound(double step) const {
+  const double least = kSolveSlack * std::max(LastingRoundingInTolerances(), kLeastCheckedShare * step);
+  if (!adaptive_) return least;
+  return std::max({least, harmless_error_, std::min(kSolveSlack * kShareOfTolerance, kDefectSlack * share_of_step_ * step)});
 }
 
 double Accuracy::TypicalState() const {

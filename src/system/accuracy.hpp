@@ -3,17 +3,20 @@
 // With adaptive steps: to a fraction of the tolerance, and also to a fraction of the step itself, so
 // that the energy law holds at loose tolerances. At fixed steps: to rounding.
 //
+// It is constant through a step. Fixed steps have no tolerance, so there each entry has the weight 1.
+//
 // Sizes are Euclidean, unless the tolerances of some entries lie below the rounding of others. Then
 // every entry is first multiplied by its Scaling().
 #pragma once
 
+#include "system/parameters.hpp"
 #include "system/system.hpp"
 
 namespace ffed {
 
 struct UpdateSize {
   double update;
-  double weighted;  // root mean square, in units of the tolerance; 0 at fixed steps
+  double weighted;  // root mean square, in units of the tolerance
   double step;      // the size of d
 };
 
@@ -30,7 +33,8 @@ class Accuracy {
  public:
   Accuracy(System &system, bool adaptive) : system_(system), adaptive_(adaptive) {}
 
-  void BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user);
+  // An adaptive step is to be solved to share_of_step of itself.
+  void BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user, double share_of_step, double harmless_error);
 
   bool IsAdaptive() const { return adaptive_; }
   const UserTolerances &User() const { return user_; }
@@ -40,8 +44,8 @@ class Accuracy {
   double Size(Vec v) const;
   // The root mean square of a state or a stack, in units of the tolerance.
   double Weighted(Vec v) const;
-  // In proportion to the error that each entry of y may have.
-  void Tolerances(Vec y, Vec tolerances) const;
+  // One over the tolerance of each entry, or 0 for an entry that has none.
+  Vec Weights() const { return weights_; }
   // The TS's weighted norm of an error in y1.
   double ErrorNorm(Vec error, Vec y1, NormType type) const;
   UpdateSize Measure(Vec d, Vec update) const;
@@ -49,6 +53,8 @@ class Accuracy {
   double Excess(const UpdateSize &size) const;
   // The size of an allowed error in d, for the inner solvers.
   double Allowed(double step_norm) const;
+  // How large a bound on that error may be. It and the step are in units of the tolerance.
+  double AllowedBound(double step) const;
   double Rounding(double step_norm) const;
   // A function's own rounding may stay at this size as the state dies away, as that of (u - 1/2)^2 - 1/4
   // does.
@@ -58,13 +64,6 @@ class Accuracy {
   double StateInTolerances() const { return state_in_tolerances_; }
   // The same, or that of a state that the tolerances suggest if it is larger.
   double ExpectedInTolerances() const;
-  // Makes the steps that follow be solved to this share of themselves, or better.
-  void FollowSeeds(double share) { seed_share_ = share; }
-  // Until the next step, errors in the equations may grow by this factor on their way to the solution, as
-  // they do where a mode grows by much within the step.
-  void NoteMagnification(double factor) { magnification_ = std::max(magnification_, factor); }
-  // A solve has met the edge of the domain, so the next few must be more exact.
-  void NoteBoundary();
   // One over the tolerance of each entry, or null unless they differ by decades.
   Vec UnevenWeights() const { return uneven_ ? weights_.Get() : nullptr; }
   // The size of state that the tolerances suggest.
@@ -72,7 +71,6 @@ class Accuracy {
 
  private:
   void ChooseScaling(Vec y0);
-  double ShareOfStep() const;
   // The sums of the squares of the update, of the weighted update and of d.
   std::array<double, 3> Squares(Vec d, Vec update, Index states) const;
 
@@ -84,9 +82,8 @@ class Accuracy {
   OwnedVec scaling_;
   bool uneven_ = false;
   bool scaled_ = false;
-  double seed_share_ = 1;
-  double magnification_ = 1;
-  int solves_at_boundary_ = 0;
+  double share_of_step_ = 0;
+  double harmless_error_ = 0;
   double state_in_tolerances_ = 0;
   bool uniform_ = true;
   double uniform_tolerance_ = -1;

@@ -58,6 +58,14 @@ void FrozenFunction::EntryScales(Vec scales) const {
   }
 }
 
+double FrozenFunction::UnitStep(Vec v) const {
+  if (!point_.weights && Fetch(VecGetBlockSize, State()) == 1) return scale_ / TypicalSize(v);
+  const Scratch shares(system_.Work());
+  EntryScales(shares);
+  FFED_CALL(VecPointwiseDivide(shares, v, shares));
+  return 1 / TypicalSize(shares);
+}
+
 Vec FrozenFunction::Value() {
   if (!value_is_current_) system_.Implicit(point_.t, y_, ydot_, Lazily(value_, y_));
   value_is_current_ = true;

@@ -43,6 +43,8 @@ class FrozenFunction {
   std::vector<double> FieldScales(Index fields) const;
   // The same for each entry: by its own size where the point has weights, and otherwise by its field.
   void EntryScales(Vec scales) const;
+  // The multiple of v that moves no entry by more than its scale.
+  double UnitStep(Vec v) const;
 
   void Difference(double step_y, double step_ydot, Vec v, Vec out);
   // (shift M + J) v, to about eight digits.

@@ -5,10 +5,12 @@ namespace {
 
 // Beyond this relative error, shift M + J is wrong.
 constexpr double kWrong = 0.3;
-// A careful probe differences twice, with steps in this ratio.
+// A careful probe differences both ways, and again with a step this many times as long.
 constexpr double kStepRatio = 4;
 // Rounding in F, in units of its last place, that a difference is forgiven.
 constexpr double kRoundingAllowance = 16;
+// Differences of a smooth function agree to this share.
+constexpr double kSecantRounding = 1e-6;
 // Enough that no row's product is small by chance in all of them.
 constexpr unsigned kRowProbes = 4;
 
@@ -36,12 +38,20 @@ void JacobianCheck::Probe(Vec v, Care care) {
   if (care == Care::kQuick) return;
 
   const Scratch finer_error(system_.Work());
+  const Scratch backward_error(system_.Work());
+  const Scratch inertia(system_.Work());
   error_at(step, finer_error);
-  const Inputs finer(finer_error);
+  error_at(-step, backward_error);
+  pencil_.GetMass().Apply(v, inertia);
+  Inputs in(finer_error);
+  in.Add(backward_error).Add(product_).Add(inertia);
   const Outputs error(error_);
   for (Index i = 0; i < error.Length(); ++i) {
-    // A probe that leaves the domain says nothing either.
-    error[0][i] = std::fmax(0.0, std::abs(finer[0][i]) - kStepRatio * std::abs(finer[0][i] - error[0][i]));
+    // Near a kink or a singularity the differences disagree, and say nothing. Nor does a probe that leaves the domain.
+    const double spread = std::max(std::abs(in[0][i] - error[0][i]), std::abs(in[0][i] - in[1][i]));
+    const double secant = in[0][i] + in[2][i];
+    const bool agree = spread <= kWrong * std::abs(secant - point_.shift * in[3][i]) + kSecantRounding * std::abs(secant);
+    error[0][i] = agree ? std::fmax(0.0, std::abs(in[0][i]) - kStepRatio * spread) : 0;
   }
 }
 

@@ -43,6 +43,14 @@ bool Pencil::Prepare(const LinearizationPoint &point, double most_drift) {
   return stale || IsUnfitFor(shift_) ? Relinearize(point, verify) : true;
 }
 
+bool Pencil::Renew(const LinearizationPoint &point) {
+  const PhaseScope phase(Phase::kLinearize);
+  shift_ = point.shift;
+  const bool finite = Relinearize(point, false);
+  Invalidate();
+  return finite;
+}
+
 bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
   age_ = Age::kInvalid;
   frozen_.MoveTo(point);

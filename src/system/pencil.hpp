@@ -33,6 +33,10 @@ class Pencil : public Linearization {
   // Linearises again if the problem has drifted away. False if it is not finite there, or if a guess is
   // implausibly stiff.
   bool Prepare(const LinearizationPoint &point, double most_drift = kUsualDrift);
+  // Linearises at the point as it is, unchecked, for one iteration of Newton's method.
+  bool Renew(const LinearizationPoint &point);
+  // F at the point.
+  Vec Value() { return frozen_.Value(); }
   // Makes the next Prepare() linearise again, and check the result.
   void Invalidate() { age_ = Age::kInvalid; }
   bool IsFresh() const { return age_ == Age::kFresh; }

@@ -1,10 +1,10 @@
 #include "system/system.hpp"
 
+#include "system/parameters.hpp"
+
 namespace ffed {
 namespace {
 
-// Inside the step, so that a switch exactly at either end does not count as a jump.
-constexpr double kEndInset = 1e-6;
 // The share of the lower difference in the roughness. More would cost smooth problems their long steps.
 constexpr double kOtherParity = 0.15;
 
@@ -33,6 +33,12 @@ std::vector<double> SampleTimes(const Tableau &tableau) {
 
 void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out) {
   Combine(row, Inputs(frame.y0).Add(d, frame.tableau->r), Outputs(out));
+}
+
+void EvaluatePath(const StepFrame &frame, Vec d, double tau, Vec y, Vec ydot) {
+  const Tableau &tableau = *frame.tableau;
+  const Matrix slope = Matrix(1, 1).Beside(1 / frame.h * tableau.SlopesAt({tau}));
+  Combine(tableau.StagesAt({tau}).Above(slope), Inputs(frame.y0).Add(d, tableau.r), Outputs(y).Add(ydot));
 }
 
 Index System::Fields() const {
@@ -64,11 +70,9 @@ bool System::IsDefinedAt(const StepFrame &frame, Vec d, Vec y) {
 }
 
 void System::EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f) {
-  const Tableau &tableau = *frame.tableau;
-  const Matrix slope = Matrix(1, 1).Beside(1 / frame.h * tableau.SlopesAt({tau}));
   const Scratch y(workspace_);
   const Scratch ydot(workspace_);
-  Combine(tableau.StagesAt({tau}).Above(slope), Inputs(frame.y0).Add(d, tableau.r), Outputs(y).Add(ydot));
+  EvaluatePath(frame, d, tau, y, ydot);
   Implicit(frame.t + tau * frame.h, y, ydot, f);
 }
 
@@ -97,6 +101,23 @@ bool System::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
   }
   AddNodeValues(frame, d, weights.Block(0, 2, 1, frame.tableau->q), roughness);
   return true;
+}
+
+void System::AddRoughnessOfPieces(const StepFrame &frame, Vec d, int pieces, Vec roughness) {
+  const std::vector<double> points = SampleTimes(*frame.tableau);
+  const Matrix weights = frame.h / pieces * DividedDifference(points);
+  const Scratch value(workspace_);
+  for (int piece = 0; piece < pieces; ++piece) {
+    for (Index k = 0; k < weights.Columns(); ++k) {
+      EvaluateStage(frame, d, (piece + points[k]) / pieces, value);
+      FFED_CALL(VecAXPY(roughness, weights(0, k), value));
+    }
+  }
+}
+
+double System::SampleBudget() const {
+  const double size = std::max(1.0, static_cast<double>(GlobalSize(workspace_.Model())));
+  return std::clamp(kSampledEntries / size, kFewestSamples, kMostSamples);
 }
 
 }  // namespace ffed

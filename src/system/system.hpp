@@ -14,6 +14,12 @@ namespace ffed {
 // The relative size of a perturbation for one-sided differences.
 inline constexpr double kDifferenceStep = 0x1p-26;
 
+// A relative perturbation that is just enough to change the rounding of every entry.
+inline constexpr double kRoundingProbe = 8 * kEpsilon;
+
+// The ends of a step are sampled this far inside it, so that a switch exactly at either does not count as a jump.
+inline constexpr double kEndInset = 1e-6;
+
 // A step must move the time by a few roundings.
 inline constexpr double kTimeResolution = 4 * kEpsilon;
 
@@ -29,6 +35,9 @@ struct StepFrame {
 
 // out = row * (y0, d), for one row of a table such as Tableau::stages.
 void EvaluateRow(const Matrix &row, const StepFrame &frame, Vec d, Vec out);
+
+// y and y' at the fraction tau of the step.
+void EvaluatePath(const StepFrame &frame, Vec d, double tau, Vec y, Vec ydot);
 
 // The fractions of a step at which its function is sampled: the nodes, and just inside both ends.
 std::vector<double> SampleTimes(const Tableau &tableau);
@@ -63,6 +72,10 @@ class System {
   // A high divided difference of h F over the whole step, ends included. It is negligible unless F
   // jumps, which the quadrature may not see. False where F cannot jump. It must follow Residual().
   bool Roughness(const StepFrame &frame, Vec d, Vec roughness);
+  // Adds the mean of the same over so many equal pieces of the step.
+  void AddRoughnessOfPieces(const StepFrame &frame, Vec d, int pieces, Vec roughness);
+  // How many samples of the function are worth spreading over a whole run, or over the range of the state.
+  double SampleBudget() const;
   virtual bool MayJump() const { return true; }
   // Whether y, at the end of the step, lies in the domain and has a finite F.
   virtual bool IsDefinedAt(const StepFrame &frame, Vec d, Vec y);

@@ -38,15 +38,14 @@ bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Ve
   return size > 0 && z_.ApplyFromCopy(function_, at_step, tolerance, operand, v);
 }
 
-// a u + (1 - a) u^2, where u = gamma z / (1 + gamma z).
 bool Damping::ApplyStandIn(Vec v, Vec result) {
-  const double slope = std::min(1.0, 1 / (static_cast<double>(4 * tableau_->r + 2) * z_.Gamma()));
   const double tolerance = z_.RoughTolerance(kStandInError / 2);
   const Scratch resolved(z_.Work());
-  if (!z_.SolveWithMass(v, result, tolerance, kBearableError)) return false;
-  FFED_CALL(VecAYPX(result, -1, v));
-  if (!z_.SolveWithMass(result, resolved, tolerance, kBearableError)) return false;
-  FFED_CALL(VecAXPY(result, slope - 1, resolved));
+  FFED_CALL(VecCopy(v, result));
+  for (const double weight : StandInFactors(tableau_->r, z_.Gamma())) {
+    if (!z_.SolveWithMass(result, resolved, tolerance, kBearableError)) return false;
+    FFED_CALL(VecAXPY(result, -weight, resolved));
+  }
   return true;
 }
 

@@ -3,12 +3,12 @@
 // It is linear in d, so each iteration applies s(Z) to the change since the one before. The changes
 // shrink, the tolerance is absolute, and so the Krylov spaces shrink too.
 //
-// Where the problem is far from linear, J is itself a rough guide, and a rational function of two solves may
-// stand in for s. It has the same slope at 0, the same limit, and the same sign, so the order and the energy
-// law hold. Only the exactness for linear problems is lost.
+// Where the problem is far from linear, J is itself a rough guide, and a rational function of three solves
+// may stand in for s. The order and the energy law hold, and only the exactness for linear problems is lost.
 #pragma once
 
 #include "linear/krylov/pencil_operator.hpp"
+#include "scheme/bessel_ratio.hpp"
 #include "system/accuracy.hpp"
 
 namespace ffed {

@@ -12,11 +12,9 @@ constexpr double kLargestDirectInPlane = 2e6;
 constexpr double kLargestDirectInSpace = 1e5;
 // A matrix lasts about a step: some six iterations of six solves.
 constexpr double kSolvesPerSetUp = 36;
-// Forecasts are rough, so a rung must be this much dearer than a higher one to count as slow.
-constexpr double kSlowness = 1.5;
 constexpr size_t kMostSolverChangesKept = 8;
 
-// The iterations after which a rung counts as failed.
+// The iterations after which a solver counts as failed.
 constexpr PetscInt kMostPreconditioned = 100;
 constexpr PetscInt kMostMultigrid = 500;
 constexpr PetscInt kMostUnpreconditioned = 2000;
@@ -221,7 +219,7 @@ void DefaultSolver::MoveTo(size_t position, const char *cause) {
   if (history_.size() < kMostSolverChangesKept && position != position_)
     history_.push_back(std::string(NameOf(Current())) + cause + NameOf(kinds_[position]));
   position_ = position;
-  wasted_ = 0;
+  rule_ = {};
 }
 
 bool DefaultSolver::AdvanceAfterFailure() {
@@ -237,8 +235,8 @@ bool DefaultSolver::AdvanceIfSlow(PetscInt iterations) {
   for (size_t position = best; position < kinds_.size(); ++position) {
     if (Amortised(expected(position)) < Amortised(expected(best))) best = position;
   }
-  wasted_ = std::max(0.0, wasted_ + WorkOfSolve(iterations) - kSlowness * Amortised(expected(best)));
-  if (wasted_ <= expected(best).set_up + expected(best).solve) return false;
+  rule_.Add(WorkOfSolve(iterations), Amortised(expected(best)));
+  if (!rule_.Pays(expected(best).set_up + expected(best).solve)) return false;
   MoveTo(best, " was slow, so the KSP went on to ");
   return true;
 }

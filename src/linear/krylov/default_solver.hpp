@@ -1,10 +1,11 @@
-// The default KSP: a ladder of preconditioners from cheap to robust. It climbs when one fails, and when
-// one has wasted as much work as it takes to set up a better.
+// The default KSP: a sequence of solvers from cheap to robust. It goes on to the next when one fails, and to a
+// better one when CostRule says so.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "linear/cost_rule.hpp"
 #include "linear/model.hpp"
 #include "system/pencil.hpp"
 
@@ -34,17 +35,17 @@ class DefaultSolver {
   SolverKind Current() const { return kinds_[position_]; }
   // stiffness is the norm of J / shift against M.
   void Describe(const ShiftedOperators &operators, double stiffness);
-  // Sets up a new KSP for the current rung. is_exact says that a factorisation would solve outright.
+  // Sets up a new KSP for the current solver. is_exact says that a factorisation would solve outright.
   void Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const;
 
-  // False if every rung has now failed. The ladder then starts again, as the next matrix may be easy.
+  // False if every solver has now failed. The sequence then starts again, as the next matrix may be easy.
   bool AdvanceAfterFailure();
-  // Accounts for one solve. True if that has moved it to another rung.
+  // Accounts for one solve. True if that has moved it to another solver.
   bool AdvanceIfSlow(PetscInt iterations);
 
-  // Of a solve with so many iterations, and its share of the set-up, on the current rung.
+  // Of a solve with so many iterations, and its share of the set-up, on the current solver.
   double WorkOfSolve(PetscInt iterations) const;
-  // The same for the rung that is likely to be best, before any has run.
+  // The same for the solver that is likely to be best, before any has run.
   static double ExpectedWorkOfSolve(const Workload &load, double stiffness, bool has_transform);
   // One line for each change.
   const std::vector<std::string> &History() const { return history_; }
@@ -58,7 +59,7 @@ class DefaultSolver {
   double stiffness_ = 0;
   std::vector<SolverKind> kinds_;
   size_t position_ = 0;
-  double wasted_ = 0;
+  CostRule rule_;
   std::vector<std::string> history_;
 };
 

@@ -17,7 +17,7 @@ constexpr double kStandInLeverage = 7;
 
 }  // namespace
 
-Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/) {
+Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/, Workload &load) {
   if (serial_ != frame.tableau->serial) splitting_ = MakeSplitting(*frame.tableau, jacobian_.IsDamped());
   serial_ = frame.tableau->serial;
   r_ = frame.tableau->r;
@@ -25,7 +25,7 @@ Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &poin
   inversions_ = 0;
   LinearizationPoint shifted = point;
   shifted.shift = 1 / (splitting_.gamma * frame.h);
-  const Status status = jacobian_.Begin(frame, shifted, PolynomialUse::kIfCheap);
+  const Status status = Linearize(frame, shifted, PolynomialUse::kIfCheap, load);
   may_stand_in_ = status == Status::kOk && jacobian_.GetAccuracy().IsAdaptive() &&
                   !jacobian_.GetAccuracy().Scaling() && jacobian_.ChoosesMfn() && frame.tableau->polynomial &&
                   z_.HasPreconditioner();
@@ -34,13 +34,15 @@ Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &poin
   return status;
 }
 
-void KrylovModel::Forget() {
-  TrueJacobianModel::Forget();
-  stand_in_share_ = kInfinity;
+void KrylovModel::Reset(Discard what) {
+  TrueJacobianModel::Reset(what);
+  if (what == Discard::kStorage) inversions_ = 0;
+  if (what == Discard::kFindings) stand_in_share_ = kInfinity;
 }
 
 Status KrylovModel::Invert(Vec residual, SolveTolerance need, Vec correction) {
   ++inversions_;
+  state_.gamma = z_.Gamma();
   const double tolerance = z_.RoughTolerance(need == SolveTolerance::kTight ? kSmoothSolve : kRoughSolve);
   bearable_ = need != SolveTolerance::kTight && jacobian_.GetAccuracy().IsAdaptive() ? kBearableError : 0;
   const bool solved = splitting_.triangular ? InvertTriangular(residual, correction, tolerance)
@@ -79,11 +81,15 @@ bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) 
 }
 
 // With the solver's own gamma, which is near that of the filters.
-Status KrylovModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
+Status KrylovModel::Smooth(Vec b, Vec x) {
+  return z_.Solve(b, x, z_.RoughTolerance(kRoughSolve), kBearableError) ? Status::kOk : Status::kInnerFailure;
+}
+
+Status KrylovModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
   RemoveLinearPart(defect, moment);
   const double tolerance = z_.RoughTolerance(kRoughSolve);
   const Scratch resolved(z_.GetPencil().GetSystem().Work());
-  if (!z_.Solve(defect, filtered.smooth, tolerance, kBearableError)) return Status::kInnerFailure;
+  if (Smooth(defect, filtered.smooth) != Status::kOk) return Status::kInnerFailure;
   if (may_stand_in_) {
     const Accuracy &accuracy = jacobian_.GetAccuracy();
     // The stand-in's error acts as a defect of that share of the linear part.
@@ -91,6 +97,7 @@ Status KrylovModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtere
     FFED_CALL(VecAXPY(resolved, -1, moment));
     const double added = kStandInLeverage * kStandInError * accuracy.Weighted(resolved) / z_.Gamma();
     stand_in_share_ = added > 0 ? added / std::max(accuracy.Weighted(filtered.smooth), kEpsilon * added) : 0;
+    if (stands_in_) filtered.understatement = 1 + stand_in_share_;
   }
   FFED_CALL(
       VecAXPBY(filtered.stiff, z_.Gamma() * std::sqrt(static_cast<double>(2 * r_ + 1)), 0, filtered.smooth));
@@ -99,14 +106,13 @@ Status KrylovModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtere
       return Status::kInnerFailure;
     FFED_CALL(VecAXPY(filtered.stiff, -1, resolved));
   }
-  if (!filtered.roughness) return Status::kOk;
-  if (!z_.Solve(filtered.roughness, resolved, tolerance, kBearableError)) return Status::kInnerFailure;
-  FFED_CALL(VecCopy(resolved, filtered.roughness));
   return Status::kOk;
 }
 
 Forecast KrylovModel::Predict(const Workload &load, double h) const {
-  if (inversions_ > 0) return {(jacobian_.SolverWork() - work_at_start_) / inversions_, work::Jacobian(load)};
+  if (inversions_ > 0)
+    return {(jacobian_.SolverWork() - work_at_start_) / inversions_, work::Jacobian(load), kInfinity,
+            z_.HasDearSetUp() && z_.Solver().IsDirect()};
   const double solve = jacobian_.ExpectedSolveWork(load, h);
   return {load.stages * solve + jacobian_.ExpectedDampingWork(load, h),
           work::Jacobian(load) + (load.stages + 2) * solve};

@@ -11,14 +11,12 @@ class KrylovModel : public TrueJacobianModel {
  public:
   using TrueJacobianModel::TrueJacobianModel;
 
-  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) override;
   Status Invert(Vec residual, SolveTolerance need, Vec correction) override;
-  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
-  bool Factorises() const override { return z_.HasDearSetUp() && z_.Solver().IsDirect(); }
-  double Understatement() const override { return stands_in_ ? 1 + stand_in_share_ : 1; }
+  Status Filter(Vec defect, Vec moment, FilteredDefect &filtered) override;
+  Status Smooth(Vec b, Vec x) override;
+  void Reset(Discard what) override;
   Forecast Predict(const Workload &load, double h) const override;
-  void Forget() override;
-  void Rest() override { inversions_ = 0; }
 
  private:
   bool InvertTriangular(Vec residual, Vec correction, double tolerance);

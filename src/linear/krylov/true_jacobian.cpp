@@ -45,7 +45,9 @@ Status TrueJacobian::Damp(Vec d, SolveTolerance need, Vec &force) {
   return Status::kOk;
 }
 
-void TrueJacobian::Forget() {
+void TrueJacobian::Reset(Discard what) {
+  if (what == Discard::kLinearization) z_.GetPencil().Invalidate();
+  if (what != Discard::kFindings) return;
   z_.Forget();
   if (damping_z_) damping_z_->Forget();
 }
@@ -91,10 +93,15 @@ void TrueJacobianModel::RemoveLinearPart(Vec defect, Vec moment) {
   FFED_CALL(VecAXPY(defect, -z_.Step(), product));
 }
 
-void TrueJacobianModel::Describe(Workload &load) const {
+Status TrueJacobianModel::Linearize(const StepFrame &frame, const LinearizationPoint &point,
+                                    PolynomialUse polynomials, Workload &load) {
+  const Status status = jacobian_.Begin(frame, point, polynomials);
+  state_.is_stale = !z_.GetPencil().IsFresh();
+  if (status != Status::kOk) return status;
   double shift = 0;
   if (load.entries == 0) load.entries = EntriesPerRow(z_.GetPencil().Entries(shift));
   load.rate = z_.GetPencil().Rate();
+  return status;
 }
 
 }  // namespace ffed

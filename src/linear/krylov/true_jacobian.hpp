@@ -30,8 +30,7 @@ class TrueJacobian {
   // Whether the problem is large enough, and of a kind, for Chebyshev series to beat a factorisation.
   bool SuitsPolynomials() const { return suits_polynomials_; }
   bool IsDampingStale() const { return !(damping_z_ ? *damping_z_ : z_).GetPencil().IsFresh(); }
-  void Invalidate() { z_.GetPencil().Invalidate(); }
-  void Forget();
+  void Reset(Discard what);
   // Of Damp(), in the units of work.hpp, by polynomials or by solves.
   double ExpectedDampingWork(const Workload &load, double h) const;
   double ExpectedSolveWork(const Workload &load, double h) const;
@@ -59,21 +58,20 @@ class TrueJacobian {
 // The part of the interface that does not depend on how the true Jacobian is inverted.
 class TrueJacobianModel : public LinearModel {
  public:
-  explicit TrueJacobianModel(TrueJacobian &jacobian) : jacobian_(jacobian), z_(jacobian.Operator()) {}
+  explicit TrueJacobianModel(TrueJacobian &jacobian) : jacobian_(jacobian), z_(jacobian.Operator()) {
+    state_ = {&z_.GetMass(), &z_.GetPencil()};
+  }
 
   Status Damp(Vec d, SolveTolerance need, Vec &force) override { return jacobian_.Damp(d, need, force); }
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) override {
     return jacobian_.ApplyFrozen(f, h, v);
   }
-  Linearization *Truth() override { return &z_.GetPencil(); }
-  Resolvent *GetResolvent() override { return &z_; }
-  bool IsStale() const override { return !z_.GetPencil().IsFresh(); }
-  void Invalidate() override { jacobian_.Invalidate(); }
-  void Forget() override { jacobian_.Forget(); }
-  bool IsApproximate() const override { return false; }
-  void Describe(Workload &load) const override;
+  void Reset(Discard what) override { jacobian_.Reset(what); }
 
  protected:
+  // LinearModel::Begin() for the Jacobian.
+  Status Linearize(const StepFrame &frame, const LinearizationPoint &point, PolynomialUse polynomials,
+                   Workload &load);
   // defect -= h J moment, unless moment is null.
   void RemoveLinearPart(Vec defect, Vec moment);
 

@@ -50,13 +50,14 @@ ChebyshevSeries ShortestSeries(const std::function<Matrix(double)> &f, const Spe
 
 }  // namespace
 
-Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/) {
+Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/, Workload &load) {
   if (serial_ != frame.tableau->serial) inverses_.clear();
   if (stages_ != frame.tableau->r) filters_.clear();
   stages_ = frame.tableau->r;
   serial_ = frame.tableau->serial;
   tableau_ = frame.tableau;
-  const Status status = jacobian_.Begin(frame, point, PolynomialUse::kOnly);
+  state_.gamma = std::min(FilterGamma(stages_), kLargestFilterGamma);
+  const Status status = Linearize(frame, point, PolynomialUse::kOnly, load);
   if (status != Status::kOk) return status;
   if (!z_.Stencil()) return Status::kModelUnfit;
   return z_.Stiffness() <= kMostPolynomialStiffness ? Status::kOk : Status::kTooLongForModel;
@@ -74,22 +75,21 @@ const ChebyshevSeries &PolynomialModel::InverseSeries(const SpectralInterval &in
   return series;
 }
 
-// The first vector takes the stiff filter, as the propagator's own coefficient, and the rest the smooth.
+// The first vector takes the smooth filter, and any second the stiff, as the propagator's own coefficient.
 const ChebyshevSeries &PolynomialModel::FilterSeries(const SpectralInterval &interval, Index vectors) {
   ChebyshevSeries &series = filters_[{interval.level, vectors}];
   if (!series.terms.empty()) return series;
   const Index r = tableau_->r;
-  const double gamma = std::min(FilterGamma(r), kLargestFilterGamma);
   const auto filters = [&](double z) {
     const double stiff = LegendreDecayMoments(z, r + 1)(r).real();
     return Matrix::Generate(vectors, vectors, [&](Index i, Index j) {
-      return i != j ? 0 : i == 0 ? stiff : 1 / (1 + gamma * z);
+      return i != j ? 0 : i == 1 ? stiff : 1 / (1 + state_.gamma * z);
     });
   };
   series = ShortestSeries(filters, interval, [&](double z, const Matrix &value) {
     const Matrix exact = filters(z);
-    return std::abs(value(0, 0) - exact(0, 0)) <= kFilterError * exact(0, 0) + NegligibleFilter(r) &&
-           std::abs(value(1, 1) - exact(1, 1)) <= kFilterError * exact(1, 1);
+    return std::abs(value(0, 0) - exact(0, 0)) <= kFilterError * exact(0, 0) &&
+           (vectors == 1 || std::abs(value(1, 1) - exact(1, 1)) <= kFilterError * exact(1, 1) + NegligibleFilter(r));
   });
   return series;
 }
@@ -123,17 +123,12 @@ Status PolynomialModel::Invert(Vec residual, SolveTolerance /*need*/, Vec correc
   return Sum(InverseSeries(Interval()), Inputs(residual, tableau_->r), Outputs(correction, tableau_->r));
 }
 
-Status PolynomialModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
+Status PolynomialModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
   RemoveLinearPart(defect, moment);
-  const Scratch roughness(z_.GetPencil().GetSystem().Work());
-  if (filtered.roughness) FFED_CALL(VecCopy(filtered.roughness, roughness));
-  Inputs in(defect);
-  Outputs out(filtered.stiff);
-  in.Add(defect).Add(roughness);
-  out.Add(filtered.smooth);
-  if (filtered.roughness) out.Add(filtered.roughness);
-  return Sum(FilterSeries(Interval(), filtered.roughness ? 3 : 2), in, out);
+  return Sum(FilterSeries(Interval(), 2), Inputs(defect).Add(defect), Outputs(filtered.smooth).Add(filtered.stiff));
 }
+
+Status PolynomialModel::Smooth(Vec b, Vec x) { return Sum(FilterSeries(Interval(), 1), Inputs(b), Outputs(x)); }
 
 Forecast PolynomialModel::Predict(const Workload &load, double h) const {
   const double per_iteration = load.stages * work::ChebyshevSweep(load, h) + work::ChebyshevDamping(load, h);

@@ -15,10 +15,11 @@ class PolynomialModel : public TrueJacobianModel {
  public:
   using TrueJacobianModel::TrueJacobianModel;
 
-  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) override;
   Status Damp(Vec d, SolveTolerance need, Vec &force) override;
   Status Invert(Vec residual, SolveTolerance need, Vec correction) override;
-  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
+  Status Filter(Vec defect, Vec moment, FilteredDefect &filtered) override;
+  Status Smooth(Vec b, Vec x) override;
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 

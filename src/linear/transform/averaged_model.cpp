@@ -1,6 +1,7 @@
 #include "linear/transform/averaged_model.hpp"
 
 #include "linear/transform/lone_row_transform.hpp"
+#include "scheme/filter.hpp"
 #include "support/log.hpp"
 
 namespace ffed {
@@ -10,14 +11,6 @@ namespace {
 constexpr Index kLeastSurveyReach = 4;
 // Walls and stencils are surveyed again once the run is this many times as old.
 constexpr long kAgeBetweenSurveys = 4;
-// A row much softer than the model hides its error from the correction and from the estimate.
-constexpr double kMostSoftness = 30;
-// Softness grows slowly, so well below that limit it is measured only now and then.
-constexpr double kSafeSoftness = 5;
-constexpr long kAveragesPerRowCheck = 4;
-// The misfit is measured this often, and believed up to this.
-constexpr long kAveragesPerMisfit = 6;
-constexpr double kMostMisfit = 1e6;
 // Rounding in stiff modes of a residual leaks into its soft ones. Single precision serves while that is
 // below this share of the correction.
 constexpr double kMostLeakage = 0.2;
@@ -140,7 +133,7 @@ void AveragedModel::ChoosePrecision(Vec guess) {
     damping_precision_ = solve_precision_;
 }
 
-Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) {
+Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) {
   frame_ = &frame;
   // A transform mixes the rounding of large entries into small ones.
   if (accuracy_.Scaling()) return Status::kModelUnfit;
@@ -154,34 +147,19 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
     MaxOverRanks(Comm(grid_.dm), extremes.data(), 2);
     largest_rate_ = extremes[0];
     wanted_z_ = -extremes[1];
-    if (averages_ >= next_row_check_) {
-      const RowStrengths rows = MeasureRows(grid_, *differenced_, boundary_.lone_rows);
-      if (rows.mixes_kinds || rows.softness > kMostSoftness) return Status::kModelUnfit;
-      softness_ = rows.softness;
-      next_row_check_ = averages_ + (rows.softness < kSafeSoftness ? kAveragesPerRowCheck : 1);
-    }
     ChoosePrecision(guess);
   }
-  return true_damping_ ? true_damping_->BeginDamping(frame, point) : Status::kOk;
+  if (entries_ > 0) load.entries = entries_;
+  if (largest_rate_ > 0) load.rate = largest_rate_;
+  state_ = {&differenced_->GetMass(), &*differenced_, nullptr, FilterGamma(frame.tableau->r)};
+  if (!true_damping_) return Status::kOk;
+  const Status begun = true_damping_->BeginDamping(frame, point);
+  state_.is_stale = true_damping_->IsDampingStale();
+  return begun;
 }
 
 Status AveragedModel::Damp(Vec d, SolveTolerance need, Vec &force) {
   return true_damping_ ? true_damping_->Damp(d, need, force) : TransformModel::Damp(d, need, force);
-}
-
-// A linear problem with variable coefficients has next to no defect under its true Jacobian, which would
-// then take far longer steps. Now and then that defect is filtered too, to see.
-Status AveragedModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
-  if (!moment || averages_ % kAveragesPerMisfit != 0) return TransformModel::Filter(defect, moment, filtered);
-  const Scratch true_defect(system_.Work());
-  differenced_->ApplyJacobian(moment, true_defect);
-  FFED_CALL(VecAYPX(true_defect, -frame_->h, defect));
-  modes_->Filter(*frame_, solve_precision_, true_defect, nullptr, filtered.smooth, filtered.stiff);
-  const double true_error = Norm(filtered.stiff);
-  const Status status = TransformModel::Filter(defect, moment, filtered);
-  const double ratio = Norm(filtered.stiff) / true_error;
-  if (!std::isnan(ratio)) misfit_ = std::clamp(ratio, 1.0, kMostMisfit);
-  return status;
 }
 
 bool AveragedModel::Resolve(Vec b, Vec x) {
@@ -189,27 +167,14 @@ bool AveragedModel::Resolve(Vec b, Vec x) {
   return true;
 }
 
-bool AveragedModel::IsStale() const { return true_damping_ && true_damping_->IsDampingStale(); }
-
-void AveragedModel::Invalidate() {
-  if (true_damping_) true_damping_->Invalidate();
-}
-
-void AveragedModel::Forget() {
-  averages_ = next_survey_ = next_row_check_ = 0;
-  if (true_damping_) true_damping_->Forget();
-}
-
-void AveragedModel::Rest() {
+void AveragedModel::Reset(Discard what) {
+  if (true_damping_) true_damping_->Reset(what);
+  if (what != Discard::kLinearization) averages_ = next_survey_ = 0;
+  if (what != Discard::kStorage) return;
+  state_ = {};
   differenced_.reset();
   modes_.reset();
   force_.Reset();
-  averages_ = next_survey_ = next_row_check_ = 0;
-}
-
-void AveragedModel::Describe(Workload &load) const {
-  if (entries_ > 0) load.entries = entries_;
-  if (largest_rate_ > 0) load.rate = largest_rate_;
 }
 
 Forecast AveragedModel::Predict(const Workload &load, double h) const {

@@ -20,16 +20,9 @@ class AveragedModel : public TransformModel, public Resolvent {
   // At fixed steps no estimate makes up for a different damping term, so the true one must be used.
   void DampWith(TrueJacobian &jacobian) { true_damping_ = &jacobian; }
 
-  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) override;
   Status Damp(Vec d, SolveTolerance need, Vec &force) override;
-  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
-  Linearization *Truth() override { return &*differenced_; }
-  Resolvent *GetResolvent() override { return this; }
-  bool IsStale() const override;
-  void Invalidate() override;
-  void Forget() override;
-  void Rest() override;
-  void Describe(Workload &load) const override;
+  void Reset(Discard what) override;
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 
@@ -54,7 +47,6 @@ class AveragedModel : public TransformModel, public Resolvent {
   Boundary boundary_;
   long averages_ = 0;
   long next_survey_ = 0;
-  long next_row_check_ = 0;
   double entries_ = 0;
   double largest_rate_ = 0;
 };

@@ -103,7 +103,7 @@ Matrix MeasureLeaks(const GridShape &grid, DifferencedJacobian &jacobian,
 }
 
 // Cosines unless every field is held at both walls: a model that is too soft costs iterations, while one
-// that is too stiff hides errors.
+// that is too stiff fails the check of its steps.
 AxisKind KindOfWalls(const Matrix &leaks, int axis) {
   bool any_held = false;
   for (Index field = 0; field < leaks.Rows(); ++field) {
@@ -113,42 +113,6 @@ AxisKind KindOfWalls(const Matrix &leaks, int axis) {
     any_held = true;
   }
   return any_held ? AxisKind::kDirichlet : AxisKind::kNoFlux;
-}
-
-// The sum over the fields of the size of the response to each, since together they might cancel.
-void ApplySizes(const GridShape &grid, DifferencedJacobian &jacobian, Vec v, Vec sizes) {
-  if (grid.fields == 1) return jacobian.ApplyJacobian(v, sizes);
-  const Scratch part(jacobian.Work());
-  const Scratch response(jacobian.Work());
-  FFED_CALL(VecZeroEntries(sizes));
-  for (Index field = 0; field < grid.fields; ++field) {
-    FFED_CALL(VecZeroEntries(part));
-    {
-      const Inputs whole(v);
-      const Outputs entries(part);
-      for (Index i = field; i < entries.Length(); i += grid.fields) entries[0][i] = whole[0][i];
-    }
-    jacobian.ApplyJacobian(part, response);
-    FFED_CALL(VecAbs(response));
-    FFED_CALL(VecAXPY(sizes, 1, response));
-  }
-}
-
-// sums holds the total strength, minus the least, and the numbers of rows with a mass and without.
-FFED_VECTORIZED void AddStrengths(const double *stiff, const double *inert, double shift, Index count,
-                                  Index stride, std::array<double, 4> &sums) {
-  double total = 0;
-  double least = kInfinity;
-  double massless = 0;
-#pragma omp simd reduction(+ : total, massless) reduction(min : least)
-  for (Index i = 0; i < count; ++i) {
-    const double strength = std::abs(stiff[i * stride]) + shift * std::abs(inert[i * stride]);
-    total += strength;
-    least = strength < least ? strength : least;
-    massless += inert[i * stride] == 0 ? 1 : 0;
-  }
-  sums = {sums[0] + total, std::max(sums[1], -least), sums[2] + static_cast<double>(count) - massless,
-          sums[3] + massless};
 }
 
 }  // namespace
@@ -167,43 +131,6 @@ Boundary SurveyBoundary(const GridShape &grid, DifferencedJacobian &jacobian) {
     if (HasWalls(grid, axis)) boundary.kinds[axis] = KindOfWalls(leaks, axis);
   }
   return boundary;
-}
-
-RowStrengths MeasureRows(const GridShape &grid, DifferencedJacobian &jacobian,
-                         const std::vector<LoneRow> &lone_rows) {
-  const Scratch rough(jacobian.Work());
-  const Scratch stiff(jacobian.Work());
-  const Scratch inert(jacobian.Work());
-  FillScales(grid, jacobian, true, rough);
-  jacobian.GetMass().Apply(rough, inert);
-  ApplySizes(grid, jacobian, rough, stiff);
-  Inputs responses(stiff);
-  responses.Add(inert);
-
-  RowStrengths strengths;
-  const Index fields = grid.fields;
-  for (Index field = 0; field < fields; ++field) {
-    std::array sums{0.0, -kInfinity, 0.0, 0.0};
-    Index next = field;
-    const auto add_up_to = [&](Index end) {
-      AddStrengths(responses[0] + next, responses[1] + next, jacobian.Shift(), (end - next) / fields, fields,
-                   sums);
-      next = end + fields;
-    };
-    for (const LoneRow &row : lone_rows) {
-      if (row.entry % fields == field) add_up_to(row.entry);
-    }
-    add_up_to(responses.Length() + field);
-    double least = sums[1];
-    sums[1] = 0;
-    SumOverRanks(Comm(grid.dm), sums.data(), 4);
-    MaxOverRanks(Comm(grid.dm), &least, 1);
-    const double softness = sums[0] / (sums[2] + sums[3]) / -least;
-    if (std::isnan(softness)) strengths.softness = kInfinity;
-    strengths.softness = std::max(strengths.softness, softness);
-    strengths.mixes_kinds = strengths.mixes_kinds || (sums[2] > 0 && sums[3] > 0);
-  }
-  return strengths;
 }
 
 }  // namespace ffed

@@ -21,15 +21,4 @@ struct Boundary {
 
 Boundary SurveyBoundary(const GridShape &grid, DifferencedJacobian &jacobian);
 
-// How each row responds to the roughest field, which is about the sum of the sizes of its entries.
-struct RowStrengths {
-  // The mean of shift |M| + |J| over a field's rows, against the least. Lone rows do not count.
-  double softness = 1;
-  // Whether some field has rows with a mass and rows without.
-  bool mixes_kinds = false;
-};
-
-RowStrengths MeasureRows(const GridShape &grid, DifferencedJacobian &jacobian,
-                         const std::vector<LoneRow> &lone_rows);
-
 }  // namespace ffed

@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "scheme/filter.hpp"
 #include "support/log.hpp"
 #include "system/settings.hpp"
 
@@ -29,6 +30,19 @@ FFED_VECTORIZED std::array<double, 2> HighestAndMinusLowest(const double *values
   return {highest, -lowest};
 }
 
+// The largest ratio of 1 + step K (A + shift) to the same with least for the shift, where growth counts as 0.
+FFED_VECTORIZED double Stiffening(const double *mobility, const double *quadratic, Index count, double step,
+                                  double shift, double least) {
+  double largest = 1;
+#pragma omp simd reduction(max : largest)
+  for (Index k = 0; k < count; ++k) {
+    const double softest = quadratic[k] + least > 0 ? quadratic[k] + least : 0;
+    const double ratio = (1 + step * mobility[k] * (quadratic[k] + shift)) / (1 + step * mobility[k] * softest);
+    largest = ratio > largest ? ratio : largest;
+  }
+  return largest;
+}
+
 }  // namespace
 
 std::unique_ptr<ExactModel> ExactModel::Create(GradientSystem &system, const GridShape &grid,
@@ -53,7 +67,10 @@ ExactModel::ExactModel(GradientSystem &system, const GridShape &grid, const Accu
       declared_(system),
       requested_shift_(shift),
       fields_(diagonalization.eigenvalues[0].size()),
-      shifts_(fields_.size()) {
+      shifts_(fields_.size()),
+      mass_(system.Work()) {
+  if (Mat mass = system.Declared().mass.matrix) mass_.Set(mass);
+  state_ = {&mass_, nullptr, this};
   if (grid.fields > 1) {
     FFED_CALL(DMDACreateCompatibleDMDA(grid.dm, 1, plane_grid_.Out()));
     plane_transform_ = Transform::Create(plane_grid_, diagonalization.kinds);
@@ -107,11 +124,12 @@ FieldStiffness ExactModel::StiffnessOf(const Field &field) const {
 
 double ExactModel::ChooseShifts(Vec y) {
   const Scratch curvature(system_.Work());
-  declared_.GetPotential().Curvature(y, curvature);
+  std::vector<double> least(FieldCount(), -kInfinity);
+  declared_.GetPotential().Curvature(y, curvature, least);
   const Inputs entries(curvature);
   const Index points = entries.Length() / FieldCount();
   wanted_z_ = 0;
-  softness_ = 1;
+  state_.misfit = 1;
   double steepest = 0;
   std::vector<FieldStiffness> stiffnesses;
   for (Index f = 0; f < FieldCount(); ++f) {
@@ -121,7 +139,7 @@ double ExactModel::ChooseShifts(Vec y) {
     shifts_[f] = std::isfinite(automatic) ? automatic : 0;
     if (shifts_[f] < 0) LimitGrowth(f);
     if (requested_shift_ >= 0) shifts_[f] = requested_shift_;
-    if (frame_->tableau->r == 1) softness_ = std::max(softness_, Softness(f, std::max(-range[1], 0.0)));
+    state_.misfit = std::max(state_.misfit, Misfit(f, FieldCount() == 1 && declared_.Declared().pointwise ? -range[1] : least[f]));
     steepest = std::max({steepest, range[0], range[1]});
     stiffnesses.emplace_back(fields_[f].stiffness).shift = shifts_[f];
   }
@@ -129,15 +147,12 @@ double ExactModel::ChooseShifts(Vec y) {
   return steepest;
 }
 
-double ExactModel::Softness(Index f, double least_curvature) const {
-  const ModeTable &mobility = fields_[f].mobility;
-  double softness = 1;
-  for (size_t k = 0; k < mobility.size(); ++k) {
-    const double base = 2 / frame_->h + std::abs(mobility[k] * fields_[f].quadratic[k]);
-    softness = std::max(softness, (base + mobility[k] * shifts_[f]) / (base + mobility[k] * least_curvature));
-  }
-  MaxOverRanks(Comm(system_.Ts()), &softness, 1);
-  return softness;
+// No mode of the problem is softer than the same mode at the least curvature.
+double ExactModel::Misfit(Index f, double least_curvature) const {
+  double misfit = Stiffening(fields_[f].mobility.data(), fields_[f].quadratic.data(), modes_->Length(),
+                             state_.gamma * frame_->h, shifts_[f], least_curvature);
+  MaxOverRanks(Comm(system_.Ts()), &misfit, 1);
+  return misfit;
 }
 
 // A negative shift gives unstable modes their growth. It is kept from taking any z below the least.
@@ -193,9 +208,10 @@ void ExactModel::SetSources(Index f) {
   }
 }
 
-Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) {
+Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) {
   const PhaseScope phase(Phase::kLinearize);
   frame_ = &frame;
+  state_.gamma = FilterGamma(frame.tableau->r);
   const double steepest = ChooseShifts(point.y);
   for (Index f = 0; f < FieldCount(); ++f) {
     const double damping_shift = accuracy_.IsAdaptive() ? shifts_[f] : 0;
@@ -211,6 +227,11 @@ Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point
     SetSources(f);
   }
   ChoosePrecision(point.y, guess, steepest);
+  solve_precision_.unit = mass_.IsIdentity() ? step_unit_ : 0;
+  // Nothing is assembled here, so the stencil is taken to be the Laplacian's, or its square's.
+  const double axes = load.dimension;
+  if (load.entries == 0) load.entries = 1 + 2 * axes * (system_.HasMobility() ? axes + 1 : 1);
+  load.rate = largest_rate_;
   return Status::kOk;
 }
 
@@ -310,13 +331,13 @@ void ExactModel::FilterGradient(Vec gradient, const FilteredDefect &filtered, do
     const std::vector<ModeTable> &sources = fields_[f].sources;
     transform.Forward(1 / gradient_unit, Inputs(gradient)[0], f, spectra[0]);
     FilterModes(r, GradientModes(f, gradient_unit, step_unit),
-                sources.size() > 1 ? sources[r].data() : nullptr, false, spectra[0], spectra[1]);
+                sources.size() > 1 ? sources[r].data() : nullptr, spectra[0], spectra[1]);
     transform.Inverse(spectra[0], -step_unit, nullptr, Outputs(filtered.smooth)[0], f);
     transform.Inverse(spectra[1], -step_unit, nullptr, Outputs(filtered.stiff)[0], f);
   }
 }
 
-void ExactModel::Estimate(Vec d, const FilteredDefect &filtered) {
+void ExactModel::Estimate(Vec d, FilteredDefect &filtered) {
   const Tableau &tableau = *frame_->tableau;
   const Index r = tableau.r;
   const Scratch gradient(system_.Work());
@@ -334,7 +355,7 @@ void ExactModel::Estimate(Vec d, const FilteredDefect &filtered) {
     FilterGradient<double>(gradient, filtered, 1, 1);
   }
   gain_.Apply(Outputs(filtered.stiff), 1);
-  if (filtered.roughness) SmoothRoughness(filtered.roughness);
+  filtered.understatement = MissingGrowth();
 }
 
 // Transforms and mixing in single precision leave a trace in the mean.
@@ -350,13 +371,6 @@ void ExactModel::Conserve(Vec d, Vec y1) {
     for (Index i = f; fields_[f].conserves_mean && i < entries.Length(); i += count)
       entries[0][i] -= drifts[f] / points;
   }
-}
-
-// Nothing is assembled here, so the stencil is taken to be the Laplacian's, or its square's.
-void ExactModel::Describe(Workload &load) const {
-  const double axes = load.dimension;
-  if (load.entries == 0) load.entries = 1 + 2 * axes * (system_.HasMobility() ? axes + 1 : 1);
-  load.rate = largest_rate_;
 }
 
 // The fused kernel spares the residual's stencils, which the chooser charges to every model.

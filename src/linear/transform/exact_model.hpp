@@ -25,16 +25,15 @@ class ExactModel : public TransformModel, FusedKernel {
   ExactModel(GradientSystem &system, const GridShape &grid, const Accuracy &accuracy, bool damped,
              double shift, Diagonalization diagonalization);
 
-  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) override;
-  Linearization *Truth() override { return nullptr; }
-  FusedKernel *Fused() override { return this; }
-  void Describe(Workload &load) const override;
+  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) override;
+  void Reset(Discard /*what*/) override {}
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 
  private:
   void Correct(Vec d, SolveTolerance need, Vec correction) override;
-  void Estimate(Vec d, const FilteredDefect &filtered) override;
+  void Estimate(Vec d, FilteredDefect &filtered) override;
+  void MultiplyInPlace(Vec v) override { modes_->Multiply(*frame_, solve_precision_, v); }
   void Conserve(Vec d, Vec y1) override;
 
   // What is kept of one field, beside its DifferentialField.
@@ -53,8 +52,8 @@ class ExactModel : public TransformModel, FusedKernel {
   // Gives the largest size of V''.
   double ChooseShifts(Vec y);
   void LimitGrowth(Index f);
-  // On the mode where it is greatest.
-  double Softness(Index f, double least_curvature) const;
+  // ModelState::misfit for one field, on the mode where it is greatest.
+  double Misfit(Index f, double least_curvature) const;
   void SetRates(Index f, double shift);
   void SetSources(Index f);
   void ChoosePrecision(Vec y, Vec guess, double steepest);
@@ -82,6 +81,7 @@ class ExactModel : public TransformModel, FusedKernel {
   double step_unit_ = 0;
   double largest_rate_ = 0;
   LocalGain gain_;
+  Mass mass_;
 };
 
 }  // namespace ffed

@@ -49,10 +49,10 @@ void ModalSystem::SolveFieldsIn(double unit, const Task &task, const Inputs &in,
     const DifferentialField &field = differential[f];
     const double mass_unit = kDouble ? 1 : field.typical_mass;
     for (Index j = 0; j < inputs; ++j)
-      transform_->Forward(1 / (j < task.residuals ? unit * mass_unit : unit), in[j], field.field, spectra[j]);
+      transform_->Forward(1 / (unit * mass_unit), in[j], field.field, spectra[j]);
     if constexpr (kDouble) {
       for (size_t a = 0; a < count; ++a) {
-        for (Index j = 0; j < task.residuals; ++j)
+        for (Index j = 0; j < inputs; ++j)
           AddScaledModes(Length(), -1, constraints.feedback[f][a].data(), constraint_residuals_[a][j].data(),
                          spectra[j]);
       }
@@ -88,32 +88,26 @@ void ModalSystem::Invert(const StepFrame &frame, Precision precision, Vec residu
   const Index r = tableau.r;
   const Matrix algebraic =
       constraints.fields.empty() ? Matrix(r, r) : 1 / frame.h * Inverse(tableau.StiffLimit(damped));
-  SolveFields(precision, {frame.h, algebraic, r}, Inputs(residual, r), Outputs(correction, r),
+  SolveFields(precision, {frame.h, algebraic}, Inputs(residual, r), Outputs(correction, r),
               [&](const DifferentialField &field, const Modes &modes, auto *const *spectra) {
                 SolveModes(r, modes, Entries(field.damping), nullptr, 0, spectra);
               });
 }
 
-// The linear part is removed among the modes, and not on the grid. There a lone row would hide that the
-// model's wall lies half a cell from the problem's.
-void ModalSystem::Filter(const StepFrame &frame, Precision precision, Vec defect, Vec moment, Vec smooth,
-                         Vec stiff) {
+void ModalSystem::Filter(const StepFrame &frame, Precision precision, Vec defect, Vec smooth, Vec stiff) {
   const Index r = frame.tableau->r;
-  const Matrix filters_at_infinity =
+  const Matrix at_infinity =
       Matrix::RowOf({1 / FilterGamma(r), std::sqrt(static_cast<double>(2 * r + 1))}).Transposed();
-  const Matrix algebraic = filters_at_infinity * Matrix::RowOf({1 / frame.h, -1});
-  Inputs in(defect);
   Outputs out(smooth);
-  if (moment) in.Add(moment);
   if (stiff) out.Add(stiff);
-  SolveFields(precision, {frame.h, algebraic.Block(0, 0, stiff ? 2 : 1, moment ? 2 : 1), 1}, in, out,
+  SolveFields(precision, {frame.h, 1 / frame.h * at_infinity.Top(stiff ? 2 : 1)}, Inputs(defect), out,
               [&](const DifferentialField &, const Modes &modes, auto *const *spectra) {
-                FilterModes(r, modes, nullptr, moment != nullptr, spectra[0], stiff ? spectra[1] : nullptr);
+                FilterModes(r, modes, nullptr, spectra[0], stiff ? spectra[1] : nullptr);
               });
 }
 
 void ModalSystem::Resolve(double shift, Vec b, Vec x) {
-  SolveFieldsIn<double>(1, {0, Matrix::Identity(1), 1}, Inputs(b), Outputs(x),
+  SolveFieldsIn<double>(1, {0, Matrix::Identity(1)}, Inputs(b), Outputs(x),
                         [&](const DifferentialField &, const Modes &modes, double *const *spectra) {
                           ResolveModes(modes, shift, spectra[0]);
                         });
@@ -137,8 +131,8 @@ void ModalSystem::Apply(const std::function<double(double)> &f, Vec v) {
     transform_->Inverse(algebraic[a].data(), 1, nullptr, entries, constraints.fields[a]);
 }
 
-template <typename Real>
-void ModalSystem::DampIn(double unit, double weight, const Outputs &state) {
+template <typename Real, typename Scale>
+void ModalSystem::MultiplyIn(double unit, double weight, const Outputs &state, Scale scale) {
   double *v = state[0];
   constexpr bool kDouble = std::is_same_v<Real, double>;
   const size_t count = constraints.fields.size();
@@ -151,9 +145,8 @@ void ModalSystem::DampIn(double unit, double weight, const Outputs &state) {
   Real *spectrum = Spectra<Real>(1)[0];
   for (size_t f = 0; f < differential.size(); ++f) {
     const DifferentialField &field = differential[f];
-    const double force_unit = kDouble ? 1 : field.typical_force;
     transform_->Forward(1 / unit, v, field.field, spectrum);
-    ScaleModes(Length(), 1 / force_unit, field.force.data(), spectrum);
+    const double force_unit = scale(field, spectrum);
     if constexpr (kDouble) {
       for (size_t a = 0; a < count; ++a)
         AddScaledModes(Length(), 1, constraints.feedback[f][a].data(), constraint_residuals_[a][0].data(),
@@ -165,8 +158,25 @@ void ModalSystem::DampIn(double unit, double weight, const Outputs &state) {
 
 void ModalSystem::Damp(const StepFrame &frame, Precision precision, Vec v) {
   const double weight = frame.tableau->DampingWeight();
-  if (precision.IsSingle()) return DampIn<float>(precision.unit, weight, Outputs(v));
-  DampIn<double>(1, weight, Outputs(v));
+  const auto scale = [&](const DifferentialField &field, auto *spectrum) {
+    const double unit = precision.IsSingle() ? field.typical_force : 1;
+    ScaleModes(Length(), 1 / unit, field.force.data(), spectrum);
+    return unit;
+  };
+  if (precision.IsSingle()) return MultiplyIn<float>(precision.unit, weight, Outputs(v), scale);
+  MultiplyIn<double>(1, weight, Outputs(v), scale);
+}
+
+void ModalSystem::Multiply(const StepFrame &frame, Precision precision, Vec v) {
+  const auto scale = [&](const DifferentialField &field, auto *spectrum) {
+    const double unit = precision.IsSingle() ? field.typical_mass / frame.h : 1;
+    ModeTable jacobian(field.inverse_mass.size());
+    for (size_t k = 0; k < jacobian.size(); ++k) jacobian[k] = field.rate[k] / field.inverse_mass[k];
+    ScaleModes(Length(), 1 / unit, (jacobian.empty() ? field.rate : jacobian).data(), spectrum);
+    return unit;
+  };
+  if (precision.IsSingle()) return MultiplyIn<float>(precision.unit, 1, Outputs(v), scale);
+  MultiplyIn<double>(1, 1, Outputs(v), scale);
 }
 
 }  // namespace ffed

@@ -58,15 +58,16 @@ class ModalSystem {
 
   // Each of these needs double precision if there are constraints.
   void Invert(const StepFrame &frame, Precision precision, Vec residual, Vec correction);
-  // Of defect - h J moment. stiff may be null, and then so must moment.
-  void Filter(const StepFrame &frame, Precision precision, Vec defect, Vec moment, Vec smooth, Vec stiff);
+  // stiff may be null.
+  void Filter(const StepFrame &frame, Precision precision, Vec defect, Vec smooth, Vec stiff);
   // x = (shift M + J)^-1 b.
   void Resolve(double shift, Vec b, Vec x);
   // v = f(M^-1 J) v on the differential fields. The algebraic ones follow from the constraints.
   void Apply(const std::function<double(double)> &f, Vec v);
-  // Turns d_last into the damping term. Here and in a moment, the algebraic fields must already hold
-  // those of the product with J.
+  // These turn d_last into the damping term, and v into J v. The algebraic fields must already hold those of the
+  // product with J.
   void Damp(const StepFrame &frame, Precision precision, Vec v);
+  void Multiply(const StepFrame &frame, Precision precision, Vec v);
 
   std::vector<DifferentialField> differential;
   Constraints constraints;
@@ -78,8 +79,6 @@ class ModalSystem {
     // Takes the inputs' algebraic fields, times Jaa^-1, to errors in the constraints. Its shape gives the
     // numbers of outputs and of inputs.
     Matrix algebraic;
-    // The inputs that are residuals. Any others are states.
-    Index residuals;
   };
 
   // Calls solve(field, modes, spectra) for each differential field, between the transforms.
@@ -89,8 +88,10 @@ class ModalSystem {
   void SolveFieldsIn(double unit, const Task &task, const Inputs &in, const Outputs &out, Solve solve);
   // Fills constraint_residuals_ and constraint_errors_.
   void SolveConstraints(const Matrix &algebraic, const Inputs &in);
-  template <typename Real>
-  void DampIn(double unit, double weight, const Outputs &state);
+  // scale(field, spectrum) multiplies a differential field, and gives the unit of the result. Algebraic fields
+  // are multiplied by weight.
+  template <typename Real, typename Scale>
+  void MultiplyIn(double unit, double weight, const Outputs &state, Scale scale);
 
   std::unique_ptr<Transform> transform_;
   std::tuple<std::vector<Buffer<double>>, std::vector<Buffer<float>>> spectra_;

@@ -81,7 +81,7 @@ void SolveAll(Index r, const Modes &modes, const double *damping, const double *
 
 // A growing mode passes the smooth filter whole.
 template <typename Real>
-void FilterAll(Index r, const Modes &modes, const double *source, bool has_moment, Real *smooth,
+void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth,
                Real *stiff) {
   const Modes m = modes;
   const double gamma = FilterGamma(r);
@@ -93,7 +93,6 @@ void FilterAll(Index r, const Modes &modes, const double *source, bool has_momen
     const double *gain = TileOf(m.gain, first, kUnitTile);
     const double *added = TileOf(source, first, kZeroTile);
     for (Index i = 0; i < size; ++i) value[i] = m.factor * gain[i] * smooth[first + i] + added[i];
-    for (Index i = 0; has_moment && i < size; ++i) value[i] -= m.h * m.rate[first + i] * stiff[first + i];
     FFED_INDEPENDENT_ITERATIONS
     for (Index i = 0; i < size; ++i) {
       const double z = m.h * m.rate[first + i];
@@ -127,14 +126,12 @@ FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *dampi
   SolveAll(r, modes, damping, sources, source_count, spectra);
 }
 
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment,
-                                 double *smooth, double *stiff) {
-  FilterAll(r, modes, source, has_moment, smooth, stiff);
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, double *smooth, double *stiff) {
+  FilterAll(r, modes, source, smooth, stiff);
 }
 
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment,
-                                 float *smooth, float *stiff) {
-  FilterAll(r, modes, source, has_moment, smooth, stiff);
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, float *smooth, float *stiff) {
+  FilterAll(r, modes, source, smooth, stiff);
 }
 
 FFED_VECTORIZED void ResolveModes(const Modes &modes, double shift, double *spectrum) {

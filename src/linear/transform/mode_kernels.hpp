@@ -23,11 +23,10 @@ void SolveModes(Index r, const Modes &modes, const double *damping, const double
 void SolveModes(Index r, const Modes &modes, const double *damping, const double *const *sources,
                 Index source_count, float *const *spectra);
 
-// The filters of scheme/filter.hpp. smooth enters as the defect, and stiff may enter as a moment, z times
-// which is taken off. source and stiff may be null.
-void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment, double *smooth,
+// The filters of scheme/filter.hpp. smooth enters as the defect. source and stiff may be null.
+void FilterModes(Index r, const Modes &modes, const double *source, double *smooth,
                  double *stiff);
-void FilterModes(Index r, const Modes &modes, const double *source, bool has_moment, float *smooth,
+void FilterModes(Index r, const Modes &modes, const double *source, float *smooth,
                  float *stiff);
 
 // Divides by shift + rate, which is kept at half the shift or more.

@@ -10,12 +10,8 @@ constexpr double kMostGrowthFeared = 50;
 
 }  // namespace
 
-// Growth that the model lacks becomes a defect, which the whole growth then magnifies. And with one stage
-// the damping term acts on the motion itself, so it holds back whatever is softer than the model. That
-// error is both hidden and of one sign from step to step, hence the square.
-double TransformModel::Understatement() const {
-  const double by_growth = wanted_z_ < LeastZ() ? std::exp(std::min(-wanted_z_, kMostGrowthFeared)) : 1;
-  return std::max(by_growth, damped_ && frame_->tableau->r == 1 ? softness_ * softness_ : 1);
+double TransformModel::MissingGrowth() const {
+  return wanted_z_ < LeastZ() ? std::exp(std::min(-wanted_z_, kMostGrowthFeared)) : 1;
 }
 
 double TransformModel::TypicalGain(const Modes &modes) const {
@@ -33,7 +29,7 @@ void TransformModel::SetDampingOf(DifferentialField &field) {
 void TransformModel::ConstrainTruly(Vec v) {
   if (modes_->constraints.fields.empty()) return;
   const Scratch product(system_.Work());
-  Truth()->ApplyJacobian(v, product);
+  state_.true_jacobian->ApplyJacobian(v, product);
   const Inputs products(product);
   const Outputs entries(v);
   const auto fields = static_cast<Index>(modes_->differential.size() + modes_->constraints.fields.size());
@@ -59,10 +55,19 @@ Status TransformModel::Invert(Vec residual, SolveTolerance need, Vec correction)
   return Status::kOk;
 }
 
-Status TransformModel::Filter(Vec defect, Vec moment, const FilteredDefect &filtered) {
-  if (moment) ConstrainTruly(moment);
-  modes_->Filter(*frame_, solve_precision_, defect, moment, filtered.smooth, filtered.stiff);
-  if (filtered.roughness) SmoothRoughness(filtered.roughness);
+Status TransformModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
+  if (moment) {
+    ConstrainTruly(moment);
+    modes_->Multiply(*frame_, solve_precision_, moment);
+    FFED_CALL(VecAXPY(defect, -frame_->h, moment));
+  }
+  modes_->Filter(*frame_, solve_precision_, defect, filtered.smooth, filtered.stiff);
+  filtered.understatement = MissingGrowth();
+  return Status::kOk;
+}
+
+Status TransformModel::Smooth(Vec b, Vec x) {
+  modes_->Filter(*frame_, solve_precision_, b, x, nullptr);
   return Status::kOk;
 }
 
@@ -70,12 +75,6 @@ bool TransformModel::ApplyFrozen(const std::function<Complex(Complex)> &f, doubl
   if (!damped_ || !frame_ || !modes_) return false;
   modes_->Apply([&](double rate) { return f(h * rate).real(); }, v);
   return true;
-}
-
-void TransformModel::SmoothRoughness(Vec roughness) {
-  const Scratch jumps(system_.Work());
-  FFED_CALL(VecCopy(roughness, jumps));
-  modes_->Filter(*frame_, solve_precision_, jumps, nullptr, roughness, nullptr);
 }
 
 }  // namespace ffed

@@ -12,9 +12,6 @@ namespace ffed {
 // The relative error that two transforms in single precision leave, spread evenly over the modes.
 inline constexpr double kSingleRounding = 3e-7;
 
-// As measured on phase-field problems, where most of the defect is nonlinear.
-inline constexpr double kUsualMisfit = 1.5;
-
 class TransformModel : public LinearModel {
  public:
   TransformModel(System &system, const Accuracy &accuracy, bool damped)
@@ -22,11 +19,9 @@ class TransformModel : public LinearModel {
 
   Status Damp(Vec d, SolveTolerance need, Vec &force) override;
   Status Invert(Vec residual, SolveTolerance need, Vec correction) override;
-  Status Filter(Vec defect, Vec moment, const FilteredDefect &filtered) override;
+  Status Filter(Vec defect, Vec moment, FilteredDefect &filtered) override;
+  Status Smooth(Vec b, Vec x) override;
   bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) override;
-  bool IsApproximate() const override { return true; }
-  double Understatement() const override;
-  double Misfit() const override { return misfit_; }
 
  protected:
   // Further growth than this would cancel digits in EFFED's solve, and FFED's has poles.
@@ -36,7 +31,8 @@ class TransformModel : public LinearModel {
   // Sets the damping table of a field from its rates, and turns its force from the stiffness into the
   // damping term.
   void SetDampingOf(DifferentialField &field);
-  void SmoothRoughness(Vec roughness);
+  // Growth that the model lacks becomes a defect, which the whole growth then magnifies by this factor.
+  double MissingGrowth() const;
 
   System &system_;
   const Accuracy &accuracy_;
@@ -47,9 +43,6 @@ class TransformModel : public LinearModel {
   Precision solve_precision_;
   Precision damping_precision_;
   OwnedVec force_;
-  double misfit_ = kUsualMisfit;
-  // How many times stiffer the model is than the softest part of the problem.
-  double softness_ = 1;
   // The least z that the model would have, were it not kept to LeastZ().
   double wanted_z_ = 0;
 

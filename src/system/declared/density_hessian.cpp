@@ -62,17 +62,40 @@ class TileHessian {
   std::vector<double> moved_;
 };
 
+// The least left end of Gershgorin's discs for one row of the blocks, with its sign changed.
+FFED_VECTORIZED double MinusLeastOfDiscs(const double *row, Index field, Index fields, Index count) {
+  double most = -kInfinity;
+  for (Index start = 0; start < count; start += kTile) {
+    const Index size = std::min(kTile, count - start);
+    std::array<double, kTile> ends;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    for (Index k = 0; k < size; ++k) ends[k] = -row[field * count + start + k];
+    for (Index other = 0; other < fields; ++other) {
+      if (other == field) continue;
+      for (Index k = 0; k < size; ++k) ends[k] += std::abs(row[other * count + start + k]);
+    }
+#pragma omp simd reduction(max : most)
+    for (Index k = 0; k < size; ++k) most = ends[k] > most ? ends[k] : most;
+  }
+  return most;
+}
+
 }  // namespace
 
-void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal) {
+void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal, std::vector<double> *least) {
   const Index fields = density.fields;
   const Outputs entries(diagonal);
   if (fields == 1 && density.hessian) return density.EvaluateWhole(2, y, entries[0]);
   TileHessian hessian(density, y, scale);
+  std::vector<double> ends(least && fields > 1 ? fields : 0, -kInfinity);
   density.ForEachTile(y, [&](Index first, Index count, const double *planes) {
-    FromPlanes(fields, count, hessian.At(first, count, planes), (fields + 1) * count, nullptr,
-               entries[0] + first * fields);
+    const double *blocks = hessian.At(first, count, planes);
+    FromPlanes(fields, count, blocks, (fields + 1) * count, nullptr, entries[0] + first * fields);
+    for (Index f = 0; f < static_cast<Index>(ends.size()); ++f)
+      ends[f] = std::max(ends[f], MinusLeastOfDiscs(blocks + f * fields * count, f, fields, count));
   });
+  if (ends.empty()) return;
+  MaxOverRanks(Comm(y), ends.data(), fields);
+  std::transform(ends.begin(), ends.end(), least->begin(), std::negate<>());
 }
 
 // The mean with the transpose gives differences the symmetry that Lanczos's method and the energy law rest

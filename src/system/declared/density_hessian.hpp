@@ -7,7 +7,9 @@
 namespace ffed {
 
 // Differences are in proportion to the size of y, or to scale if that is larger. Both are collective.
-void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal);
+// With several fields, least gets a number for each, such that no block is below the diagonal matrix of them.
+void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal,
+                        std::vector<double> *least = nullptr);
 // Makes the matrix if it is null.
 void SetHessianMatrix(const Density &density, Vec y, double scale, OwnedMat &matrix);
 

@@ -46,8 +46,8 @@ void Potential::AddQuadratic(Vec v, Vec out) {
   FFED_CALL(VecAXPY(out, 1, work_[0]));
 }
 
-void Potential::Curvature(Vec y, Vec curvature) {
-  if (declaration_.pointwise) return SetHessianDiagonal(declaration_.pointwise, y, 0, curvature);
+void Potential::Curvature(Vec y, Vec curvature, std::vector<double> &least) {
+  if (declaration_.pointwise) return SetHessianDiagonal(declaration_.pointwise, y, 0, curvature, &least);
   const double step = kDifferenceStep * TypicalSize(y);
   FFED_CALL(VecCopy(y, work_[0]));
   FFED_CALL(VecShift(work_[0], step));

@@ -17,7 +17,8 @@ class Potential {
   // out += A v.
   void AddQuadratic(Vec v, Vec out);
   // The diagonal of the Hessian of a density. For any other V, the Hessian applied to the vector of ones.
-  void Curvature(Vec y, Vec curvature);
+  // A density of several fields also sets least, as SetHessianDiagonal() does.
+  void Curvature(Vec y, Vec curvature, std::vector<double> &least);
 
   // How the fields of a result lie.
   enum class Layout { kAsState, kPlanes };
