@@ -141,12 +141,14 @@ bool HasStalled(const UserLimits &user, const StepReport &report, History &histo
          progress <= share_of_past * (report.t - history.start_time);
 }
 
-// A step of order two moves the state by about the root of its size in tolerances. Where the usual method comes to
-// nothing on steps that move it less, or twice in a row, the function is rough, and the low order takes over. It
-// stays for longer each time that it is soon needed again.
+// A step of order two moves the state by about the root of its size in tolerances. Where the usual method keeps
+// coming to nothing on steps that move it less, or on one step, the function is rough, and the low order takes
+// over. It stays for longer each time that it is soon needed again.
 bool FallsBack(const UserLimits &user, const StepReport &report, History &history) {
-  if (!user.leaves_stages_open || history.low_order_steps > 0 || report.blames_model || report.status == Status::kInnerFailure ||
-      (history.attempts.failed + history.attempts.refused == 0 && history.steps.motion > 1))
+  const bool recurs = std::exchange(history.steps.since_failure, 0) < kFirstMemory && history.steps.motion < 1;
+  const bool persists = history.attempts.failed + history.attempts.refused + 1 >= kTimesInARow;
+  if (!user.leaves_stages_open || history.low_order_steps > 0 || report.blames_model ||
+      report.status == Status::kInnerFailure || !(recurs || persists))
     return false;
   history.low_order_steps = history.last_low_order_steps = 2 * history.last_low_order_steps + static_cast<int>(kTimesInARow);
   history.steps.ceiling = kInfinity;
@@ -159,11 +161,11 @@ void JudgeFailure(const UserLimits &user, const History &past, const StepReport 
   decision.verdict = Verdict::kTooLong;
   if (user.adaptive && report.status == Status::kTooLongForModel) {
     history.steps.ceiling = kFirstCut * report.h;
+    history.steps.since_failure = 0;
     return Restrict(decision, Limit::kModel, std::min(history.steps.ceiling, report.longest_for_model / kRegain));
   }
   // Further failures tell of the state, which one short step will leave behind.
   if (failed == 0) history.steps.ceiling = kFirstCut * report.h;
-  history.steps.since_failure = 0;
   const bool is_inner = report.status == Status::kInnerFailure;
   // Shorter steps would only sink the constraints of a DAE below rounding.
   decision.gives_up = is_inner && failed >= kTimesInARow && report.stiffness > 0 && report.stiffness < kVanishingStiffness;
@@ -209,8 +211,8 @@ bool HasNoStepLeft(const UserLimits &user, const StepReport &report, const Decis
 }  // namespace
 
 StepRequest History::Request(const UserLimits &user, double t, double h) const {
-  return {std::min(steps.seed_share, steps.near_boundary > 0 ? kShareOfStepAtBoundary : kShareOfStep),
-          kNegligibleOfTolerance * h / (t + h - start_time),
+  return {{std::min(steps.seed_share, steps.near_boundary > 0 ? kShareOfStepAtBoundary : kShareOfStep),
+          kNegligibleOfTolerance * h / (t + h - start_time)},
           needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited, low_order_steps > 0};
 }
 

@@ -48,7 +48,7 @@ struct History {
     double growth = 0;  // of the speed from the step before, as a logarithm
     double seed_share = 1;
     double ceiling = kInfinity;
-    int since_failure = 0;
+    double since_failure = kInfinity;
     int near_boundary = 0;  // still to be solved closely
   };
   // Failed solves since a time.

@@ -89,9 +89,11 @@ bool Chooser::Blames(Status status) const {
 bool Chooser::Replace(Status status, double t, double h) {
   if (status == Status::kOk || !Blames(status)) return false;
   size_t other = CheapestOther(h);
-  if (adaptive_ && status != Status::kModelUnfit && ++failures_ <= kTimesInARow) return false;
+  if (adaptive_ && status != Status::kModelUnfit && ++failures_ < kTimesInARow) return false;
   if (ExpectedRate(other, h) == kInfinity) other = records_.size() - 1;
-  Leave(other, t, Describe(status), kInfinity, h);
+  std::string cause = Describe(Status::kModelUnfit);
+  if (status != Status::kModelUnfit) cause += std::string(", as ") + Describe(status);
+  Leave(other, t, cause, kInfinity, h);
   Advance();
   return true;
 }

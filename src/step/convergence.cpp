@@ -29,7 +29,7 @@ bool Convergence::HasSettled(const UpdateSize &size) {
 // The check is linear, so at the edge of a logarithm, where the true Jacobian is huge, it passes an iterate
 // that is stuck. That shows as a residual that would matter without that stiffness, and that does not fall.
 bool Convergence::IsStuck(const UpdateSize &size) {
-  if (residual_norm_ <= kProgress * previous_residual_norm_) return false;
+  if (residual_norm_ <= kProgress * least_residual_norm_ && std::isfinite(least_residual_norm_)) return false;
   const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step), kLeastCheckedShare * size.step,
                                     accuracy_.LastingRounding()});
   if (residual_norm_ <= harmless * equations_.MassScale()) return false;
@@ -63,7 +63,7 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   double contraction = kSlowestContraction;
   if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
-  previous_residual_norm_ = std::exchange(residual_norm_, equations_.ResidualNorm());
+  least_residual_norm_ = std::min(least_residual_norm_, std::exchange(residual_norm_, equations_.ResidualNorm()));
   // The correction is still to be applied, so what counts is the error that it leaves.
   const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement_});
   if (drafting_) {

@@ -47,8 +47,8 @@ class Convergence {
   double first_ = 0;
   double previous_ = 0;
   double best_ = kInfinity;
-  double residual_norm_ = 0;
-  double previous_residual_norm_ = 0;
+  double residual_norm_ = kInfinity;
+  double least_residual_norm_ = kInfinity;
   std::optional<Noise> noise_;
   bool was_stuck_ = false;
   int stalls_ = 0;

@@ -111,12 +111,8 @@ double ErrorEstimate::TurningRate() const {
 void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &report) {
   const StepRecord &step = stepper_.Candidate();
   const Accuracy &accuracy = stepper_.GetAccuracy();
-  report.error = accuracy.ErrorNorm(error_, step.y1, type);
+  report.error = report.carried_error = accuracy.ErrorNorm(error_, step.y1, type);
   report.motion = accuracy.Weighted(step.d);
-  report.state_size = accuracy.StateInTolerances();
-  if (watches_events) report.turning_rate = TurningRate();
-  if (step.is_low_order) return;
-  report.carried_error = report.error;
   // The error of an algebraic variable ends with its step, so it neither adds up nor grows.
   const Mass &mass = *stepper_.Models().Current().State().mass;
   if (mass.HasZeroRows()) {
@@ -124,7 +120,11 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
     FFED_CALL(VecCopy(error_, carried));
     if (mass.DropAlgebraic(carried)) report.carried_error = accuracy.ErrorNorm(carried, step.y1, type);
   }
+  // That estimate is an order too low.
+  if (step.is_low_order && report.error < report.motion) report.carried_error *= report.error / report.motion;
   report.understatement = understatement_;
+  report.state_size = accuracy.StateInTolerances();
+  if (watches_events) report.turning_rate = TurningRate();
   report.expected_size = accuracy.ExpectedInTolerances();
   report.rounding = accuracy.LastingRoundingInTolerances();
   report.speed = Norm(step.d) / step.h;
@@ -135,7 +135,7 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
     Combine(step.tableau->ToLegendre(2), Inputs(step.d, step.tableau->r), Outputs(mean).Add(trend));
     report.slows_down = Dot(mean, trend) < 0;
   }
-  report.is_at_rest = report.motion < 1 && report.motion <= stepper_.GetEquations().RoundingOfMotion(step.d);
+  report.is_at_rest = report.motion < 1 && !step.is_low_order && report.motion <= stepper_.GetEquations().RoundingOfMotion(step.d);
   report.is_rough = is_rough_;
 }
 

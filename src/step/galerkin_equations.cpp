@@ -142,9 +142,17 @@ Status GalerkinEquations::FilterDefect(Vec d, Vec defect, FilteredDefect &filter
 double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double error) {
   LinearModel &model = models_.Current();
   const double weight = SoftDefectWeight(frame_->tableau->r);
-  const double harmless = kDefectSlack * std::max(1.0, kHarmlessError / error);
+  // With one stage the damping term acts on the motion itself, and holds back whatever is softer than the model. That
+  // error has one sign over far more steps than the estimate allows for, so the slack goes the other way.
+  const bool holds_back = damped_ && frame_->tableau->r == 1 && models_.IsApproximate();
+  const double harmless = holds_back ? 2 : kDefectSlack * std::max(1.0, kHarmlessError / error);
+  const auto understatement = [&](double ratio) {
+    if (holds_back) return kDefectSlack * std::max(1.0, ratio * ratio);
+    return ratio <= harmless ? 1 : ratio / kDefectSlack;
+  };
   const double size = accuracy_.Weighted(smooth);
-  if (size == 0 || weight * model.State().misfit <= harmless) return 1;
+  if (size == 0) return 1;
+  if (weight * model.State().misfit <= harmless) return understatement(weight * model.State().misfit);
   if (model.State().fused) {
     const Scratch moment(system_.Work());
     FFED_CALL(VecAXPBY(moment, model.State().gamma, 0, smooth));
@@ -152,7 +160,7 @@ double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double erro
   }
     const double ratio = CheckAt(d).Bound(model, defect, smooth, harmless * size, weight) / size;
   if (getenv("DBG")) printf("    defect: error %.3g size %.3g ratio %.3g harmless %.3g\n", error, size, ratio, harmless);
-  return ratio <= harmless ? 1 : ratio / kDefectSlack;
+  return understatement(ratio);
 }
 
 double GalerkinEquations::RoundingOfMotion(Vec d) {

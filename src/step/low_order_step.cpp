@@ -48,8 +48,7 @@ bool LowOrderStep::AddFiltered(Vec b, Vec error) {
   return true;
 }
 
-// The error is that of backward Euler, from the changes of slope between the start and the two stages. Being an
-// order too low, it needs no allowance for the number of steps.
+// The error is that of backward Euler, from the changes of slope between the start and the two stages.
 Status LowOrderStep::Take(StepRecord &step, Vec error) {
   const double h = kStageShare * step.h;
   const Scratch first(system_.Work());

@@ -94,7 +94,8 @@ double StepCheck::RowDot(Vec u, Vec v) const {
 bool StepCheck::Multiply(Vec v, Vec product) {
   FrozenFunction &frozen = Frozen();
   const double shift = frozen.Point().shift;
-  const double unit = frozen.UnitStep(v);
+  // The solution lies against v, and beside a kink that is the side that counts.
+  const double unit = -frozen.UnitStep(v);
   for (double share = kDifferenceStep; share > kEpsilon; share *= kShortening) {
     frozen.Difference(share * unit, share * unit * shift, v, product);
     FFED_CALL(VecScale(product, 1 / (share * unit * shift)));

@@ -3,16 +3,13 @@
 
 #include "support/dense.hpp"
 #include "support/status.hpp"
-#include "system/parameters.hpp"
+#include "system/accuracy.hpp"
 
 namespace ffed {
 
 // What control asks of the next attempt.
 struct StepRequest {
-  // Of an adaptive step: the solver's error must be below this share of the step itself.
-  double solve_share = kShareOfStep;
-  // An error of so many tolerances is harmless whatever the step, since it adds up to next to nothing over the run.
-  double harmless_error = 0;
+  SolveGoal goal;
   // Whether Newton-Krylov takes over from an iteration that fails.
   bool allows_newton = true;
   // Whether it is a LowOrderStep.

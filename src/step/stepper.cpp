@@ -32,10 +32,10 @@ bool Stepper::MakeConsistent(double t, double h, Vec y) {
   return Models().MakeConsistent({t, y, ydot, kStartShift / h, GetAccuracy().TypicalState()});
 }
 
-void Stepper::Frame(const StepRecord &step) {
+void Stepper::Frame(const StepRecord &step, bool is_solution) {
   frame_ = step.Frame();
   framed_serial_ = step.serial;
-  parts_.accuracy->BeginStep(frame_, step.d, solver_.Tolerances(), request_.solve_share, request_.harmless_error);
+  parts_.accuracy->BeginStep(frame_, step.d, is_solution, solver_.Tolerances(), request_.goal);
 }
 
 bool Stepper::Begin(double t, double h, Vec guess) {
@@ -72,9 +72,15 @@ Status Stepper::TakeLowOrder(double t, double h, Vec y0, Vec error) {
 
 Status Stepper::Iterate(double t, double h, Vec guess) {
   if (!Begin(t, h, guess)) return Status::kNotConverged;
-  const Status status = solver_.Solve(frame_, candidate_.d, request_.allows_newton && (!Models().IsApproximate() || !GetAccuracy().IsAdaptive()));
-  if (solver_.HasLeftDomain()) met_boundary_ = true;
-  return status;
+  const bool allows_newton = request_.allows_newton && (!Models().IsApproximate() || !GetAccuracy().IsAdaptive());
+  for (int solves = 0; solves < kTimesInARow; ++solves) {
+    const Status status = solver_.Solve(frame_, candidate_.d, allows_newton);
+    if (solver_.HasLeftDomain()) met_boundary_ = true;
+    if (status != Status::kOk || !GetAccuracy().IsTooLooseAtEnd(frame_, candidate_.d)) return status;
+    FFED_CALL(VecAXPY(candidate_.d, -1, solver_.Correction()));
+    Frame(candidate_, true);
+  }
+  return Status::kNotConverged;
 }
 
 // At fixed steps an iteration that stalls has continuation to try first, so the model stays.

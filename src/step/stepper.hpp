@@ -77,7 +77,7 @@ class Stepper {
   Status Iterate(double t, double h, Vec guess);
   Status TakeByContinuation(double t, double h);
   std::array<double, 2> Fingerprint(const StepRecord &step);
-  void Frame(const StepRecord &step);
+  void Frame(const StepRecord &step, bool is_solution = false);
 
   TableauSource tableaux_;
   bool leaves_stages_open_;

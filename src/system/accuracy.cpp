@@ -45,10 +45,9 @@ FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance 
 
 }  // namespace
 
-void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user, double share_of_step, double harmless_error) {
-  harmless_error_ = harmless_error;
+void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user, const SolveGoal &goal) {
   user_ = user;
-  share_of_step_ = share_of_step;
+  goal_ = goal;
   stages_ = frame.tableau->r;
   count_ = std::max(1.0, static_cast<double>(GlobalSize(frame.y0)));
   state_norm_ = Norm(frame.y0);
@@ -72,8 +71,8 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances
   EvaluateRow(frame.tableau->end, frame, guess, Lazily(weights_, frame.y0));
   // A huge tolerance takes an entry out of the error test, but that entry must still be solved for.
   double largest = kInfinity;
+  double least = absolute.value;
   if (absolutes || relatives) {
-    double least = absolute.value;
     if (absolutes) FFED_CALL(VecMin(absolutes, nullptr, &least));
     largest = std::max({least, Norm(frame.y0, NORM_INFINITY), Norm(weights_, NORM_INFINITY)});
     if (largest == 0) largest = kInfinity;
@@ -82,16 +81,27 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, const UserTolerances
     Inputs in(frame.y0);
     if (absolutes) absolute.entries = in.Add(absolutes)[1];
     if (relatives) relative.entries = in.Add(relatives)[absolutes ? 2 : 1];
-    SetWeights(in[0], absolute, relative, largest, Outputs(weights_)[0], LocalSize(weights_));
+    const Outputs end(weights_);
+    SetWeights(is_solution ? end[0] : in[0], absolute, relative, largest, end[0], end.Length());
   }
   weight_norm_ = Norm(weights_) / std::sqrt(count_);
   uniform_tolerance_ = absolute.value;
   state_in_tolerances_ = Weighted(frame.y0);
-  ChooseScaling(frame.y0);
+  ChooseScaling(frame.y0, least);
 }
 
-void Accuracy::ChooseScaling(Vec y0) {
-  uneven_ = scaled_ = false;
+bool Accuracy::IsTooLooseAtEnd(const StepFrame &frame, Vec d) const {
+  if (!may_shrink_) return false;
+  const Scratch y1(system_.Work());
+  const Scratch error(system_.Work());
+  EvaluateRow(frame.tableau->end, frame, d, y1);
+  FFED_CALL(VecAXPBY(error, 1 / kShareOfTolerance, 0, weights_));
+  FFED_CALL(VecReciprocal(error));
+  return ErrorNorm(error, y1, NORM_2) > 1;
+}
+
+void Accuracy::ChooseScaling(Vec y0, double least_absolute) {
+  uneven_ = scaled_ = may_shrink_ = false;
   if (uniform_) return;
   const Inputs weights(weights_);
   double largest_tolerance = 0;
@@ -99,6 +109,7 @@ void Accuracy::ChooseScaling(Vec y0) {
     if (weights[0][i] > 0) largest_tolerance = std::max(largest_tolerance, 1 / weights[0][i]);
   }
   MaxOverRanks(Comm(y0), &largest_tolerance, 1);
+  may_shrink_ = kShareOfTolerance * largest_tolerance > least_absolute;
   uneven_ = largest_tolerance * weight_norm_ > kLeastSpreadToScale;
   scaled_ = uneven_ && kInnerAccuracy * state_norm_ / std::sqrt(count_) * weight_norm_ >= kShareOfTolerance;
   if (!scaled_) return;
@@ -180,7 +191,7 @@ double Accuracy::Excess(const UpdateSize &size) const {
   if (size.update == 0) return 0;
   const double of_rounding = size.update / Rounding(size.step);
   if (!adaptive_) return of_rounding;
-  const double of_step = std::min(of_rounding, size.update / (share_of_step_ * size.step));
+  const double of_step = std::min(of_rounding, size.update / (goal_.share_of_step * size.step));
   return std::max(of_step, std::min(size.weighted / kShareOfTolerance, std::max(of_rounding, size.weighted)));
 }
 
@@ -191,13 +202,13 @@ double Accuracy::Allowed(double step_norm) const {
       user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
                   : kInfinity;
   return std::max(Rounding(step_norm),
-                  std::min({of_tolerance, share_of_step_ * step_norm, as_asked}));
+                  std::min({of_tolerance, goal_.share_of_step * step_norm, as_asked}));
 }
 
 double Accuracy::AllowedBound(double step) const {
   const double least = kSolveSlack * std::max(LastingRoundingInTolerances(), kLeastCheckedShare * step);
   if (!adaptive_) return least;
-  return std::max({least, harmless_error_, std::min(kSolveSlack * kShareOfTolerance, kDefectSlack * share_of_step_ * step)});
+  return std::max({least, goal_.harmless_error, std::min(kSolveSlack * kShareOfTolerance, kRelSlack * goal_.share_of_step * step)});
 }
 
 double Accuracy::TypicalState() const {

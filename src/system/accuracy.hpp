@@ -29,12 +29,22 @@ struct UserTolerances {
   double of_state = 0;
 };
 
+// What control asks of an adaptive solve.
+struct SolveGoal {
+  // The solver's error must be below this share of the step itself.
+  double share_of_step = kShareOfStep;
+  // An error of so many tolerances is harmless whatever the step, since it adds up to next to nothing over the run.
+  double harmless_error = 0;
+};
+
 class Accuracy {
  public:
   Accuracy(System &system, bool adaptive) : system_(system), adaptive_(adaptive) {}
 
-  // An adaptive step is to be solved to share_of_step of itself.
-  void BeginStep(const StepFrame &frame, Vec guess, const UserTolerances &user, double share_of_step, double harmless_error);
+  // Relative tolerances apply to the larger of the two ends, unless the guess is a solution: then to its end.
+  void BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user, const SolveGoal &goal);
+  // Whether entries have shrunk so much over the step that the solver's error could exceed their tolerance.
+  bool IsTooLooseAtEnd(const StepFrame &frame, Vec d) const;
 
   bool IsAdaptive() const { return adaptive_; }
   const UserTolerances &User() const { return user_; }
@@ -70,7 +80,7 @@ class Accuracy {
   double TypicalState() const;
 
  private:
-  void ChooseScaling(Vec y0);
+  void ChooseScaling(Vec y0, double least_absolute);
   // The sums of the squares of the update, of the weighted update and of d.
   std::array<double, 3> Squares(Vec d, Vec update, Index states) const;
 
@@ -82,8 +92,8 @@ class Accuracy {
   OwnedVec scaling_;
   bool uneven_ = false;
   bool scaled_ = false;
-  double share_of_step_ = 0;
-  double harmless_error_ = 0;
+  bool may_shrink_ = false;
+  SolveGoal goal_;
   double state_in_tolerances_ = 0;
   bool uniform_ = true;
   double uniform_tolerance_ = -1;

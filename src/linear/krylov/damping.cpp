@@ -38,11 +38,14 @@ bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Ve
   return size > 0 && z_.ApplyFromCopy(function_, at_step, tolerance, operand, v);
 }
 
-bool Damping::ApplyStandIn(Vec v, Vec result) {
+bool Damping::ApplyStandIn(Vec v, bool is_rough, Vec result) {
   const double tolerance = z_.RoughTolerance(kStandInError / 2);
   const Scratch resolved(z_.Work());
+  std::array weights = StandInFactors(tableau_->r, z_.Gamma());
+  if (is_rough) weights = {1, weights[1] * (2 - weights[1]), 0};
   FFED_CALL(VecCopy(v, result));
-  for (const double weight : StandInFactors(tableau_->r, z_.Gamma())) {
+  for (const double weight : weights) {
+    if (weight == 0) continue;
     if (!z_.SolveWithMass(result, resolved, tolerance, kBearableError)) return false;
     FFED_CALL(VecAXPY(result, -weight, resolved));
   }
@@ -51,7 +54,8 @@ bool Damping::ApplyStandIn(Vec v, Vec result) {
 
 bool Damping::Update(Vec d, SolveTolerance need) {
   const double allowed = accuracy_.Allowed(accuracy_.Size(d));
-  if (!sum_ || IsSpoilt(allowed)) {
+  const bool is_draft = need == SolveTolerance::kDraft;
+  if (!sum_ || IsSpoilt(allowed) || (stands_in_ && sum_->has_drafts && !is_draft)) {
     FFED_CALL(VecZeroEntries(Lazily(force_, z_.Model())));
     FFED_CALL(VecZeroEntries(Lazily(applied_to_, z_.Model())));
     sum_ = Sum{};
@@ -68,13 +72,14 @@ bool Damping::Update(Vec d, SolveTolerance need) {
       std::clamp(allowed / size, kTightest, need == SolveTolerance::kTight ? kLoosestSmooth : kLoosestRough);
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
-  if (!(stands_in_ ? ApplyStandIn(change, damped)
+  if (!(stands_in_ ? ApplyStandIn(change, is_draft || kStandInError * size <= allowed, damped)
                    : z_.ApplyFunction(function_, s, tolerance, change, damped))) {
     sum_.reset();
     return false;
   }
   sum_->squared_error += std::pow(tolerance * size, 2);
   sum_->travelled += size;
+  sum_->has_drafts = is_draft;
   FFED_CALL(VecAXPY(applied_to_, 1, change));
   pencil.ApplyStiffness(damped, change);
   FFED_CALL(VecAXPY(force_, tableau_->DampingWeight(), change));

@@ -40,8 +40,11 @@ class Damping {
   struct Sum {
     double squared_error = 0;
     double travelled = 0;
+    bool has_drafts = false;
   };
-  bool ApplyStandIn(Vec v, Vec result);
+  // The rough form saves a solve by dropping the square of the resolvent from the last two factors. It serves for
+  // drafts, and for changes so small that the difference is within the solver's error.
+  bool ApplyStandIn(Vec v, bool is_rough, Vec result);
   bool IsSpoilt(double allowed) const;
 
   PencilOperator &z_;
