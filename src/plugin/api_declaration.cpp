@@ -33,15 +33,24 @@ PetscErrorCode DeclareVarying(TS ts, ffed::StateMatrix Declaration::*member, con
   });
 }
 
+template <typename SetPotential>
+PetscErrorCode DeclareSystem(TS ts, Mat quadratic, SetPotential set_potential) {
+  return Declare(ts, quadratic, "matrix A", [&](Declaration &declaration) {
+    FFED_REQUIRE(!quadratic || ffed::HasSize(quadratic), Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
+                 "The matrix A has no size yet; call MatSetSizes() first");
+    set_potential(declaration);
+    declaration.is_gradient_system = true;
+    declaration.quadratic = OwnedMat::Share(quadratic);
+  });
+}
+
 }  // namespace
 
 PetscErrorCode TSFFEDSetGradientSystem(TS ts, Mat A, TSFFEDEnergyFn *potential, TSFFEDGradientFn *gradient,
                                        void *ctx) {
-  return Declare(ts, A, "matrix A", [&](Declaration &declaration) {
+  return DeclareSystem(ts, A, [&](Declaration &declaration) {
     FFED_REQUIRE((potential == nullptr) == (gradient == nullptr), Comm(ts), PETSC_ERR_ARG_NULL,
                  "Give both the potential and its gradient, or neither");
-    declaration.is_gradient_system = true;
-    declaration.quadratic = OwnedMat::Share(A);
     declaration.potential = {potential, ctx};
     declaration.gradient = {gradient, ctx};
     declaration.pointwise = {};
@@ -54,13 +63,11 @@ PetscErrorCode TSFFEDSetPointwiseGradientSystem(TS ts, Mat A, TSFFEDPointwiseFn 
 
 PetscErrorCode TSFFEDSetBlockGradientSystem(TS ts, Mat A, PetscInt fields, TSFFEDDensityFn *density,
                                             TSFFEDDensityFn *hessian, void *ctx) {
-  return Declare(ts, A, "matrix A", [&](Declaration &declaration) {
+  return DeclareSystem(ts, A, [&](Declaration &declaration) {
     FFED_REQUIRE(fields >= 1, Comm(ts), PETSC_ERR_ARG_OUTOFRANGE,
                  "A density needs at least one field, not %" PetscInt_FMT, fields);
     FFED_REQUIRE(density || !hessian, Comm(ts), PETSC_ERR_ARG_NULL,
                  "A Hessian was given without its density");
-    declaration.is_gradient_system = true;
-    declaration.quadratic = OwnedMat::Share(A);
     declaration.potential = {};
     declaration.gradient = {};
     declaration.pointwise = {density, hessian, ctx, fields};

@@ -1,5 +1,6 @@
 #include "plugin/declared_callbacks.hpp"
 
+#include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
 #include "plugin/problem.hpp"
@@ -7,6 +8,11 @@
 
 namespace ffed {
 namespace {
+
+constexpr const char *kSetUpKey = "TSFFEDSetUpOfType_C";
+
+PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, void *context);
+PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context);
 
 bool IsExplicit(TS ts) { return HasAnyType(ts, TSRK, TSEULER, TSSSP, TSMPRK, TSGLEE); }
 
@@ -17,14 +23,28 @@ bool IsImex(TS ts) {
   return HasAnyType(ts, TSARKIMEX, TSEIMEX) && !fully_implicit && !ProblemOf(ts).declaration.mass.matrix;
 }
 
-// Some types start with a clone of the TS, which shares our callbacks but not the declaration.
-TS Owner(TS ts, void *context) { return context ? static_cast<TS>(context) : ts; }
+// The callbacks lie on the DM, which may outlive their TS or serve another. A TS without a declaration, such
+// as the clone with which some types start, follows the one that installed them, unless it has its own.
+TS FindOwner(TS caller, void *context) {
+  if (IsDeclared(caller)) return caller;
+  TS installer = static_cast<TS>(context);
+  if (!IsDeclared(installer)) return nullptr;
+  const auto &ops = *Fetch(DMGetDMTS, DmOf(caller))->ops;
+  const bool has_its_own = (ops.ifunction && ops.ifunction != ImplicitFunction) ||
+                           (ops.rhsfunction && ops.rhsfunction != RightHandSide);
+  return !has_its_own || caller->adapt == installer->adapt ? installer : nullptr;
+}
+
+TS Owner(TS caller, void *context) {
+  TS owner = FindOwner(caller, context);
+  FFED_REQUIRE(owner, Comm(caller), PETSC_ERR_ARG_WRONGSTATE,
+               "The DM holds the gradient system of another TS. Give this one a DM of its own, by DMClone()");
+  return owner;
+}
 
 DeclaredWork &WorkOf(TS ts, Vec y) {
-  Problem &problem = ProblemOf(ts);
-  FFED_REQUIRE(problem.declaration.is_gradient_system, Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
-               "This TS has no declared gradient system");
-  return problem.Work(ts, y);
+  FFED_REQUIRE(IsDeclared(ts), Comm(y), PETSC_ERR_ARG_WRONGSTATE, "The TS has no declared gradient system");
+  return ProblemOf(ts).Work(ts, y);
 }
 
 PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, void *context) {
@@ -39,17 +59,18 @@ PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, 
 PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context) {
   return Guard([&] {
     TS ts = Owner(caller, context);
-    if (!IsExplicit(ts) && !IsImex(ts)) {
+    const bool is_alone = IsExplicit(ts) || !Fetch(DMGetDMTS, DmOf(caller))->ops->ifunction;
+    if (!is_alone && !IsImex(ts)) {
       FFED_CALL(VecZeroEntries(f));
       return;
     }
     DeclaredWork &work = WorkOf(ts, y);
     const unsigned terms =
-        IsExplicit(ts) ? GradientSystem::kLinear | GradientSystem::kNonlinear : GradientSystem::kNonlinear;
+        is_alone ? GradientSystem::kLinear | GradientSystem::kNonlinear : GradientSystem::kNonlinear;
     work.system.Evaluate(terms, t, y, nullptr, f);
     FFED_CALL(VecScale(f, -1));
     StateMatrix &mass = ProblemOf(ts).declaration.mass;
-    if (!IsExplicit(ts) || !mass.matrix) return;
+    if (!is_alone || !mass.matrix) return;
     if (mass.Varies() || !OnAllRanks(Comm(ts), !work.mass_watch.HasChanged(mass.matrix, y)))
       work.mass.Set(mass.At(ts, y));
     FFED_REQUIRE(work.mass_solver.SolveInPlace(f), Comm(ts), PETSC_ERR_NOT_CONVERGED,
@@ -94,7 +115,7 @@ OwnedVec FindLayout(TS ts, const Declaration &declaration) {
   OwnedVec layout;
   for (Mat matrix : {declaration.quadratic.Get(), declaration.mobility.matrix.Get(),
                      declaration.mass.matrix.Get(), declaration.hessian.matrix.Get()}) {
-    if (matrix && !layout) FFED_CALL(MatCreateVecs(matrix, layout.Out(), nullptr));
+    if (matrix && !layout && HasSize(matrix)) FFED_CALL(MatCreateVecs(matrix, layout.Out(), nullptr));
   }
   return layout ? std::move(layout) : OwnedVec::Share(ts->vec_sol);
 }
@@ -129,6 +150,7 @@ void InstallFunctions(TS ts) {
   FFED_CALL(TSGetDM(ts, &dm));
   FFED_CALL(DMTSSetIFunction(dm, ImplicitFunction, ts));
   FFED_CALL(DMTSSetRHSFunction(dm, RightHandSide, ts));
+  FFED_CALL(SNESSetFunction(SnesOf(ts), nullptr, SNESTSFormFunction, ts));
   FFED_CALL(DMGetDMTSWrite(dm, &callbacks));
   callbacks->ops->rhsjacobian = nullptr;
   if (IsExplicit(ts)) callbacks->ops->ifunction = nullptr;
@@ -142,19 +164,56 @@ void InstallFunctions(TS ts) {
   if (HasType(ts, TSARKIMEX)) FFED_CALL(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
 }
 
+// Takes what another TS's declaration has left on the DM out of this one's way.
+void ClaimDm(TS ts) {
+  DM dm = DmOf(ts);
+  const auto &found = *Fetch(DMGetDMTS, dm)->ops;
+  void *installer = nullptr;
+  if (found.ijacobian == ImplicitJacobian) FFED_CALL(DMTSGetIJacobian(dm, nullptr, &installer));
+  if (found.ifunction == ImplicitFunction) FFED_CALL(DMTSGetIFunction(dm, nullptr, &installer));
+  if (found.rhsfunction == RightHandSide) FFED_CALL(DMTSGetRHSFunction(dm, nullptr, &installer));
+  if (IsDeclared(ts) && installer != ts) return InstallDeclaredCallbacks(ts);
+  if (!installer || FindOwner(ts, installer)) return;
+  auto &ops = *Fetch(DMGetDMTSWrite, dm)->ops;
+  if (ops.ifunction == ImplicitFunction) ops.ifunction = nullptr;
+  if (ops.rhsfunction == RightHandSide) ops.rhsfunction = nullptr;
+  if (ops.ijacobian == ImplicitJacobian) ops.ijacobian = nullptr;
+  void *solver_context = nullptr;
+  FFED_CALL(DMSNESGetJacobian(dm, nullptr, &solver_context));
+  if (solver_context == installer) Fetch(DMGetDMSNESWrite, dm)->ops->computejacobian = nullptr;
+  FFED_CALL(SNESSetFunction(SnesOf(ts), nullptr, SNESTSFormFunction, ts));
+}
+
+PetscErrorCode SetUpType(TS ts) {
+  return Guard([&] {
+    ClaimDm(ts);
+    PetscErrorCode (*set_up)(TS) = nullptr;
+    FFED_CALL(PetscObjectQueryFunction(Object(ts), kSetUpKey, &set_up));
+    if (set_up) FFED_CALL(set_up(ts));
+  });
+}
+
 }  // namespace
 
+bool HasSize(Mat matrix) {
+  PetscInt local = 0;
+  PetscInt global = 0;
+  FFED_CALL(MatGetLocalSize(matrix, &local, nullptr));
+  FFED_CALL(MatGetSize(matrix, &global, nullptr));
+  return local >= 0 || global >= 0;
+}
+
 void FitDeclaredCallbacksToType(TS ts) {
-  const Problem *problem = FindProblem(ts);
-  if (problem && problem->declaration.is_gradient_system) InstallFunctions(ts);
+  const auto set_up = std::exchange(ts->ops->setup, SetUpType);
+  if (set_up != SetUpType) FFED_CALL(PetscObjectComposeFunction(Object(ts), kSetUpKey, set_up));
+  if (IsDeclared(ts)) InstallFunctions(ts);
 }
 
 void InstallDeclaredCallbacks(TS ts) {
   FollowTypeChanges();
-  InstallFunctions(ts);
+  FitDeclaredCallbacksToType(ts);
   InstallJacobian(ts);
-  if (ProblemOf(ts).has_options_handler) return;
-  ProblemOf(ts).has_options_handler = true;
+  if (std::exchange(ProblemOf(ts).has_options_handler, true)) return;
   // It runs at the end of TSSetFromOptions(), when the type is known.
   const auto handler = [](PetscObject object, compat::OptionItems, void *) {
     return Guard([&] {

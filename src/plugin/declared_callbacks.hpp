@@ -8,8 +8,12 @@
 
 namespace ffed {
 
+// Whether vectors can be made for it yet.
+bool HasSize(Mat matrix);
+// It refuses nothing, so that a declaration is either refused before any change or made whole.
 void InstallDeclaredCallbacks(TS ts);
-// Each type needs the terms in other callbacks. It does nothing to a TS without a declaration.
+// Each type needs the terms in other callbacks.
+// It also makes the type's set-up mend a DM that another TS has used.
 void FitDeclaredCallbacksToType(TS ts);
 
 }  // namespace ffed

@@ -1,5 +1,7 @@
 #include "plugin/problem.hpp"
 
+#include <map>
+
 #include "plugin/registration.hpp"
 
 namespace ffed {
@@ -7,7 +9,18 @@ namespace {
 
 constexpr const char *kProblemKey = "ffed_problem";
 
+// Never destroyed, since a program may destroy its TS as it exits.
+auto &living_problems = *new std::map<TS, const Problem *>;
+
 }  // namespace
+
+Problem::Problem(TS ts) : owner(ts) { living_problems[ts] = this; }
+Problem::~Problem() { living_problems.erase(owner); }
+
+bool IsDeclared(TS ts) {
+  const auto found = living_problems.find(ts);
+  return found != living_problems.end() && found->second->declaration.is_gradient_system;
+}
 
 DeclaredWork::DeclaredWork(TS ts, Vec state, Declaration &declaration)
     : model(Duplicate(state)),
@@ -30,7 +43,7 @@ Problem &ProblemOf(TS ts) {
                "The first argument is not a TS");
   if (Problem *problem = FindProblem(ts)) return *problem;
   RegisterPackage();
-  return Attach<Problem>(Object(ts), kProblemKey);
+  return Attach<Problem>(Object(ts), kProblemKey, ts);
 }
 
 Problem &EditProblem(TS ts) {

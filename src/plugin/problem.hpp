@@ -29,8 +29,12 @@ struct DeclaredWork {
 };
 
 struct Problem {
+  explicit Problem(TS ts);
+  ~Problem();
+
   DeclaredWork &Work(TS ts, Vec state);
 
+  TS owner;
   Settings settings;
   Declaration declaration;
   OwnedViewer energy_viewer;
@@ -45,6 +49,8 @@ struct Problem {
 Problem &ProblemOf(TS ts);
 // Null for a TS that has had nothing to do with ffed.
 Problem *FindProblem(TS ts);
+// Whether it has a declared gradient system. The TS may have been destroyed.
+bool IsDeclared(TS ts);
 // For a caller that is about to change it.
 Problem &EditProblem(TS ts);
 
