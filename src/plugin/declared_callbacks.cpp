@@ -50,6 +50,7 @@ DeclaredWork &WorkOf(TS ts, Vec y) {
 PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, void *context) {
   return Guard([&] {
     TS ts = Owner(caller, context);
+    const Override clock(ts->ptime, t);
     const unsigned terms =
         IsImex(ts) ? GradientSystem::kInertia | GradientSystem::kLinear : GradientSystem::kAll;
     WorkOf(ts, y).system.Evaluate(terms, t, y, ydot, f);
@@ -59,6 +60,7 @@ PetscErrorCode ImplicitFunction(TS caller, PetscReal t, Vec y, Vec ydot, Vec f, 
 PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context) {
   return Guard([&] {
     TS ts = Owner(caller, context);
+    const Override clock(ts->ptime, t);
     const bool is_alone = IsExplicit(ts) || !Fetch(DMGetDMTS, DmOf(caller))->ops->ifunction;
     if (!is_alone && !IsImex(ts)) {
       FFED_CALL(VecZeroEntries(f));
@@ -94,12 +96,14 @@ void Overwrite(Mat target, Mat source) {
   Attach<Revision>(Object(target), "ffed_pattern", current);
 }
 
-PetscErrorCode ImplicitJacobian(TS caller, PetscReal /*t*/, Vec y, Vec /*ydot*/, PetscReal shift, Mat matrix,
+PetscErrorCode ImplicitJacobian(TS caller, PetscReal t, Vec y, Vec /*ydot*/, PetscReal shift, Mat matrix,
                                 Mat preconditioning, void *context) {
   return Guard([&] {
     TS ts = Owner(caller, context);
+    const Override clock(ts->ptime, t);
     DeclaredWork &work = WorkOf(ts, y);
     FFED_CALL(VecCopy(y, Lazily(work.frozen_state, y)));
+    work.frozen_time = t;
     work.shift = shift;
     work.jacobian.Freeze(work.frozen_state, TypicalSize(y), true, !IsImex(ts));
     if (GradientJacobian::HasAssembledOperators(ProblemOf(ts).declaration))
@@ -131,6 +135,7 @@ void InstallJacobian(TS ts) {
 
   const OwnedMat shell = MakeShell(layout, [ts](Vec v, Vec product) {
     DeclaredWork &work = WorkOf(ts, v);
+    const Override clock(ts->ptime, work.frozen_time);
     work.jacobian.Apply(work.shift, v, product);
   });
   OwnedMat assembled;
@@ -180,7 +185,11 @@ void ClaimDm(TS ts) {
   if (ops.ijacobian == ImplicitJacobian) ops.ijacobian = nullptr;
   void *solver_context = nullptr;
   FFED_CALL(DMSNESGetJacobian(dm, nullptr, &solver_context));
-  if (solver_context == installer) Fetch(DMGetDMSNESWrite, dm)->ops->computejacobian = nullptr;
+  if (solver_context == installer) {
+    DMSNES solver = Fetch(DMGetDMSNESWrite, dm);
+    solver->ops->computejacobian = nullptr;
+    FFED_CALL(PetscContainerSetPointer(solver->jacobianctxcontainer, nullptr));
+  }
   FFED_CALL(SNESSetFunction(SnesOf(ts), nullptr, SNESTSFormFunction, ts));
 }
 

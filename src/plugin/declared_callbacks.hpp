@@ -2,6 +2,8 @@
 //
 // Implicit types get all of it as an IFunction. IMEX types get M y' + K A y there and the rest on the
 // right-hand side. Explicit types, which refuse an IFunction, get a right-hand side alone.
+//
+// The declared functions are told no time, so the TS's own is that of the evaluation while they run.
 #pragma once
 
 #include <petscts.h>

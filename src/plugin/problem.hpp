@@ -25,6 +25,7 @@ struct DeclaredWork {
   MatrixWatch mass_watch;
   MassSolver mass_solver;
   OwnedVec frozen_state;
+  double frozen_time = 0;
   double shift = 0;
 };
 
