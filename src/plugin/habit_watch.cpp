@@ -2,6 +2,8 @@
 
 #include <petsc/private/tsimpl.h>
 
+#include "plugin/problem.hpp"
+
 namespace ffed {
 namespace {
 
@@ -9,13 +11,18 @@ namespace {
 constexpr double kHookEffect = 1e-14;
 // A function that does not repeat itself must change this many times more than it does unprovoked.
 constexpr double kScatterMargin = 10;
+// Shares of the rest of the run at which a declared system is tried. They fit no round period, and stay short
+// of the end, where the program may switch by design.
+constexpr std::array kClockShares{1 - 1e-6, 0.763, 0.541, 0.319, 0.097};
 
 // F at one point, and how it changes with what is not among its arguments.
 class FunctionProbe {
  public:
-  FunctionProbe(System &system, double t, Vec y)
+  // y' is rate times y.
+  FunctionProbe(System &system, double t, Vec y, double rate = 0)
       : system_(system), t_(t), y_(y), ydot_(system.Work()), base_(system.Work()) {
     FFED_CALL(VecZeroEntries(ydot_));
+    FFED_CALL(VecAXPY(ydot_, rate, y_));
     system_.Implicit(t_, y_, ydot_, base_);
   }
 
@@ -40,9 +47,32 @@ bool IsPowerOfTwo(long count) { return (count & (count - 1)) == 0; }
 
 }  // namespace
 
+// All the shares are tried ever more rarely, and the first whenever the end has moved.
+bool HabitWatch::CheckForClock(System &system) {
+  if (habits_.Any() || !IsDeclared(ts_)) return true;
+  const double now = ts_->ptime;
+  const double until = ts_->max_time < PETSC_MAX_REAL ? ts_->max_time : now + ts_->time_step;
+  const bool has_moved = std::exchange(clock_checked_until_, until) != until;
+  const size_t shares = IsPowerOfTwo(++clock_checks_asked_) ? kClockShares.size() : has_moved ? 1 : 0;
+  if (shares == 0 || until <= now) return true;
+  Declaration &declared = ProblemOf(ts_).declaration;
+  FunctionProbe probe(system, now, ts_->vec_sol, declared.mass.Varies() ? 1 / (until - now) : 0);
+  const auto change_at = [&](double t) {
+    const Override clock(ts_->ptime, t);
+    declared.mass.filled_for = declared.mobility.filled_for = {};
+    return probe.Change();
+  };
+  for (size_t k = 0; k < shares && !habits_.reads_time; ++k) {
+    const double change = change_at(now + kClockShares[k] * (until - now));
+    habits_.reads_time = probe.IsReal(change) && change > kScatterMargin * change_at(now);
+  }
+  return !habits_.reads_time;
+}
+
 // A step is one stage to the hooks, as in bdf. But if the hook changes the function, the program keeps
 // its time-dependent data there, and must hear of every time at which the function is evaluated.
 bool HabitWatch::CallPreStage(System &system) {
+  if (!CheckForClock(system)) return false;
   const double end = ts_->ptime + ts_->time_step;
   if (!ts_->prestage || habits_.sets_data_in_pre_stage) {
     FFED_CALL(TSPreStage(ts_, end));

@@ -15,10 +15,14 @@ class HabitWatch {
   bool CheckForLag(System &system, Vec candidate);
 
  private:
+  bool CheckForClock(System &system);
+
   TS ts_;
   Habits habits_;
   bool has_called_pre_stage_ = false;
   long lag_checks_asked_ = 0;
+  long clock_checks_asked_ = 0;
+  double clock_checked_until_ = kNaN;
 };
 
 }  // namespace ffed

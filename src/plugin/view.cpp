@@ -84,6 +84,8 @@ void ViewText(TS ts, PetscViewer viewer) {
   const Habits &habits = integrator.KnownHabits();
   if (habits.sets_data_in_pre_stage)
     Print(viewer, "%s\n", "the pre-stage hook changes the function, so it is called before every evaluation");
+  if (habits.reads_time)
+    Print(viewer, "%s\n", "the declared system reads the TS's time, so that is set for every evaluation");
   if (habits.reads_solution)
     Print(viewer, "%s\n", "the function reads the TS's solution, so that is given each stage's state");
   if (habits.is_own_scheme)
