@@ -81,10 +81,18 @@ PetscErrorCode ffed_basis(PetscReal t, PetscInt r, PetscReal values[], void *ctx
 // Through here, since the linker would drop a library of which nothing is called.
 PetscErrorCode ffed_register() { return TSFFEDInitializePackage(); }
 
-// Says whether the densities that are declared from now on are Python's.
-PetscErrorCode ffed_mark_interpreted(PetscObject ts, int interpreted) {
-  ffed::EndOfPassFn *hook = interpreted != 0 ? EndPass : nullptr;
-  return PetscObjectComposeFunction(ts, ffed::kEndOfPassKey, hook);
+// Says whether the densities that are declared from now on have an end_of_pass, and whether they are
+// Python's.
+PetscErrorCode ffed_mark_densities(PetscObject ts, int ends_passes, int interpreted) {
+  const auto hook = [](int wanted) -> ffed::EndOfPassFn * { return wanted != 0 ? EndPass : nullptr; };
+  PetscCall(PetscObjectComposeFunction(ts, ffed::kEndOfPassKey, hook(ends_passes)));
+  return PetscObjectComposeFunction(ts, ffed::kInterpretedKey, hook(interpreted));
+}
+
+int ffed_rank_count(PetscObject object) {
+  int ranks = 0;
+  MPI_Comm_size(PetscObjectComm(object), &ranks);
+  return ranks;
 }
 
 // Returns on all ranks the bytes of the lowest rank that has any, or None. A rank that has waited for more
@@ -92,9 +100,8 @@ PetscErrorCode ffed_mark_interpreted(PetscObject ts, int interpreted) {
 PyObject *ffed_first_message(PetscObject object, PyObject *message, double patience) {
   MPI_Comm comm = PetscObjectComm(object);
   int rank = 0;
-  int ranks = 0;
+  const int ranks = ffed_rank_count(object);
   MPI_Comm_rank(comm, &rank);
-  MPI_Comm_size(comm, &ranks);
   static int sender = 0;  // Static, since a request that is given up still owns its buffer.
   sender = message != Py_None ? rank : ranks;
   MPI_Request request = MPI_REQUEST_NULL;

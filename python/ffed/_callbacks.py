@@ -10,6 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from . import _ranks
+from ._masks import masked_as_nan
 from ._native import PETSc, call, library, ts_handle, wrap
 
 Array = npt.NDArray[np.float64]
@@ -29,8 +30,25 @@ Adapter = Optional[Callable[..., None]]
 
 def declare(name: str, ts: PETSc.TS, slot: str, *arguments: object, **roles: Adapter) -> None:
     """Calls a C function whose last parameter is the context. Its callbacks replace those in the slot."""
-    call(name, ts_handle(ts), *arguments, ctypes.py_object(roles))
-    ts.setAttr(f"ffed_{slot}", roles)
+    address, key = ts_handle(ts), f"ffed_{slot}"
+    # After a call that fails, the library may hold either context.
+    ts.setAttr(key, (ts.getAttr(key), roles))
+    call(name, address, *arguments, ctypes.py_object(roles))
+    ts.setAttr(key, roles)
+
+
+def declare_passes(
+    name: str, ts: PETSc.TS, density: Adapter, end_of_pass: Adapter, *arguments: object
+) -> None:
+    """As declare(), for a density that is compiled unless it has an adapter.
+
+    All ranks call end_of_pass, if there is one, after each pass of the density over a state.
+    """
+    call("ffed_mark_densities", ts_handle(ts), end_of_pass is not None, density is not None)
+    try:
+        declare(name, ts, "potential", *arguments, density=density, end_of_pass=end_of_pass)
+    finally:
+        call("ffed_mark_densities", ts_handle(ts), False, False)
 
 
 def entry(role: str, function: object) -> object:
@@ -59,7 +77,7 @@ def _fill(target: Array, value: Any, what: str) -> None:
 def _store(address: int, shape: tuple[int, ...], value: Any, what: str) -> None:
     # Never a view of C's memory, which a traceback would outlive.
     result = np.empty(shape)
-    _fill(result, value, what)
+    _fill(result, masked_as_nan(value), what)
     ctypes.memmove(address, result.ctypes.data, result.nbytes)
 
 
@@ -67,11 +85,13 @@ def on_objects(function: Callable[..., None] | None, *kinds: type) -> Adapter:
     """For a collective callback of the TS and of arguments of these kinds."""
     if function is None:
         return None
-    guarded = _ranks.collective(function)
+    callback = function
 
+    # It names no object, since a traceback would keep that alive.
     def adapter(ts: int, *arguments: Any) -> None:
         converted = (x if kind is float else wrap(kind, x) for kind, x in zip(kinds, arguments))
-        guarded(wrap(PETSc.TS, ts), *converted)
+        with _ranks.together(ts, _ranks.PATIENCE):
+            callback(wrap(PETSc.TS, ts), *converted)
 
     return adapter
 
@@ -113,8 +133,10 @@ class Deferred:
         _store(address, shape, np.zeros(shape), what)
 
     def release(self, among: int) -> None:
-        error, self._error = self._error, None
-        _ranks.raise_on_all(among, error)
+        try:
+            _ranks.raise_on_all(among, self._error)
+        finally:
+            self._error = None
 
 
 def declare_density(
@@ -138,8 +160,4 @@ def declare_density(
         compute = functools.partial(function, derivative, first, values)
         deferred.store(result, (*axes * derivative, count), compute, what)
 
-    call("ffed_mark_interpreted", ts_handle(ts), 1)
-    try:
-        declare(name, ts, "potential", *arguments, density=adapter, end_of_pass=deferred.release)
-    finally:
-        call("ffed_mark_interpreted", ts_handle(ts), 0)
+    declare_passes(name, ts, adapter, deferred.release, *arguments)

@@ -71,6 +71,17 @@ def _unpack(message: bytes) -> BaseException:
     return error
 
 
+def _release_locals(error: BaseException | None) -> None:
+    """PETSc destroys an object with its last reference, collectively. So no rank's traceback may hold one."""
+    pending, seen = [error], set()
+    while pending:
+        error = pending.pop()
+        if error is not None and id(error) not in seen:
+            seen.add(id(error))
+            traceback.clear_frames(error.__traceback__)
+            pending += [error.__cause__, error.__context__]
+
+
 def raise_on_all(among: int, error: BaseException | None, patience: float = math.inf) -> None:
     """Raises this rank's error, or else another rank's. Collective on the PETSc object at this address."""
     if error is None:
@@ -84,18 +95,22 @@ def raise_on_all(among: int, error: BaseException | None, patience: float = math
         sys.stderr.write(_trace(error) + reason)
         sys.stderr.flush()
         library.ffed_abort(ctypes.c_void_p(among))
-    raise error
+    if library.ffed_rank_count(ctypes.c_void_p(among)) > 1:
+        _release_locals(error)
+    try:
+        raise error
+    finally:
+        del error  # Or it would hold its own traceback, and the callers' frames, until a collection.
 
 
 @contextlib.contextmanager
 def together(among: int, patience: float = math.inf) -> Iterator[None]:
     """A block that all ranks enter, and that fails on all if it fails on any."""
-    error = None
     try:
         yield
-    except BaseException as raised:
-        error = raised
-    raise_on_all(among, error, patience)
+    except BaseException as error:
+        raise_on_all(among, error, patience)
+    raise_on_all(among, None)
 
 
 def collective(callback: Callback) -> Callback:
@@ -107,6 +122,9 @@ def collective(callback: Callback) -> Callback:
     @functools.wraps(callback)
     def wrapped(ts: PETSc.TS, *arguments: Any, **keywords: Any) -> Any:
         with together(ts.handle, PATIENCE):
-            return callback(ts, *arguments, **keywords)
+            try:
+                return callback(ts, *arguments, **keywords)
+            finally:
+                del ts, arguments, keywords  # This frame is still running when the others are released.
 
     return cast(Callback, wrapped)

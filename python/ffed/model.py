@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import ctypes
 from typing import TYPE_CHECKING, Iterable
 
 import numpy as np
 
-from . import _cache
-from ._callbacks import Array
-from ._installation import PACKAGE
-from ._native import PETSc, call, integer, ts_handle
+from ._callbacks import Adapter, Array, declare_passes
+from ._masks import masked_as_nan
+from ._native import PETSc
 from ._ranks import together
 from .choices import Laplacian
 from .grids import Box, Field, phase_field_arguments
@@ -19,6 +17,8 @@ from .settings import set_degree
 # SymPy takes longer to import than many a run, so only a program that makes a Model waits for it.
 if TYPE_CHECKING:
     import sympy
+
+    from ._density import CompiledDensity
 
 # The most that the library's quadrature takes. Beyond it the guard keeps the energy from rising.
 HIGHEST_DEGREE = 32
@@ -53,11 +53,7 @@ class Model:
                 f"unknown symbol {', '.join(sorted(unknown))} in the density: "
                 f"the fields are {', '.join(names)}. Give it a Field, or a value with density.subs()"
             )
-        # Real, so that Abs has a derivative, and renamed, since a field's name may mean something else in C.
-        self._variables = sympy.symbols(f"u:{len(names)}", real=True)
-        renaming = {symbol: self._variables[names.index(str(symbol))] for symbol in symbols}
-        self._renamed = self._density.xreplace(renaming)
-        self._library: ctypes.CDLL | None = None
+        self._compiled_density: CompiledDensity | None = None
 
     @property
     def density(self) -> sympy.Expr:
@@ -70,7 +66,7 @@ class Model:
     @property
     def degree(self) -> int | None:
         """That of the density as a polynomial in the fields, or None if it is none."""
-        return ctypes.c_int.in_dll(self._compiled(), "degree").value or None
+        return self._compiled().degree
 
     def __repr__(self) -> str:
         return f"Model({self._density}, {list(self._fields)})"
@@ -80,40 +76,33 @@ class Model:
 
     def evaluate(self, values: Array, derivative: int = 0) -> Array:
         """The density, or its derivative 1 or 2, at values[field, ...]. Each derivative adds a field axis."""
-        planes = np.ascontiguousarray(values, dtype=np.float64)
+        planes = np.ascontiguousarray(masked_as_nan(values), dtype=np.float64)
         count = len(self._fields)
         if derivative not in (0, 1, 2):
             raise ValueError(f"derivative must be 0, 1 or 2, not {derivative!r}")
         if len(planes) != count:
             raise ValueError(f"values has the shape {planes.shape}, but the model has {count} field(s)")
-        result = np.empty((count,) * derivative + planes.shape[1:])
-        sizes = integer(derivative), integer(0), integer(planes.size // count)
-        self._compiled().density(*sizes, planes.ctypes, result.ctypes, None)
-        return result
+        return self._compiled().evaluate(planes, derivative)
 
     def declare(self, ts: PETSc.TS, box: Box, laplacian: Laplacian | str = Laplacian.STENCIL) -> None:
         """Makes this the system of a TS whose DMDA has one unknown a field. Collective."""
+        self._declare(ts, box, laplacian, None)
+
+    def _declare(self, ts: PETSc.TS, box: Box, laplacian: Laplacian | str, end_of_pass: Adapter) -> None:
         arguments = phase_field_arguments(ts, box, laplacian, self._fields)
         # The others then find it in the cache, if they share one.
         with together(ts.handle):
             if ts.getComm().getRank() == 0:
                 self._compiled()
         with together(ts.handle):
-            density = self._compiled().density
-        call("TSFFEDSetPhaseFieldSystem", ts_handle(ts), *arguments, density, density, None)
+            density = self._compiled().function
+        declare_passes("TSFFEDSetPhaseFieldSystem", ts, None, end_of_pass, *arguments, density, density)
         if self.degree is not None:
             set_degree(ts, min(self.degree, HIGHEST_DEGREE))
 
-    def _compiled(self) -> ctypes.CDLL:
-        import sympy
+    def _compiled(self) -> CompiledDensity:
+        from ._density import CompiledDensity
 
-        def write_source() -> str:
-            from . import _source
-
-            return _source.write(self._renamed, self._variables)
-
-        if self._library is None:
-            writer = (PACKAGE / "_source.py").read_text(), sympy.__version__, np.dtype(PETSc.IntType).name
-            identity = "\n".join([*writer, sympy.srepr((self._renamed, self._variables))])
-            self._library = _cache.load(identity, write_source)
-        return self._library
+        if self._compiled_density is None:
+            self._compiled_density = CompiledDensity(self._density, [str(u.symbol) for u in self._fields])
+        return self._compiled_density

@@ -70,9 +70,13 @@ PetscErrorCode TSFFEDSetBlockGradientSystem(TS ts, Mat A, PetscInt fields, TSFFE
                  "A Hessian was given without its density");
     declaration.potential = {};
     declaration.gradient = {};
-    declaration.pointwise = {density, hessian, ctx, fields};
-    FFED_CALL(
-        PetscObjectQueryFunction(ffed::Object(ts), ffed::kEndOfPassKey, &declaration.pointwise.end_of_pass));
+    const auto hook = [ts](const char *key) {
+      ffed::EndOfPassFn *function = nullptr;
+      FFED_CALL(PetscObjectQueryFunction(ffed::Object(ts), key, &function));
+      return function;
+    };
+    declaration.pointwise = {
+        density, hessian, ctx, fields, hook(ffed::kEndOfPassKey), hook(ffed::kInterpretedKey) != nullptr};
   });
 }
 

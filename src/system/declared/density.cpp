@@ -61,7 +61,7 @@ void Density::EndPass(Vec y) const {
 }
 
 Index Density::PointsInTile() const {
-  if (end_of_pass) return kPointsInInterpretedTile;
+  if (is_interpreted) return kPointsInInterpretedTile;
   return std::max<Index>(kTile / fields / kVectorLanes, 1) * kVectorLanes;
 }
 

@@ -33,7 +33,8 @@ struct Density {
   TSFFEDDensityFn *hessian = nullptr;  // may be null
   void *context = nullptr;
   Index fields = 1;
-  EndOfPassFn *end_of_pass = nullptr;  // null unless the density is interpreted
+  EndOfPassFn *end_of_pass = nullptr;  // may be null
+  bool is_interpreted = false;
 };
 
 // The planes lie pitch apart. addend may be null.
