@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import os
-import warnings
-from typing import Iterator, Mapping
+import threading
+from typing import Iterator
 
-from ._native import Bool, PETSc, fetch, library
+from ._native import library
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS")
+
+# PETSc is not made for threads, and has one database of options, so runs take turns.
+one_run_at_a_time = threading.RLock()
 
 
 @contextlib.contextmanager
@@ -25,24 +28,3 @@ def one_blas_thread() -> Iterator[None]:
         yield
     finally:
         library.openblas_set_num_threads(threads)
-
-
-@contextlib.contextmanager
-def petsc_options(options: Mapping[str, object]) -> Iterator[None]:
-    """Puts the options in PETSc's database, and warns at the end of any that nothing has read."""
-    database = PETSc.Options()
-    given = {name.lstrip("-"): value for name, value in options.items()}
-    before = database.getAll()
-    try:
-        for name, value in given.items():
-            database.delValue(name)
-            database.setValue(name, value)
-        yield
-        for name in given:
-            if not fetch("PetscOptionsUsed", Bool, None, name.encode()):
-                warnings.warn(f"nothing read the option {name!r}", stacklevel=4)
-    finally:
-        for name in given:
-            database.delValue(name)
-            if name in before:
-                database.setValue(name, before[name])

@@ -5,10 +5,10 @@ from __future__ import annotations
 import contextlib
 import importlib.util
 import sys
-from typing import Iterator
+from typing import Callable, Iterator
 
 from ._native import PETSc
-from ._ranks import collective, together
+from ._ranks import together
 
 BAR = "{percentage:3.0f}%|{bar}| t = {n:.4g} of {total:.4g}{postfix} [{elapsed}<{remaining}]"
 
@@ -19,8 +19,8 @@ def _is_watched() -> bool:
 
 
 @contextlib.contextmanager
-def progress_bar(ts: PETSc.TS, end: float, wanted: bool | None) -> Iterator[None]:
-    """Rank 0 draws it. With or without it Python runs after each step, and so notices Ctrl-C."""
+def progress_bar(ts: PETSc.TS, end: float, wanted: bool | None) -> Iterator[Callable[[], None]]:
+    """Gives the function that redraws it, which does so on rank 0."""
     bar = None
     with together(ts.handle):
         if end > 0 and ts.getComm().getRank() == 0 and (_is_watched() if wanted is None else wanted):
@@ -28,15 +28,14 @@ def progress_bar(ts: PETSc.TS, end: float, wanted: bool | None) -> Iterator[None
 
             bar = tqdm(total=end, bar_format=BAR, miniters=0)
 
-    def after_step(ts: PETSc.TS) -> None:
+    def redraw() -> None:
         if bar is not None:
-            bar.n = min(ts.getTime(), end)
+            bar.n = min(max(ts.getTime(), 0), end)
             bar.set_postfix_str(f"step {ts.getStepNumber()}", refresh=False)
             bar.update(0)
 
-    ts.setPostStep(collective(after_step))
     try:
-        yield
+        yield redraw
     finally:
         if bar is not None:
             bar.close()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import hashlib
 from dataclasses import dataclass
 from typing import Mapping, Sequence
@@ -11,11 +12,16 @@ import numpy as np
 import numpy.typing as npt
 
 from ._callbacks import Array
-from ._native import PETSc
-from ._process import one_blas_thread, petsc_options
+from ._interrupts import Interrupts
+from ._layout import Layout
+from ._native import PETSc, fetch, ts_handle
+from ._options import by_name, is_given, petsc_options, shared_options
+from ._process import one_blas_thread, one_run_at_a_time
 from ._progress import progress_bar
-from ._ranks import first_message, together
+from ._ranks import collective, first_message, together
+from ._sizes import starting_sizes
 from ._start import as_planes, check_domain
+from ._tolerances import Tolerances, checked_atol
 from .choices import Laplacian
 from .energy import compute_energy
 from .grids import Box, number, per_axis
@@ -24,6 +30,8 @@ from .model import Model
 BOUNDARIES = ("periodic", "noflux", "dirichlet")
 # Adaptive steps find their length from here within a few attempts, whatever the unit of time.
 FIRST_STEP = 1e-2
+# Far more than rounding adds to a sum of steps.
+LANDING_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -59,58 +67,31 @@ def _checked_boundaries(boundary: str | Sequence[str], axes: int) -> list[str]:
     return kinds
 
 
-def _require_agreement(ts: PETSc.TS, planes: Array, others: object) -> None:
+def _require_agreement(ts: PETSc.TS, name: str, data: bytes) -> None:
     """Ranks that were given different problems would solve a patchwork of them."""
     if ts.getComm().getSize() == 1:
         return
-    parts = {"start": repr(planes.shape).encode() + planes.tobytes(), "the problem": repr(others).encode()}
-    for name, data in parts.items():
-        digest = hashlib.sha256(data).digest()
-        agreed = first_message(ts.handle, digest)
-        with together(ts.handle):
-            if digest != agreed:
-                raise ValueError(
-                    f"{name} differs between the ranks. Give all the same, with any random numbers seeded, "
-                    "or pass comm=PETSc.COMM_SELF for a run on each"
-                )
+    digest = hashlib.sha256(data).digest()
+    agreed = first_message(ts.handle, digest)
+    with together(ts.handle):
+        if digest != agreed:
+            raise ValueError(
+                f"{name} differs between the ranks. Give all the same, with any random numbers seeded, "
+                "or pass comm=PETSc.COMM_SELF for a run on each"
+            )
 
 
-class _Layout:
-    """A DMDA for arrays [field, z, y, x], and the way between them and its vectors."""
-
-    def __init__(
-        self, shape: tuple[int, ...], kinds: list[str], comm: PETSc.Comm, cleanup: contextlib.ExitStack
-    ) -> None:
-        self._shape = (*shape[1:], shape[0])
-        self.da = PETSc.DMDA().create(
-            sizes=shape[:0:-1],
-            dof=shape[0],
-            boundary_type=["periodic" if kind == "periodic" else "none" for kind in reversed(kinds)],
-            stencil_type="star",
-            stencil_width=1,
-            comm=comm,
-        )
-        self.state = self.da.createGlobalVec()
-        self._natural = self.da.createNaturalVec()
-        self._gather, self._whole = PETSc.Scatter.toAll(self._natural)
-        for made in (self.da, self.state, self._natural, self._gather, self._whole):
-            cleanup.callback(made.destroy)
-
-    def write(self, planes: Array) -> None:
-        owned = tuple(slice(*extent) for extent in reversed(self.da.getRanges()))
-        self.state.array = np.moveaxis(planes, 0, -1)[owned].ravel()
-
-    def read(self) -> Array:
-        """A view, which the next call overwrites."""
-        self.da.globalToNatural(self.state, self._natural)
-        self._gather.scatter(self._natural, self._whole)
-        return np.moveaxis(self._whole.array_r.reshape(self._shape), -1, 0)
+def _fixed_step(ts: PETSc.TS) -> float | None:
+    """Whether an argument, an option or the type of TS has fixed it."""
+    adapt = ctypes.c_void_p(fetch("TSGetAdapt", ctypes.c_void_p, ts_handle(ts)))
+    return ts.getTimeStep() if fetch("TSAdaptGetType", ctypes.c_char_p, adapt) == b"none" else None
 
 
 def _advance(ts: PETSc.TS, state: PETSc.Vec, time: float) -> str:
     """Returns why it could not, or nothing."""
     if time <= ts.getTime():
         return ""
+    slack = LANDING_TOLERANCE * max(time, abs(ts.getTime()))
     ts.setMaxTime(time)
     try:
         ts.solve(state)
@@ -122,12 +103,14 @@ def _advance(ts: PETSc.TS, state: PETSc.Vec, time: float) -> str:
         return str(error).splitlines()[-1].partition("] ")[2]
     reasons = {value: name for name, value in vars(PETSc.TS.ConvergedReason).items() if name.isupper()}
     reason = reasons[ts.getConvergedReason()]
-    return "" if reason == "CONVERGED_TIME" else f"the TS stopped with {reason}"
+    if reason != "CONVERGED_TIME":
+        return f"the TS stopped with {reason}"
+    return "" if abs(ts.getTime() - time) <= slack else f"the type {ts.getType()} missed t = {time:g}"
 
 
-def _visit(ts: PETSc.TS, layout: _Layout, times: Array, shape: tuple[int, ...], step: float | None) -> Run:
+def _visit(ts: PETSc.TS, layout: Layout, times: Array, shape: tuple[int, ...]) -> Run:
     states, energies = np.empty((times.size, *shape)), np.empty(times.size)
-    order = np.argsort(times)
+    order, step = np.argsort(times), _fixed_step(ts)
     for done, index in enumerate(order):
         if step is not None:  # The last one may have been cut, to land on its time.
             ts.setTimeStep(step)
@@ -151,26 +134,27 @@ def evolve(
     *,
     boundary: str | Sequence[str] = "periodic",
     laplacian: Laplacian | str = "stencil",
-    atol: float = 1e-5,
+    atol: float | Sequence[float] | None = None,
     rtol: float = 0.0,
     step: float | None = None,
     progress: bool | None = None,
     options: Mapping[str, object] | None = None,
     comm: PETSc.Comm | None = None,
 ) -> Run:
-    """Evolves the model from start, at time 0, and returns its states and energies at the times.
+    """Evolves the model from start, by default at time 0, and returns its states and energies at the times.
 
     start: the values at the cell centres, as [x], [y, x] or [z, y, x]; for several fields, one for each.
     length: of the box. One for all axes, or one for each in the order of start's axes.
     boundary: "periodic", "noflux", or "dirichlet" for the value 0; likewise.
     laplacian: "stencil" for second differences, or "spectral".
-    atol, rtol: the tolerances on each step.
+    atol, rtol: the tolerances on each step. atol is one for all fields, or one for each; by default 1e-5 of
+        each field's size.
     step: a fixed step, in place of adaptive ones.
     progress: whether to draw a bar. By default, on a terminal or in a notebook.
     options: any of PETSc's and ffed's, such as {"ts_ffed_stages": 4}.
     comm: the ranks that share the grid; by default all. Each gives the whole start, and gets the whole run.
     """
-    with contextlib.ExitStack() as cleanup:
+    with one_run_at_a_time, contextlib.ExitStack() as cleanup:
         ts = PETSc.TS().create(comm)
         cleanup.callback(ts.destroy)
         with together(ts.handle):
@@ -181,25 +165,46 @@ def evolve(
             lengths = [number(side, "length", positive=True) for side in per_axis(length, axes, "length")]
             kinds = _checked_boundaries(boundary, axes)
             times = _checked_times(times)
-            atol, rtol = number(atol, "atol"), number(rtol, "rtol")
-            number(atol + rtol, "atol + rtol", positive=True)
+            rtol = number(rtol, "rtol")
+            atols = checked_atol(atol, rtol, len(planes))
             step = None if step is None else number(step, "step", positive=True)
-            options = {**({} if step is None else {"ts_adapt_type": "none"}), **(options or {})}
-        _require_agreement(ts, planes, (model, lengths, kinds, laplacian, times.tolist(), atol, rtol, step))
+            named_options = by_name(options)
+        problem = model, lengths, kinds, laplacian, times.tolist(), atols, rtol, step
+        _require_agreement(ts, "start", repr(planes.shape).encode() + planes.tobytes())
+        _require_agreement(ts, "the problem", repr(problem).encode())
 
-        layout = _Layout(planes.shape, kinds, ts.getComm(), cleanup)
+        layout = Layout(planes.shape, kinds, ts.getComm(), cleanup)
         layout.write(planes)
         ts.setDM(layout.da)
         ts.setType("ffed")
+        interrupts = Interrupts(ts.handle, planes.size)
         walls = ["noflux" if kind == "periodic" else kind for kind in kinds]
-        model.declare(ts, Box(lengths[::-1], walls[::-1]), laplacian)
+        model._declare(ts, Box(lengths[::-1], walls[::-1]), laplacian, interrupts.end_pass)
         with together(ts.handle):
             check_domain(model, planes)
+            cleanup.enter_context(petsc_options(named_options, times.max(), step))
+        _require_agreement(ts, "the set of options", repr(shared_options()).encode())
         ts.setTimeStep(step or FIRST_STEP)
-        ts.setTolerances(rtol=rtol, atol=atol)
-        with petsc_options(options), one_blas_thread(), progress_bar(ts, times.max(), progress):
-            ts.setFromOptions()
-            ts.setTime(0)
-            ts.setExactFinalTime(PETSc.TS.ExactFinalTime.MATCHSTEP)
-            run = _visit(ts, layout, times, planes.shape[1:] if len(planes) == 1 else planes.shape, step)
+        ts.setTolerances(rtol=rtol)
+        ts.setFromOptions()
+        ts.setExactFinalTime(PETSc.TS.ExactFinalTime.MATCHSTEP)
+        if not -np.inf < ts.getTime() <= times.min():
+            raise ValueError(f"ts_init_time is {ts.getTime():g}, but one of times is {times.min():g}")
+
+        tolerances = cleanup.enter_context(contextlib.closing(Tolerances(ts, layout.state)))
+        if not is_given("ts_atol"):
+            if atols is None:
+                first_output = times.min(where=times > ts.getTime(), initial=times.max())
+                tolerances.follow(starting_sizes(model, planes, lengths, first_output - ts.getTime()))
+            else:
+                tolerances.fix(atols)
+        with one_blas_thread(), progress_bar(ts, times.max(), progress) as redraw, interrupts.held():
+
+            def after_step(ts: PETSc.TS) -> None:
+                tolerances.update()
+                interrupts.poll()
+                redraw()
+
+            ts.setPostStep(collective(after_step))
+            run = _visit(ts, layout, times, planes.shape[1:] if len(planes) == 1 else planes.shape)
     return run
