@@ -29,6 +29,7 @@ SMOOTH: dict[Any, str] = {
     sympy.asech: "acosh(1 / {})",
     sympy.acsch: "asinh(1 / {})",
     cfunctions.expm1: "expm1({})",
+    cfunctions.hypot: "hypot({}, {})",
     cfunctions.log1p: "log1p({})",
 }
 # These have no derivative in C, which a condition does not need.
@@ -51,7 +52,7 @@ KNOWN = {*SMOOTH, *IN_CONDITIONS, *ARITHMETIC, *REWRITTEN, *CONDITIONS}
 # SymPy defines these by the ones above.
 ABBREVIATIONS = (
     sympy.erf2, cfunctions.exp2, cfunctions.log2, cfunctions.log10, cfunctions.Sqrt, cfunctions.Cbrt,
-    cfunctions.hypot, cfunctions.fma,
+    cfunctions.fma,
 )
 CONNECTIVES = (boolalg.Xor, boolalg.Implies, boolalg.Equivalent)
 

@@ -12,6 +12,7 @@ from unittest import mock
 
 import numpy as np
 import sympy
+from sympy.codegen import cfunctions
 
 import ffed
 from ffed import _cache, _source
@@ -94,6 +95,7 @@ class Formulas(unittest.TestCase):
             sympy.Piecewise((a, root > 1), (a**2, True)),
             a * sympy.Heaviside(root - 1),
             sympy.Max(a, 1) ** root,
+            cfunctions.hypot(root, 1),
         ]:
             value, slope, _ = derivatives(density, -0.35, 2)
             self.assertEqual(np.isnan([value, slope]).tolist(), [[True, False]] * 2, density)

@@ -37,6 +37,16 @@ class Objects(LineTest):
             self.declare_decay(lambda: rate(self.ts.getTime()))
             self.assert_close(self.solve(), START * np.exp(-integral), 2e-6)
 
+    def test_it_does_so_at_fixed_steps(self):
+        self.new_ts("ffed").setTimeStep(0.125)
+        self.ts.setOptionsPrefix("fixed_")
+        PETSc.Options()["fixed_ts_adapt_type"] = "none"
+        self.addCleanup(PETSc.Options().delValue, "fixed_ts_adapt_type")
+        self.declare_decay(self.ts.getTime)
+        self.ts.setFromOptions()
+        self.assert_close(self.solve(), START * np.exp(-0.5), 1e-5)
+        self.assertEqual(self.ts.getStepNumber(), 8)
+
     def test_a_mobility_or_a_metric_reads_it_too(self):
         def fill(ts, y, matrix):
             set_diagonal(matrix, np.full(CELLS, 1 + ts.getTime()))
