@@ -1,5 +1,4 @@
-// Calls the program's stage hooks, and finds out how its callbacks behave by evaluating its function around
-// them.
+// Calls the program's stage hooks, and finds out how its callbacks behave by evaluating its function around them.
 #pragma once
 
 #include "system/system.hpp"
@@ -16,10 +15,14 @@ class CallbackProbe {
   bool CheckForLag(System &system, Vec candidate);
 
  private:
+  bool CheckForClock(System &system);
+
   TS ts_;
   CallbackBehaviour behaviour_;
   bool has_called_pre_stage_ = false;
   long lag_checks_asked_ = 0;
+  long clock_checks_asked_ = 0;
+  double clock_checked_until_ = kNaN;
 };
 
 }  // namespace ffed

@@ -25,12 +25,17 @@ struct DeclaredWork {
   MatrixWatch mass_watch;
   MassSolver mass_solver;
   OwnedVec frozen_state;
+  double frozen_time = 0;
   double shift = 0;
 };
 
 struct Problem {
+  explicit Problem(TS ts);
+  ~Problem();
+
   DeclaredWork &Work(TS ts, Vec state);
 
+  TS owner;
   Settings settings;
   Declaration declaration;
   OwnedViewer energy_viewer;
@@ -45,6 +50,8 @@ struct Problem {
 Problem &ProblemOf(TS ts);
 // Null for a TS that has had nothing to do with ffed.
 Problem *FindProblem(TS ts);
+// Whether it has a declared gradient system. The TS may have been destroyed.
+bool IsDeclared(TS ts);
 // For a caller that is about to change it.
 Problem &EditProblem(TS ts);
 
