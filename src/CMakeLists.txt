@@ -15,7 +15,8 @@ target_compile_definitions(ffed_objects PRIVATE FFED_VERSION="${PROJECT_VERSION}
 # The hot loops need these to vectorise; none of them reorders arithmetic unasked.
 target_compile_options(ffed_objects PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math
                        $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast -Wno-psabi>)
-target_link_libraries(ffed_objects PUBLIC ffed::petsc LAPACK::LAPACK $<$<BOOL:${FFED_HAVE_FFTW}>:ffed::fftw>)
+target_link_libraries(ffed_objects PUBLIC ffed::petsc LAPACK::LAPACK ${CMAKE_DL_LIBS}
+                      $<$<BOOL:${FFED_HAVE_FFTW}>:ffed::fftw>)
 
 target_precompile_headers(ffed_objects PRIVATE <petsc/private/petscimpl.h> <petscts.h> <slepcmfn.h>
                           <algorithm> <array> <complex> <functional> <memory> <string> <vector>)
