@@ -2,7 +2,7 @@
 #include <cfenv>
 
 #if FFED_HAVE_FFTW
-#include <fftw3.h>
+#include "linear/transform/fftw/fftw_api.hpp"
 #endif
 
 #include "support/fields.hpp"
@@ -86,28 +86,79 @@ TEST(Coexistence, FloatingPointTrapsAreSuspendedAndRestored) {
 }
 
 #if FFED_HAVE_FFTW
-TEST(Coexistence, ProgramCleansUpFftwBetweenAndWithinSteps) {
-  for (const Grid &grid : {Grid({24}, {Wall::kPeriodic}), Grid({12, 10}, {Wall::kPeriodic, Wall::kNoFlux})}) {
-    const Calculus calculus(grid);
-    const Rhs velocity = PhaseField::DoubleWell(calculus).Velocity();
-    const auto solve = [&](bool cleans) {
-      const auto clean = [&] {
-        if (!cleans) return;
-        fftw_cleanup();
-        fftwf_cleanup();
-      };
-      Experiment run(grid.dm, grid.Noise(0.3), "-ts_ffed_linear_model transform");
-      run.SetRhs([&](double t, const Matrix &y) {
-           clean();
-           return velocity(t, y);
-         })
-          .Monitor([&](double, const Matrix &) { clean(); });
-      Matrix y = run.Solve(0.3);
-      EXPECT_EQ(StepsOn(run, "transform"), run.StepCount());
-      return y;
-    };
-    EXPECT_TRUE(Near(solve(true), solve(false), 0));
+void CleanUpFftw() {
+  fftw_cleanup();
+  fftwf_cleanup();
+}
+
+void CleanUpFftwAndRestoreItsWisdom() {
+  char *in_double = fftw_export_wisdom_to_string();
+  char *in_single = fftwf_export_wisdom_to_string();
+  CleanUpFftw();
+  EXPECT_TRUE(fftw_import_wisdom_from_string(in_double) && fftwf_import_wisdom_from_string(in_single));
+  std::free(in_double);
+  std::free(in_single);
+}
+
+void ForgetFftwWisdom() {
+  fftw_forget_wisdom();
+  fftwf_forget_wisdom();
+}
+
+// The program calls use() after every step, and before some evaluations: a new planner takes milliseconds.
+Matrix SolveBeside(const Grid &grid, void (*use)()) {
+  const Calculus calculus(grid);
+  const Rhs velocity = PhaseField::DoubleWell(calculus).Velocity();
+  Experiment run(grid.dm, grid.Noise(0.3), "-ts_ffed_linear_model transform");
+  int evaluations = 0;
+  run.SetRhs([&](double t, const Matrix &y) {
+       if (++evaluations % 16 == 0) use();
+       return velocity(t, y);
+     })
+      .Monitor([&](double, const Matrix &) { use(); });
+  Matrix y = run.Solve(0.3);
+  EXPECT_EQ(StepsOn(run, "transform"), run.StepCount());
+  return y;
+}
+
+// The plans for a large prime hold the most of FFTW's planner.
+TEST(Coexistence, ProgramUsesFftwBetweenAndWithinSteps) {
+  for (const Grid &grid : {Grid({74}, {Wall::kPeriodic}), Grid({37, 4}, {Wall::kPeriodic, Wall::kNoFlux})}) {
+    const Matrix alone = SolveBeside(grid, [] {});
+    for (const auto use : {CleanUpFftw, CleanUpFftwAndRestoreItsWisdom, ForgetFftwWisdom})
+      EXPECT_TRUE(Near(SolveBeside(grid, use), alone, 0));
   }
+}
+
+TEST(Coexistence, ProgramUsesFftwWhereNoPrivateCopyCanBeLoaded) {
+  const Grid grid({12, 6}, {Wall::kPeriodic, Wall::kNoFlux});
+  const Matrix alone = SolveBeside(grid, [] {});
+  const Override in_double(Fftw<double>::Get(), {nullptr});
+  const Override in_single(Fftw<float>::Get(), {nullptr});
+  EXPECT_TRUE(Near(SolveBeside(grid, CleanUpFftwAndRestoreItsWisdom), alone, 0));
+}
+
+int live_plans = 0;
+
+TEST(Coexistence, ProgramThatForgetsFftwsWisdomLeaksNoPlan) {
+  static const Fftw<double> kReal = Fftw<double>::Get();
+  Fftw<double> counted = kReal;
+  counted.plan_guru64_dft = [](auto... arguments) {
+    ++live_plans;
+    return kReal.plan_guru64_dft(arguments...);
+  };
+  counted.destroy_plan = [](fftw_plan plan) {
+    --live_plans;
+    kReal.destroy_plan(plan);
+  };
+  const Override counting(Fftw<double>::Get(), counted);
+  static int most = 0;
+  SolveBeside(Grid({12, 6}, {Wall::kPeriodic, Wall::kNoFlux}), [] {
+    ForgetFftwWisdom();
+    most = std::max(most, live_plans);
+  });
+  EXPECT_GT(most, 0);
+  EXPECT_EQ(live_plans, 0);
 }
 #endif
 

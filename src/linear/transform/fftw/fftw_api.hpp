@@ -1,7 +1,15 @@
-// FFTW's functions by precision.
+// FFTW's functions by precision, from a copy of that library which only ffed uses.
+//
+// FFTW has one planner for the process. fftw_cleanup(), which PETSc calls whenever a MATFFTW is destroyed,
+// leaves every plan unfit even to be destroyed, and nothing shows for sure that it was called. The program's
+// wisdom and threads would change the plans, too.
 #pragma once
 
+#include <dlfcn.h>
 #include <fftw3.h>
+
+#include <string>
+#include <tuple>
 
 #include "support/dense.hpp"
 #include "support/error.hpp"
@@ -12,38 +20,54 @@ namespace ffed {
 // arrays.
 inline constexpr unsigned kFftwPlanning = FFTW_ESTIMATE;
 
-template <typename Real>
-struct FftwApi;
-
-template <>
-struct FftwApi<double> {
-  using Number = fftw_complex;
-  using Plan = fftw_plan_s;
-  static constexpr auto kPlanComplex = fftw_plan_guru64_dft;
-  static constexpr auto kPlanFromReal = fftw_plan_guru64_dft_r2c;
-  static constexpr auto kPlanToReal = fftw_plan_guru64_dft_c2r;
-  static constexpr auto kExecuteComplex = fftw_execute_dft;
-  static constexpr auto kExecuteFromReal = fftw_execute_dft_r2c;
-  static constexpr auto kExecuteToReal = fftw_execute_dft_c2r;
-  static constexpr auto kDestroy = fftw_destroy_plan;
-};
-
-template <>
-struct FftwApi<float> {
-  using Number = fftwf_complex;
-  using Plan = fftwf_plan_s;
-  static constexpr auto kPlanComplex = fftwf_plan_guru64_dft;
-  static constexpr auto kPlanFromReal = fftwf_plan_guru64_dft_r2c;
-  static constexpr auto kPlanToReal = fftwf_plan_guru64_dft_c2r;
-  static constexpr auto kExecuteComplex = fftwf_execute_dft;
-  static constexpr auto kExecuteFromReal = fftwf_execute_dft_r2c;
-  static constexpr auto kExecuteToReal = fftwf_execute_dft_c2r;
-  static constexpr auto kDestroy = fftwf_destroy_plan;
-};
-
-template <typename Real>
-typename FftwApi<Real>::Number *AsFftwComplex(Real *pairs) {
-  return reinterpret_cast<typename FftwApi<Real>::Number *>(pairs);
+// Null where the system cannot load a library twice. Both precisions share one link-map namespace.
+inline void *LoadPrivateCopy([[maybe_unused]] const std::string &library) {
+  void *copy = nullptr;
+#ifdef LM_ID_NEWLM
+  static Lmid_t space = LM_ID_NEWLM;
+  copy = dlmopen(space, library.c_str(), RTLD_NOW);
+  if (copy) dlinfo(copy, RTLD_DI_LMID, &space);
+#endif
+  return copy;
 }
+
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares name.
+#define FFED_FFTW_FUNCTION(name) \
+  Pick<decltype(&fftw_##name), decltype(&fftwf_##name)> name = Find(#name, fftw_##name, fftwf_##name)
+// NOLINTEND(bugprone-macro-parentheses)
+
+template <typename Real>
+struct Fftw {
+  static constexpr bool kIsSingle = std::is_same_v<Real, float>;
+  template <typename Double, typename Single>
+  using Pick = std::conditional_t<kIsSingle, Single, Double>;
+
+  static Fftw &Get() {
+    static Fftw functions{LoadPrivateCopy(kIsSingle ? "libfftw3f.so.3" : "libfftw3.so.3")};
+    return functions;
+  }
+
+  template <typename Double, typename Single>
+  Pick<Double, Single> Find(const std::string &name, Double in_double, Single in_single) const {
+    if (!copy) return std::get < kIsSingle ? 1 : 0 > (std::tuple(in_double, in_single));
+    return reinterpret_cast<Pick<Double, Single>>(
+        dlsym(copy, ((kIsSingle ? "fftwf_" : "fftw_") + name).c_str()));
+  }
+
+  // If null, these are the program's functions, and no plan may be kept while the program runs.
+  void *copy;
+  FFED_FFTW_FUNCTION(plan_guru64_dft);
+  FFED_FFTW_FUNCTION(plan_guru64_dft_r2c);
+  FFED_FFTW_FUNCTION(plan_guru64_dft_c2r);
+  FFED_FFTW_FUNCTION(execute_dft);
+  FFED_FFTW_FUNCTION(execute_dft_r2c);
+  FFED_FFTW_FUNCTION(execute_dft_c2r);
+  FFED_FFTW_FUNCTION(destroy_plan);
+};
+
+#undef FFED_FFTW_FUNCTION
+
+inline fftw_complex *AsFftwComplex(double *pairs) { return reinterpret_cast<fftw_complex *>(pairs); }
+inline fftwf_complex *AsFftwComplex(float *pairs) { return reinterpret_cast<fftwf_complex *>(pairs); }
 
 }  // namespace ffed

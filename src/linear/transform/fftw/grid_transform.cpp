@@ -37,26 +37,25 @@ class GridTransform : public Transform {
   }
 
  private:
+  // Without a private FFTW the plans last for one transform, since any callback may clean it up.
   template <typename Real>
-  InSlabs<Real> &InPrecision() {
-    // Any callback since the last transform may have used FFTW.
-    CountCleanups<Real>();
-    auto &made = std::get<std::unique_ptr<InSlabs<Real>>>(precisions_);
-    if (!made) made = std::make_unique<InSlabs<Real>>(layout_);
-    return *made;
+  std::shared_ptr<InSlabs<Real>> InPrecision() {
+    auto &kept = std::get<std::shared_ptr<InSlabs<Real>>>(precisions_);
+    if (!kept) kept = std::make_shared<InSlabs<Real>>(layout_);
+    return Fftw<Real>::Get().copy ? kept : std::exchange(kept, nullptr);
   }
 
   template <typename Real>
   void ForwardField(double factor, const double *field, Real *spectrum) {
     const PhaseScope phase(Phase::kTransform);
-    InPrecision<Real>().Forward(factor, slabs_.AreOwned() ? field : slabs_.Gather(field), spectrum);
+    InPrecision<Real>()->Forward(factor, slabs_.AreOwned() ? field : slabs_.Gather(field), spectrum);
   }
 
   template <typename Real>
   void InverseField(Real *spectrum, double factor, const double *addend, double *field) {
     const PhaseScope phase(Phase::kTransform);
-    if (slabs_.AreOwned()) return InPrecision<Real>().Inverse(spectrum, factor, addend, field);
-    InPrecision<Real>().Inverse(spectrum, factor, nullptr, slabs_.Storage());
+    if (slabs_.AreOwned()) return InPrecision<Real>()->Inverse(spectrum, factor, addend, field);
+    InPrecision<Real>()->Inverse(spectrum, factor, nullptr, slabs_.Storage());
     slabs_.Return(addend, field);
   }
 
@@ -64,7 +63,7 @@ class GridTransform : public Transform {
   SpectrumLayout layout_;
   std::vector<SpectrumAxis> axes_;
   Index length_ = 1;
-  std::tuple<std::unique_ptr<InSlabs<double>>, std::unique_ptr<InSlabs<float>>> precisions_;
+  std::tuple<std::shared_ptr<InSlabs<double>>, std::shared_ptr<InSlabs<float>>> precisions_;
 };
 
 }  // namespace

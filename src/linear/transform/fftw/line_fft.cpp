@@ -10,9 +10,9 @@ void LineFft<Real>::Execute(Index lines, Real *from, Real *to) {
     const fftw_iodim64 line{points_, 1, 1};
     const fftw_iodim64 batch{lines, from_pitch_ / 2, to_pitch_ / 2};
     const int sign = direction_ == FftDirection::kForward ? FFTW_FORWARD : FFTW_BACKWARD;
-    return FftwApi<Real>::kPlanComplex(1, &line, 1, &batch, input, output, sign, kFftwPlanning);
+    return Fftw<Real>::Get().plan_guru64_dft(1, &line, 1, &batch, input, output, sign, kFftwPlanning);
   };
-  FftwApi<Real>::kExecuteComplex(plans_[lines].Get(make), input, output);
+  Fftw<Real>::Get().execute_dft(plans_[lines].Get(make), input, output);
 }
 
 template class LineFft<double>;

@@ -35,17 +35,17 @@ void PeriodicLine<Real>::Forward(double factor, const double *field, Real *spect
   if (points_ == 0) return;
   auto *plan = forward_.Get([&] {
     const fftw_iodim64 shape{points_, 1, 1};
-    return FftwApi<Real>::kPlanFromReal(1, &shape, 0, nullptr, line_.data(), AsFftwComplex(spectrum),
-                                        kFftwPlanning);
+    return Fftw<Real>::Get().plan_guru64_dft_r2c(1, &shape, 0, nullptr, line_.data(), AsFftwComplex(spectrum),
+                                                 kFftwPlanning);
   });
   if constexpr (std::is_same_v<Real, double>) {
     // A forward plan keeps its input.
     if (IsDirect(factor, field)) {
-      return fftw_execute_dft_r2c(plan, const_cast<double *>(field), AsFftwComplex(spectrum));
+      return Fftw<Real>::Get().execute_dft_r2c(plan, const_cast<double *>(field), AsFftwComplex(spectrum));
     }
   }
   FieldToLine(points_, factor, field, stride_, line_.data());
-  FftwApi<Real>::kExecuteFromReal(plan, line_.data(), AsFftwComplex(spectrum));
+  Fftw<Real>::Get().execute_dft_r2c(plan, line_.data(), AsFftwComplex(spectrum));
 }
 
 template <typename Real>
@@ -53,13 +53,14 @@ void PeriodicLine<Real>::Inverse(Real *spectrum, double factor, const double *ad
   if (points_ == 0) return;
   auto *plan = inverse_.Get([&] {
     const fftw_iodim64 shape{points_, 1, 1};
-    return FftwApi<Real>::kPlanToReal(1, &shape, 0, nullptr, AsFftwComplex(spectrum), line_.data(),
-                                      kFftwPlanning);
+    return Fftw<Real>::Get().plan_guru64_dft_c2r(1, &shape, 0, nullptr, AsFftwComplex(spectrum), line_.data(),
+                                                 kFftwPlanning);
   });
   if constexpr (std::is_same_v<Real, double>) {
-    if (!addend && IsDirect(factor, field)) return fftw_execute_dft_c2r(plan, AsFftwComplex(spectrum), field);
+    if (!addend && IsDirect(factor, field))
+      return Fftw<Real>::Get().execute_dft_c2r(plan, AsFftwComplex(spectrum), field);
   }
-  FftwApi<Real>::kExecuteToReal(plan, AsFftwComplex(spectrum), line_.data());
+  Fftw<Real>::Get().execute_dft_c2r(plan, AsFftwComplex(spectrum), line_.data());
   LineToField(points_, factor, line_.data(), addend, field, stride_);
 }
 
