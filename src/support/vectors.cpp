@@ -208,7 +208,16 @@ OwnedVec Duplicate(Vec model) {
 
 void CopyEntries(Vec from, Vec to) { std::copy_n(Inputs(from)[0], LocalSize(from), Outputs(to)[0]); }
 
+Index MostStacked(Vec state) {
+  return std::numeric_limits<PetscInt>::max() / std::max<Index>(GlobalSize(state), 1);
+}
+
 OwnedVec MakeStack(Vec state, Index count) {
+  FFED_REQUIRE(
+      count <= MostStacked(state), Comm(state), PETSC_ERR_SUP,
+      "%td stages of %td unknowns overflow PETSc's indices; give -ts_ffed_stages %td, or build PETSc "
+      "with 64-bit indices",
+      count, GlobalSize(state), MostStacked(state));
   OwnedVec stack;
   FFED_CALL(VecCreate(Comm(state), stack.Out()));
   FFED_CALL(VecSetSizes(stack, static_cast<PetscInt>(count * LocalSize(state)), PETSC_DETERMINE));

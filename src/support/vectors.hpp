@@ -26,6 +26,8 @@ double Dot(Vec u, Vec v);
 OwnedVec Duplicate(Vec model);
 // VecCopy(), between vectors of any two kinds.
 void CopyEntries(Vec from, Vec to);
+// The most states that PETSc's indices can number in one Vec. MakeStack() refuses more.
+Index MostStacked(Vec state);
 OwnedVec MakeStack(Vec state, Index count);
 // The vector, made like model on first use, and again if the size of that changes.
 Vec Lazily(OwnedVec &vector, Vec model);

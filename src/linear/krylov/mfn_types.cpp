@@ -49,6 +49,9 @@ MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Ve
     PetscInt columns = 0;
     if (mfn->V) FFED_CALL(BVGetSizes(mfn->V, nullptr, nullptr, &columns));
     if (columns == 0) {
+      // SLEPc's usual basis is one Vec, whose indices must number every column, the spare ones too.
+      if (2 * Index{std::max(mfn->ncv, kMostPolynomialVectors)} > MostStacked(b))
+        FFED_CALL(BVSetType(Fetch(MFNGetBV, mfn), BVVECS));
       const Override<PetscInt> few(mfn->ncv, 4);
       FFED_CALL(MFNAllocateSolution(mfn, 1));
     }
