@@ -72,8 +72,8 @@ std::optional<double> Controller::Advance(Vec y) {
 // Not before the next step, since interpolation within the last needs its stages.
 void Controller::FollowOrderChoice() {
   if (!stepper_.LeavesStagesOpen()) return;
-  if (stages_ != order_.Stages()) limits_.NoteNewOrder();
-  stages_ = order_.Stages();
+  const Index stages = std::min(order_.Stages(), MostStacked(stepper_.Candidate().y0));
+  if (std::exchange(stages_, stages) != stages) limits_.NoteNewOrder();
   stepper_.SetStages(stages_);
 }
 
