@@ -1,5 +1,6 @@
 # The module ffed, in <build>/fortran, and the library of the C functions behind its interfaces.
-add_library(ffed_fortran SHARED ffed.F90 callbacks.cpp plain_calls.cpp ${PROJECT_SOURCE_DIR}/src/support/traps.cpp)
+add_library(ffed_fortran SHARED ffed.F90 stubs.F90 callbacks.cpp plain_calls.cpp
+            ${PROJECT_SOURCE_DIR}/src/support/traps.cpp)
 add_library(ffed::fortran ALIAS ffed_fortran)
 set(installed_modules ${CMAKE_INSTALL_LIBDIR}/fortran/ffed)
 target_link_libraries(ffed_fortran PUBLIC ffed)
@@ -13,4 +14,5 @@ set_target_properties(ffed_fortran PROPERTIES EXPORT_NAME fortran VERSION ${PROJ
                       INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
 
 install(TARGETS ffed_fortran EXPORT ffedTargets)
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ffed.mod DESTINATION ${installed_modules})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ffed.mod ${CMAKE_CURRENT_BINARY_DIR}/ffed_stubs.mod
+        DESTINATION ${installed_modules})

@@ -28,6 +28,7 @@ program api_test
   call test_general_potential()
   call test_matrices()
   call test_pointwise_potential()
+  call test_context_with_bound_procedures()
   call test_several_fields()
   call test_basis()
   call test_errors()
@@ -221,9 +222,34 @@ contains
     call finish()
   end subroutine
 
+  subroutine test_context_with_bound_procedures()
+    type(Alloy), target :: plain
+    class(Alloy), allocatable, target :: polymorphic
+
+    plain%stiffness = 2
+    call begin(one)
+    PetscCallA(TSFFEDSetPointwiseGradientSystem(ts, PETSC_NULL_MAT, decaying, plain, ierr))
+    EXPECT(ends_at(exp(-2d0)))
+    call finish()
+
+    ! The callback sees the variable itself, and not a copy.
+    allocate(polymorphic)
+    polymorphic%stiffness = 1
+    call begin(one)
+    PetscCallA(TSFFEDSetPointwiseGradientSystem(ts, PETSC_NULL_MAT, decaying, polymorphic, ierr))
+    polymorphic%stiffness = 3
+    EXPECT(ends_at(exp(-3d0)))
+    call finish()
+  end subroutine
+
   subroutine test_several_fields()
-    type(TSFFEDField) :: fields(2)
-    type(TSFFEDBox) :: box
+    ! Only a sequence type may be part of another.
+    type Problem
+      sequence
+      type(TSFFEDField) :: fields(2)
+      type(TSFFEDBox) :: box
+    end type
+    type(Problem) :: given
     PetscReal :: energy
     PetscBool :: by_transforms
 
@@ -237,9 +263,9 @@ contains
 
     ! A uniform conserved field cannot move.
     call begin(two)
-    fields = [TSFFEDField(1, 2), TSFFEDField(1, 5, conserved=PETSC_TRUE)]
-    box = TSFFEDBox(length=[10, 0, 0])
-    call TSFFEDSetPhaseFieldSystem(ts, box, TS_FFED_LAPLACIAN_STENCIL, two, fields, spring, &
+    given%fields = [TSFFEDField(1, 2), TSFFEDField(1, 5, conserved=PETSC_TRUE)]
+    given%box = TSFFEDBox(length=[10, 0, 0])
+    call TSFFEDSetPhaseFieldSystem(ts, given%box, TS_FFED_LAPLACIAN_STENCIL, two, given%fields, spring, &
                                    PETSC_NULL_FUNCTION, soft, ierr)
     CHKERRA(ierr)
     PetscCallA(TSFFEDComputeEnergy(ts, y, energy, ierr))

@@ -12,7 +12,36 @@ module callbacks
     integer :: hessians = 0
   end type
 
+  type, extends(Material) :: Alloy
+  contains
+    procedure :: half_life
+    final :: melt
+  end type
+
 contains
+
+  pure PetscReal function half_life(self)
+    class(Alloy), intent(in) :: self
+
+    half_life = log(2d0) / self%stiffness
+  end function
+
+  subroutine melt(self)
+    type(Alloy), intent(inout) :: self
+
+    self%stiffness = 0
+  end subroutine
+
+  ! V = |y|^2 ln(2) / (2 half_life).
+  subroutine decaying(derivative, first, count, y, result, context, ierr)
+    PetscInt :: derivative, first, count
+    PetscScalar :: y(count), result(count)
+    type(Alloy) :: context
+    PetscErrorCode :: ierr
+
+    result = log(2d0) / context%half_life() * y**(2 - derivative) / merge(2, 1, derivative == 0)
+    ierr = 0
+  end subroutine
 
   ! V = stiffness |y|^2 / 2.
   subroutine potential(ts, y, value, context, ierr)
