@@ -13,11 +13,13 @@ endif()
 include(GNUInstallDirs)
 
 add_library(ffed_examples_common STATIC
+  common/byte_stream.cpp
   common/checkpoint.cpp
   common/checkpointing.cpp
   common/csv_log.cpp
   common/degenerate_mobility.cpp
   common/dirichlet_walls.cpp
+  common/draft.cpp
   common/files.cpp
   common/grid.cpp
   common/initial_file.cpp
@@ -31,20 +33,24 @@ add_library(ffed_examples_common STATIC
   common/potential.cpp
   common/program.cpp
   common/progress.cpp
+  common/series_index.cpp
   common/simulation.cpp
   common/snapshots.cpp
   common/space.cpp
   common/spinodal.cpp
   common/text.cpp
   common/thermal_noise.cpp
+  common/vtr.cpp
   input/bytes.cpp
   input/cells.cpp
   input/columns.cpp
+  input/labels.cpp
   input/nearest_point.cpp
   input/npy.cpp
   input/on_grid.cpp
   input/on_vertices.cpp
   input/placement.cpp
+  input/row_order.cpp
   input/samples.cpp
   input/table.cpp)
 target_compile_features(ffed_examples_common PUBLIC cxx_std_17)
@@ -53,9 +59,14 @@ target_link_libraries(ffed_examples_common PUBLIC ffed::ffed PRIVATE ${CMAKE_DL_
 
 find_package(LibXml2)
 find_package(ZLIB)
+target_compile_definitions(ffed_examples_common PRIVATE EXAMPLES_HAVE_ZLIB=$<BOOL:${ZLIB_FOUND}>)
+if(ZLIB_FOUND)
+  target_link_libraries(ffed_examples_common PRIVATE ZLIB::ZLIB)
+endif()
 if(LibXml2_FOUND AND ZLIB_FOUND)
-  target_sources(ffed_examples_common PRIVATE input/vtk.cpp input/vtk_document.cpp)
-  target_link_libraries(ffed_examples_common PRIVATE LibXml2::LibXml2 ZLIB::ZLIB)
+  target_sources(ffed_examples_common PRIVATE
+    input/orientation.cpp input/vtk.cpp input/vtk_document.cpp input/vtk_lattice.cpp input/vtk_piece.cpp)
+  target_link_libraries(ffed_examples_common PRIVATE LibXml2::LibXml2)
 else()
   target_sources(ffed_examples_common PRIVATE input/vtk_absent.cpp)
 endif()
@@ -68,8 +79,8 @@ foreach(program allen_cahn cahn_hilliard cahn_hilliard_fem ostwald_ripening phas
   install(TARGETS ${program})
 endforeach()
 target_sources(cahn_hilliard_fem PRIVATE
-  fem/domains.cpp fem/element_space.cpp fem/gmsh.cpp fem/mesh_file.cpp fem/mixed_form.cpp fem/seams.cpp
-  fem/shapes.cpp fem/simplices.cpp fem/vtu.cpp)
+  fem/domains.cpp fem/element_space.cpp fem/gmsh.cpp fem/gmsh_elements.cpp fem/mesh_file.cpp fem/mixed_form.cpp
+  fem/seams.cpp fem/shapes.cpp fem/simplices.cpp fem/vtu.cpp)
 
 add_executable(heat minimal/heat.c)
 target_link_libraries(heat PRIVATE ffed::ffed m)

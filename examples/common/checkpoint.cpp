@@ -1,9 +1,8 @@
 #include "common/checkpoint.hpp"
 
-#include <filesystem>
-#include <fstream>
 #include <string_view>
 
+#include "common/draft.hpp"
 #include "common/files.hpp"
 #include "common/hash.hpp"
 #include "common/portable_vector.hpp"
@@ -45,24 +44,24 @@ PetscErrorCode ComputeChecksum(const Header &header, Vec portable, PetscInt64 *c
   return 0;
 }
 
-PetscErrorCode ReadHeader(const std::string &name, PetscInt64 file_bytes, PetscViewer viewer,
-                          Header *header) {
-  std::string magic(kMagic);
-  PetscCall(PetscViewerBinaryRead(viewer, magic.data(), kMagic.size(), nullptr, PETSC_CHAR));
-  PetscCall(PetscViewerBinaryRead(viewer, header->counts.data(), kCounts, nullptr, PETSC_INT64));
-  PetscCall(PetscViewerBinaryRead(viewer, header->clocks.data(), kClocks, nullptr, PETSC_DOUBLE));
-  const auto &counts = header->counts;
-  REQUIRE(counts[kFormatVersion] == kVersion,
-          "%s has format version %lld, but this program reads version %lld", name.c_str(),
-          static_cast<long long>(counts[kFormatVersion]), static_cast<long long>(kVersion));
+std::string ReadHeader(const std::string &name, const std::string &path, Header *header) {
+  ByteStream file;
+  if (!file.Open(path, ByteStream::Mode::kRead) || file.Read(kMagic.size()) != kMagic)
+    return name + " is not an ffed checkpoint";
+  auto &counts = header->counts;
+  if (!file.ReadWords(counts.data(), kCounts) || !file.ReadWords(header->clocks.data(), kClocks))
+    return name + " is truncated within its header";
+  if (counts[kFormatVersion] != kVersion)
+    return name + " has format version " + std::to_string(counts[kFormatVersion]) +
+           ", but this program reads version " + std::to_string(kVersion);
+  const std::uint64_t bytes = ReadableBytes(path);
   const double expected = kFixedBytes + static_cast<double>(counts[kSettingsBytes]) +
                           sizeof(double) * static_cast<double>(counts[kValues]);
-  REQUIRE(counts[kSettingsBytes] >= 0 && counts[kValues] >= 0 && expected == static_cast<double>(file_bytes),
-          "%s is truncated or damaged: it has %lld bytes, and its header promises %.0f", name.c_str(),
-          static_cast<long long>(file_bytes), expected);
-  header->settings.resize(counts[kSettingsBytes]);
-  return PetscViewerBinaryRead(viewer, header->settings.data(), static_cast<PetscInt>(counts[kSettingsBytes]),
-                               nullptr, PETSC_CHAR);
+  if (counts[kSettingsBytes] < 0 || counts[kValues] < 0 || expected != static_cast<double>(bytes))
+    return name + " is truncated or damaged: it has " + std::to_string(bytes) +
+           " bytes, and its header promises " + FormatNumber(expected);
+  header->settings = file.Read(counts[kSettingsBytes]);
+  return "";
 }
 
 // A setting that only one side has is no conflict, so later releases may add some.
@@ -93,41 +92,33 @@ PetscErrorCode WriteCheckpoint(const std::string &path, const Checkpoint &checkp
   header.clocks = {checkpoint.time, checkpoint.time_step};
   PetscCall(ComputeChecksum(header, portable.values, &header.counts[kChecksum]));
 
-  OwnedViewer viewer;
-  const PetscScalar *values = nullptr;
-  PetscCall(OpenBinaryViewer(DraftOf(path), FILE_MODE_WRITE, viewer.Out()));
-  PetscCall(PetscViewerBinaryWrite(viewer, kMagic.data(), kMagic.size(), PETSC_CHAR));
-  PetscCall(PetscViewerBinaryWrite(viewer, header.counts.data(), kCounts, PETSC_INT64));
-  PetscCall(PetscViewerBinaryWrite(viewer, header.clocks.data(), kClocks, PETSC_DOUBLE));
-  PetscCall(PetscViewerBinaryWrite(viewer, header.settings.data(), settings_bytes, PETSC_CHAR));
-  PetscCall(VecGetArrayRead(portable.values, &values));
-  PetscCall(PetscViewerBinaryWriteAll(viewer, values, portable.count, PETSC_DETERMINE, PETSC_DETERMINE,
-                                      PETSC_DOUBLE));
-  PetscCall(VecRestoreArrayRead(portable.values, &values));
-  PetscCall(PetscViewerDestroy(viewer.Out()));
-  return OnFirstRank([&] { return Publish(path); });
+  Draft draft(path);
+  draft.Write(kMagic);
+  draft.Write(BigEndianWords(header.counts.data(), kCounts));
+  draft.Write(BigEndianWords(header.clocks.data(), kClocks));
+  draft.Write(header.settings);
+  PetscCall(portable.Stream([&](PetscInt /*first*/, const double *piece, size_t length) {
+    draft.Write(BigEndianWords(piece, length));
+  }));
+  return OnFirstRank([&] { return draft.Publish(); });
 }
 
 PetscErrorCode ReadCheckpoint(const std::string &option, const std::string &path, const Space &space,
                               Checkpoint *checkpoint, Vec state) {
   const std::string name = option + " '" + path + "'";
-  PetscInt64 file_bytes = 0;
-  PetscCall(OnFirstRank([&]() -> std::string {
-    if (std::string complaint = CheckReadable(option, path); !complaint.empty()) return complaint;
-    if (!IsCheckpoint(path)) return name + " is not an ffed checkpoint";
-    file_bytes = static_cast<PetscInt64>(std::filesystem::file_size(path));
-    return file_bytes < kFixedBytes ? name + " is truncated within its header" : "";
-  }));
-  PetscCallMPI(MPI_Bcast(&file_bytes, 1, MPI_INT64_T, 0, PETSC_COMM_WORLD));
-
-  OwnedViewer viewer;
   Header header;
-  PortableVector portable;
-  PetscCall(OpenBinaryViewer(path, FILE_MODE_READ, viewer.Out()));
-  PetscCall(ReadHeader(name, file_bytes, viewer, &header));
+  PetscCall(OnFirstRank([&] {
+    const std::string complaint = CheckReadable(option, path);
+    return complaint.empty() ? ReadHeader(name, path, &header) : complaint;
+  }));
+  PetscCallMPI(MPI_Bcast(header.counts.data(), kCounts, MPI_INT64_T, 0, PETSC_COMM_WORLD));
+  PetscCallMPI(MPI_Bcast(header.clocks.data(), kClocks, MPI_DOUBLE, 0, PETSC_COMM_WORLD));
+  PetscCall(ShareFromFirstRank(&header.settings));
   PetscCall(CheckSettings(name, header.settings, checkpoint->settings));
+
+  PortableVector portable;
   PetscCall(portable.Create(space, state));
-  PetscCall(portable.Read(name, header.counts[kValues], viewer));
+  PetscCall(portable.Read(name, path, kFixedBytes + header.settings.size(), header.counts[kValues]));
 
   PetscInt64 checksum = 0;
   PetscCall(ComputeChecksum(header, portable.values, &checksum));
@@ -139,9 +130,8 @@ PetscErrorCode ReadCheckpoint(const std::string &option, const std::string &path
 }
 
 bool IsCheckpoint(const std::string &path) {
-  std::string start(kMagic.size(), '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), kMagic.size());
-  return start == kMagic;
+  ByteStream file;
+  return file.Open(path, ByteStream::Mode::kRead) && file.Read(kMagic.size()) == kMagic;
 }
 
 }  // namespace examples

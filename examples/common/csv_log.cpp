@@ -50,7 +50,7 @@ std::string CsvLog::FindRowsToKeep(double restart_time) {
         return refuse(number, "a row of " + std::to_string(columns_.size()) + " numbers");
       }
       double time = *ParseNumber(fields.front());
-      if (std::abs(time - restart_time) <= kSpreadsheetRounding * restart_time) time = restart_time;
+      if (std::abs(time - restart_time) <= kSpreadsheetRounding * std::abs(restart_time)) time = restart_time;
       if (last_time_ && time <= *last_time_) return refuse(number, "later than the row before");
       if (time > restart_time) break;
       last_time_ = time;

@@ -1,10 +1,8 @@
 #include "common/files.hpp"
 
-#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
@@ -15,14 +13,6 @@ namespace {
 namespace fs = std::filesystem;
 
 fs::path FolderOf(const std::string &path) { return fs::absolute(path).parent_path(); }
-
-bool SyncToDisk(const fs::path &path) {
-  const int descriptor = open(path.c_str(), O_RDONLY);
-  if (descriptor < 0) return false;
-  const bool synced = fsync(descriptor) == 0;
-  close(descriptor);
-  return synced;
-}
 
 // Only creating a file shows that it can be done: permissions say nothing of quotas or of root.
 std::string CheckFolderAcceptsFiles(const std::string &option, const std::string &path) {
@@ -53,19 +43,6 @@ std::string CheckReplaceable(const std::string &option, const std::string &path)
   if (std::string complaint = CheckWritable(option, path); !complaint.empty()) return complaint;
   if (fs::exists(path) && !fs::is_regular_file(path)) return option + " '" + path + "' is not a regular file";
   return CheckFolderAcceptsFiles(option, path);
-}
-
-std::string DraftOf(const std::string &path) {
-  fs::path draft = path;
-  return draft.replace_extension(".partial" + draft.extension().string());
-}
-
-std::string Publish(const std::string &path) {
-  const std::string draft = DraftOf(path);
-  if (!SyncToDisk(draft) || std::rename(draft.c_str(), path.c_str()) != 0)
-    return SystemComplaint("write", path);
-  SyncToDisk(FolderOf(path));  // Not every file system can.
-  return "";
 }
 
 std::string SystemComplaint(const std::string &action, const std::string &path) {

@@ -8,13 +8,8 @@ namespace examples {
 // These change nothing. option is the one that gave the path, for the message.
 std::string CheckReadable(const std::string &option, const std::string &path);
 std::string CheckWritable(const std::string &option, const std::string &path);
-// As CheckWritable(), for a file that Publish() will replace.
+// As CheckWritable(), for a file that a Draft will replace.
 std::string CheckReplaceable(const std::string &option, const std::string &path);
-
-// The name under which a file is written before Publish(). It keeps the extension.
-std::string DraftOf(const std::string &path);
-// Moves the draft into place, so that after a crash the file is wholly old or wholly new.
-std::string Publish(const std::string &path);
 
 // "cannot <action> '<path>': <errno as text>"
 std::string SystemComplaint(const std::string &action, const std::string &path);

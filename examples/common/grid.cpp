@@ -7,6 +7,7 @@
 #include "common/memory.hpp"
 #include "common/program.hpp"
 #include "common/text.hpp"
+#include "common/vtr.hpp"
 #include "input/placement.hpp"
 
 namespace examples {
@@ -151,30 +152,17 @@ Point Grid::NodePosition(PetscInt node) const {
 }
 
 PetscErrorCode Grid::WriteVtk(const std::string &path, Vec state) const {
-  Point low{};
-  Point high{};
-  for (PetscInt axis = 0; axis < dim_; ++axis) {
-    // On a periodic axis, PETSc's upper end is the image of the first point.
-    low[axis] = Spacing(axis) / 2;
-    high[axis] = length_[axis] + (boundary_[axis] == Boundary::kPeriodic ? low[axis] : -low[axis]);
+  std::array<std::vector<double>, 3> centres;
+  for (PetscInt axis = 0; axis < 3; ++axis) {
+    for (PetscInt k = 0; k < cells_[axis]; ++k)
+      centres[axis].push_back((static_cast<PetscReal>(k) + 0.5) * Spacing(axis));
   }
-  // PETSc 3.18 garbles several fields in one vector on several ranks, so each gets a vector of its own.
-  OwnedDM scalars;
-  PetscCall(DMDACreateCompatibleDMDA(da_, 1, scalars.Out()));
-  PetscCall(DMDASetUniformCoordinates(scalars, low[0], high[0], low[1], high[1], low[2], high[2]));
-  OwnedViewer viewer;
-  PetscCall(PetscViewerVTKOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_WRITE, viewer.Out()));
-  for (PetscInt component = 0; component < components_; ++component) {
-    OwnedVec field;
-    const char *name = nullptr;
-    PetscCall(components_ > 1 ? DMDAGetFieldName(da_, component, &name)
-                              : PetscObjectGetName(reinterpret_cast<PetscObject>(state), &name));
-    PetscCall(DMCreateGlobalVector(scalars, field.Out()));
-    PetscCall(VecStrideGather(state, component, field, INSERT_VALUES));
-    PetscCall(PetscObjectSetName(field.AsObject(), name));
-    PetscCall(VecView(field, viewer));
-  }
-  return PetscViewerDestroy(viewer.Out());  // This is what writes the file.
+  const char *name = nullptr;
+  PortableVector portable;
+  PetscCall(PetscObjectGetName(reinterpret_cast<PetscObject>(state), &name));
+  PetscCall(portable.Create(*this, state));
+  PetscCall(portable.CopyFrom(state));
+  return WriteVtr(path, centres, components_ > 1 ? fields_ : std::vector<std::string>{name}, portable);
 }
 
 std::vector<double> Grid::Place(const Samples &samples, const WantedFields &wanted) const {

@@ -15,7 +15,7 @@ namespace {
 
 constexpr const char *kFileOption = "-initial_file";
 
-// All ranks read the first two kinds together. Rank 0 reads the others.
+// Rank 0 passes the first two kinds on a piece at a time, and holds the others whole.
 struct FileHeader {
   enum class Kind { kCheckpoint, kVector, kSamples } kind = Kind::kSamples;
   PetscInt64 index_bytes = 0;  // The sizeof(PetscInt) of a vector's writer.
@@ -51,12 +51,7 @@ PetscErrorCode ReadVector(const std::string &name, const std::string &path, cons
   REQUIRE(on_grid,
           "%s is a PETSc vector, whose order on a mesh depends on the ranks; give a checkpoint or a snapshot",
           name.c_str());
-  OwnedViewer viewer;
-  std::array<char, 2 * sizeof(PetscInt64)> skipped{};
-  PetscCall(OpenBinaryViewer(path, FILE_MODE_READ, viewer.Out()));
-  PetscCall(PetscViewerBinaryRead(viewer, skipped.data(), static_cast<PetscInt>(2 * header.index_bytes),
-                                  nullptr, PETSC_CHAR));
-  return portable.Read(name, header.values, viewer);
+  return portable.Read(name, path, 2 * header.index_bytes, header.values);
 }
 
 // If no reading fits, the complaint is about the likeliest.
@@ -92,7 +87,7 @@ PetscErrorCode ReadUsersFile(const std::string &name, const std::string &path, c
   std::vector<double> whole;
   PetscCall(OnFirstRank([&]() -> std::string {
     try {
-      whole = PlaceFirstThatFits(ReadSamples(path), wanted, space);
+      whole = PlaceFirstThatFits(ReadSamples(path, portable.size / space.Components()), wanted, space);
     } catch (const BadFile &bad) {
       return "cannot use " + name + ": " + bad.what();
     }

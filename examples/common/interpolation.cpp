@@ -28,8 +28,8 @@ PetscErrorCode CanInterpolate(TS ts, bool *can) {
 // The clock of a run at fixed steps, with its rounding.
 struct FixedClock {
   bool LandsOn(PetscReal time) {
-    while (now * (1 + kSameTime) < time && now + step > now) now += step;
-    return std::abs(now - time) <= kSameTime * now;
+    while (IsLater(time, now) && now + step > now) now += step;
+    return std::abs(now - time) <= kSameTime * std::abs(now);
   }
 
   PetscReal now = 0;
@@ -44,9 +44,8 @@ PetscErrorCode RequireStatesAt(TS ts, std::vector<PetscReal> times, const char *
   PetscCall(TSGetTime(ts, &clock.now));
   PetscCall(TSGetTimeStep(ts, &clock.step));
   PetscCall(TSGetMaxTime(ts, &end));
-  const auto is_free = [&](PetscReal time) {
-    return time <= clock.now * (1 + kSameTime) || time >= end * (1 - kSameTime);
-  };
+  const PetscReal start = clock.now;
+  const auto is_free = [&](PetscReal time) { return !IsLater(time, clock.now) || !IsLater(end, time); };
   times.erase(std::remove_if(times.begin(), times.end(), is_free), times.end());
   bool can = true;
   if (!times.empty()) PetscCall(CanInterpolate(ts, &can));
@@ -64,9 +63,8 @@ PetscErrorCode RequireStatesAt(TS ts, std::vector<PetscReal> times, const char *
   for (const PetscReal time : times) {
     REQUIRE(is_fixed && clock.LandsOn(time),
             "%s needs the state at time %g, but -ts_type %s cannot interpolate with these options; choose "
-            "another "
-            "type, or -snapshot_times 0,%g",
-            option, time, type, end);
+            "another type, or -snapshot_times %g,%g",
+            option, time, type, start, end);
   }
   return 0;
 }

@@ -5,6 +5,8 @@
 #include <petscsf.h>
 #include <petscts.h>
 
+#include "common/program.hpp"
+
 namespace examples {
 
 template <class Object, PetscErrorCode (*Destroy)(Object *)>
@@ -13,7 +15,9 @@ class Owned {
   Owned() = default;
   Owned(const Owned &) = delete;
   Owned &operator=(const Owned &) = delete;
-  ~Owned() { (void)Destroy(&object_); }
+  ~Owned() {
+    if (!IsAborting()) (void)Destroy(&object_);  // Destruction is collective.
+  }
 
   operator Object() const { return object_; }  // NOLINT(google-explicit-constructor)
   [[nodiscard]] PetscObject AsObject() const { return reinterpret_cast<PetscObject>(object_); }
@@ -33,6 +37,5 @@ using OwnedScatter = Owned<VecScatter, VecScatterDestroy>;
 using OwnedSF = Owned<PetscSF, PetscSFDestroy>;
 using OwnedTS = Owned<TS, TSDestroy>;
 using OwnedVec = Owned<Vec, VecDestroy>;
-using OwnedViewer = Owned<PetscViewer, PetscViewerDestroy>;
 
 }  // namespace examples

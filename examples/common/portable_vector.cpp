@@ -1,9 +1,47 @@
 #include "common/portable_vector.hpp"
 
+#include <algorithm>
+
+#include "common/byte_stream.hpp"
 #include "common/program.hpp"
 
 namespace examples {
 namespace {
+
+// 8 MB, so that rank 0 needs no room for the whole state.
+constexpr PetscInt kLongestPiece = 1 << 20;
+constexpr int kPieceTag = 0;
+
+// Rank 0 visits each piece after it has come from its owner if the mode is forward, and otherwise before it
+// goes there.
+PetscErrorCode VisitPieces(Vec divided, ScatterMode mode, const PortableVector::Visit &visit) {
+  const PetscInt *ranges = nullptr;
+  PetscScalar *own = nullptr;
+  PetscCall(VecGetOwnershipRanges(divided, &ranges));
+  PetscCall(VecGetArray(divided, &own));
+  const PetscMPIInt rank = PetscGlobalRank;
+  const bool gathers = mode == SCATTER_FORWARD;
+  std::vector<double> foreign;
+  for (PetscMPIInt owner = 0; owner < PetscGlobalSize; ++owner) {
+    if (rank != 0 && rank != owner) continue;
+    for (PetscInt first = ranges[owner], length = 0; first < ranges[owner + 1]; first += length) {
+      length = std::min(kLongestPiece, ranges[owner + 1] - first);
+      if (rank != owner) foreign.resize(length);
+      double *piece = rank == owner ? own + (first - ranges[owner]) : foreign.data();
+      const auto count = static_cast<int>(length);
+      const PetscMPIInt partner = rank == 0 ? owner : 0;
+      if (rank == 0 && !gathers) visit(first, piece, length);
+      if (owner != 0 && gathers == (rank == 0)) {
+        PetscCallMPI(
+            MPI_Recv(piece, count, MPI_DOUBLE, partner, kPieceTag, PETSC_COMM_WORLD, MPI_STATUS_IGNORE));
+      } else if (owner != 0) {
+        PetscCallMPI(MPI_Send(piece, count, MPI_DOUBLE, partner, kPieceTag, PETSC_COMM_WORLD));
+      }
+      if (rank == 0 && gathers) visit(first, piece, length);
+    }
+  }
+  return VecRestoreArray(divided, &own);
+}
 
 PetscErrorCode Exchange(Vec divided, const std::vector<double> &whole, ScatterMode mode) {
   OwnedScatter scatter;
@@ -54,21 +92,21 @@ PetscErrorCode PortableVector::Spread(const std::vector<double> &whole) const {
   return Exchange(values, whole, SCATTER_REVERSE);
 }
 
-PetscErrorCode PortableVector::Read(const std::string &name, PetscInt64 stored, PetscViewer viewer) const {
-  REQUIRE(stored == size, "%s holds %lld values, but this problem has %" PetscInt_FMT, name.c_str(),
-          static_cast<long long>(stored), size);
-  PetscScalar *array = nullptr;
-  PetscCall(VecGetArray(values, &array));
-  PetscCall(PetscViewerBinaryReadAll(viewer, array, count, PETSC_DETERMINE, PETSC_DETERMINE, PETSC_DOUBLE));
-  return VecRestoreArray(values, &array);
+PetscErrorCode PortableVector::Stream(const Visit &visit) const {
+  return VisitPieces(values, SCATTER_FORWARD, visit);
 }
 
-PetscErrorCode OpenBinaryViewer(const std::string &path, PetscFileMode mode, PetscViewer *viewer) {
-  PetscCall(PetscViewerCreate(PETSC_COMM_WORLD, viewer));
-  PetscCall(PetscViewerSetType(*viewer, PETSCVIEWERBINARY));
-  PetscCall(PetscViewerBinarySetSkipInfo(*viewer, PETSC_TRUE));
-  PetscCall(PetscViewerFileSetMode(*viewer, mode));
-  return PetscViewerFileSetName(*viewer, path.c_str());
+PetscErrorCode PortableVector::Read(const std::string &name, const std::string &path, size_t offset,
+                                    PetscInt64 stored) const {
+  REQUIRE(stored == size, "%s holds %lld values, but this problem has %" PetscInt_FMT, name.c_str(),
+          static_cast<long long>(stored), size);
+  ByteStream file;
+  bool is_whole =
+      PetscGlobalRank == 0 && file.Open(path, ByteStream::Mode::kRead) && file.Read(offset).size() == offset;
+  PetscCall(VisitPieces(values, SCATTER_REVERSE, [&](PetscInt /*first*/, double *piece, size_t length) {
+    is_whole = is_whole && file.ReadWords(piece, length);
+  }));
+  return OnFirstRank([&] { return is_whole ? "" : name + " cannot be read to its end"; });
 }
 
 }  // namespace examples

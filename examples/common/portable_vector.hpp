@@ -20,11 +20,12 @@ struct PortableVector {
   // Between the values and all of them on rank 0. The other ranks have none.
   PetscErrorCode Collect(std::vector<double> *whole) const;
   PetscErrorCode Spread(const std::vector<double> &whole) const;
-  // Reads the next `stored` values of a binary file, which name describes in messages.
-  PetscErrorCode Read(const std::string &name, PetscInt64 stored, PetscViewer viewer) const;
+  // Hands all the values to rank 0, in order and a piece at a time. first is the place of the piece.
+  using Visit = std::function<void(PetscInt first, double *piece, size_t length)>;
+  PetscErrorCode Stream(const Visit &visit) const;
+  // Reads the `stored` big-endian values at this offset of a file, which name describes in messages.
+  PetscErrorCode Read(const std::string &name, const std::string &path, size_t offset,
+                      PetscInt64 stored) const;
 };
-
-// A PETSc binary viewer with no .info file beside it.
-PetscErrorCode OpenBinaryViewer(const std::string &path, PetscFileMode mode, PetscViewer *viewer);
 
 }  // namespace examples

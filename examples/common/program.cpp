@@ -13,6 +13,7 @@ namespace {
 
 constexpr int kSignalExitBase = 128;  // The shell's convention.
 std::string program_name;
+bool is_aborting = false;
 volatile std::sig_atomic_t received_signal = 0;
 
 void NoteSignal(int number) { received_signal = number; }
@@ -38,6 +39,7 @@ PetscErrorCode HoldInputError(MPI_Comm comm, int line, const char *function, con
     held = code == PETSC_ERR_USER_INPUT && ranks == all_ranks ? message : "";
   }
   if (!held.empty()) return code;
+  is_aborting = true;
   return PetscTraceBackErrorHandler(comm, line, function, file, code, type, message, nullptr);
 }
 
@@ -54,6 +56,7 @@ int RunProgram(int argc, char **argv, const char *help, PetscErrorCode (*solve)(
   UseOneBlasThread();
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
   PetscCall(TSFFEDInitializePackage());
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on the size of files is then reported as a full disk is.
 
   std::string complaint;
   PetscCall(PetscPushErrorHandler(HoldInputError, &complaint));
@@ -81,6 +84,8 @@ PetscErrorCode OnFirstRank(const std::function<std::string()> &task) {
   REQUIRE(complaint.empty(), "%s", complaint.c_str());
   return 0;
 }
+
+bool IsAborting() { return is_aborting; }
 
 void Warn(const std::string &message) {
   std::fprintf(stderr, "%s: warning: %s\n", program_name.c_str(), message.c_str());

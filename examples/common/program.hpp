@@ -29,6 +29,9 @@ PetscErrorCode ShareFromFirstRank(Container *values) {
   return 0;
 }
 
+// Whether this rank has met an error that the others may know nothing of. It must not wait for them then.
+bool IsAborting();
+
 // Tells the user, from the rank that calls it, that the run differs from what they may expect.
 void Warn(const std::string &message);
 

@@ -52,9 +52,11 @@ PetscErrorCode Simulation::Prepare(const Settings &settings, Vec state) {
   }
   PetscCall(TSSetSolution(ts_, state));
   PetscCall(TSSetFromOptions(ts_));
+  PetscReal first_time = 0;
+  PetscCall(TSGetTime(ts_, &first_time));
   if (resumed) PetscCall(TSSetTime(ts_, resumed->time));
   PetscCall(noise_.Prepare(ts_));
-  PetscCall(PrepareOutput(resumed ? std::optional(resumed->time) : std::nullopt));
+  PetscCall(PrepareOutput(first_time, resumed ? std::optional(resumed->time) : std::nullopt));
 
   PetscReal energy = 0;
   PetscCall(TSFFEDComputeEnergy(ts_, state, &energy));
@@ -69,13 +71,11 @@ PetscErrorCode Simulation::Prepare(const Settings &settings, Vec state) {
                      resumed->time);
 }
 
-PetscErrorCode Simulation::PrepareOutput(std::optional<PetscReal> restart_time) {
-  PetscReal start_time = 0;
+PetscErrorCode Simulation::PrepareOutput(PetscReal first_time, std::optional<PetscReal> restart_time) {
   PetscReal end_time = 0;
-  PetscCall(TSGetTime(ts_, &start_time));
   PetscCall(TSGetMaxTime(ts_, &end_time));
-  PetscCall(progress_.Prepare(start_time, end_time));
-  PetscCall(snapshots_.Prepare(*space_, end_time, restart_time));
+  PetscCall(progress_.Prepare(restart_time.value_or(first_time), end_time));
+  PetscCall(snapshots_.Prepare(*space_, first_time, end_time, restart_time));
   PetscCall(ReadPath("-energy_csv", "write the energy at each step to this file", &csv_path_));
   if (csv_path_.empty()) return 0;
   std::vector<std::string> names{"time"};

@@ -44,7 +44,7 @@ class Simulation {
   };
 
   PetscErrorCode Prepare(const Settings &settings, Vec state);
-  PetscErrorCode PrepareOutput(std::optional<PetscReal> restart_time);
+  PetscErrorCode PrepareOutput(PetscReal first_time, std::optional<PetscReal> restart_time);
   static PetscErrorCode AfterStep(TS ts);
   PetscErrorCode Record(Due due);
   PetscErrorCode AppendRow(Vec state, PetscReal energy);

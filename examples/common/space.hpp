@@ -30,6 +30,7 @@ class Space {
   [[nodiscard]] virtual Point NodePosition(PetscInt node) const = 0;
   // Null if there is nothing to draw.
   [[nodiscard]] virtual const char *VtkExtension() const = 0;
+  // Replaces the file atomically. Collective.
   virtual PetscErrorCode WriteVtk(const std::string &path, Vec state) const = 0;
   // The names of the components that a user's file gives for a start; none if that is the state's own name.
   [[nodiscard]] virtual std::vector<std::string> StartFields() const { return {}; }

@@ -3,62 +3,13 @@
 #include <unordered_map>
 
 #include "fem/gmsh_cursor.hpp"
+#include "fem/gmsh_elements.hpp"
 
 namespace examples {
 namespace {
 
 // The entries of the matrix that maps one side of a seam to the other.
 constexpr size_t kAffineEntries = 16;
-
-struct ElementType {
-  Shape shape;
-  size_t nodes;  // The corners come first.
-};
-
-size_t CompleteNodes(Shape shape, size_t order) {
-  const size_t n = order + 1;
-  switch (shape) {
-    case Shape::kPoint:
-      return 1;
-    case Shape::kLine:
-      return n;
-    case Shape::kTriangle:
-      return n * (n + 1) / 2;
-    case Shape::kQuadrangle:
-      return n * n;
-    case Shape::kTetrahedron:
-      return n * (n + 1) * (n + 2) / 6;
-    case Shape::kHexahedron:
-      return n * n * n;
-    case Shape::kPrism:
-      return n * n * (n + 1) / 2;
-    default:
-      return n * (n + 1) * (2 * n + 1) / 6;
-  }
-}
-
-// By Gmsh's numbers.
-std::unordered_map<size_t, ElementType> ListElementTypes() {
-  const std::vector<std::pair<Shape, std::vector<size_t>>> by_order{
-      {Shape::kPoint, {15}},
-      {Shape::kLine, {1, 8, 26, 27, 28, 62, 63, 64, 65, 66}},
-      {Shape::kTriangle, {2, 9, 21, 23, 25, 42, 43, 44, 45, 46}},
-      {Shape::kQuadrangle, {3, 10, 36, 37, 38, 47, 48, 49, 50, 51}},
-      {Shape::kTetrahedron, {4, 11, 29, 30, 31, 71, 72, 73, 74, 75}},
-      {Shape::kHexahedron, {5, 12, 92, 93, 94, 95, 96, 97, 98}},
-      {Shape::kPrism, {6, 13, 90, 91, 106, 107, 108, 109, 110}},
-      {Shape::kPyramid, {7, 14, 118, 119, 120, 121, 122, 123, 124}}};
-  // These have nodes on their edges alone.
-  std::unordered_map<size_t, ElementType> types{{16, {Shape::kQuadrangle, 8}},
-                                                {17, {Shape::kHexahedron, 20}},
-                                                {18, {Shape::kPrism, 15}},
-                                                {19, {Shape::kPyramid, 13}},
-                                                {20, {Shape::kTriangle, 9}}};
-  for (const auto &[shape, numbers] : by_order) {
-    for (size_t k = 0; k < numbers.size(); ++k) types[numbers[k]] = {shape, CompleteNodes(shape, k + 1)};
-  }
-  return types;
-}
 
 class GmshParser {
  public:

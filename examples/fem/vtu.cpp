@@ -1,9 +1,9 @@
 #include "fem/vtu.hpp"
 
-#include <fstream>
 #include <limits>
+#include <sstream>
 
-#include "common/files.hpp"
+#include "common/draft.hpp"
 
 namespace examples {
 namespace {
@@ -26,7 +26,7 @@ std::string WriteVtu(const std::string &path, const Simplices &mesh, const std::
                      const PetscScalar values[]) {
   const size_t vertices = mesh.vertices.size();
   const size_t cells = mesh.Cells();
-  std::ofstream file(path);
+  std::ostringstream file;
   file.precision(std::numeric_limits<double>::max_digits10);
   file << "<?xml version='1.0'?>\n<VTKFile type='UnstructuredGrid' version='0.1'>\n<UnstructuredGrid>\n"
        << "<Piece NumberOfPoints='" << vertices << "' NumberOfCells='" << cells << "'>\n<Points>\n";
@@ -43,8 +43,9 @@ std::string WriteVtu(const std::string &path, const Simplices &mesh, const std::
                [&](size_t k) { return values[mesh.nodes[k] * fields.size() + f]; });
   }
   file << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
-  file.close();
-  return file ? "" : SystemComplaint("write", path);
+  Draft draft(path);
+  draft.Write(file.str());
+  return draft.Publish();
 }
 
 }  // namespace examples

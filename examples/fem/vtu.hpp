@@ -6,7 +6,7 @@
 
 namespace examples {
 
-// values holds one number for each field at each node. Returns a complaint, or "". Not collective.
+// values holds one number for each field at each node. Returns a complaint, or "". For rank 0.
 std::string WriteVtu(const std::string &path, const Simplices &mesh, const std::vector<std::string> &fields,
                      const PetscScalar values[]);
 

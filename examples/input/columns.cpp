@@ -1,61 +1,52 @@
 #include "input/columns.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <numeric>
-#include <set>
 
 #include "common/text.hpp"
 #include "input/bytes.hpp"
+#include "input/labels.hpp"
 
 namespace examples {
 namespace {
-
-// In lower case, with no unit and no punctuation: "X (mm)" is "x", and ParaView's "Points:0" is "points0".
-std::string Key(const std::string &name) {
-  std::string key;
-  for (const unsigned char letter : name.substr(0, name.find_first_of("(["))) {
-    if (std::isalnum(letter) != 0 || letter > '~') key += static_cast<char>(std::tolower(letter));
-  }
-  return key;
-}
-
-std::optional<size_t> AxisNamed(const std::string &key) {
-  for (size_t axis = 0; axis < 3; ++axis) {
-    const std::string letter(1, "xyz"[axis]);
-    if (key == letter || key == "points" + std::to_string(axis) || key == "points" + letter) return axis;
-  }
-  return std::nullopt;
-}
-
-// With no positions the rows are taken in order, which a column of indices must not contradict.
-void CheckOrder(const Samples &table, size_t column) {
-  static const std::set<std::string> kIndices{"i",   "j",    "k",      "row",    "col",   "column", "id",
-                                              "tag", "node", "nodeid", "vertex", "index", "pointid"};
-  if (kIndices.count(Key(table.names[column])) == 0) return;
-  const size_t width = table.names.size();
-  for (size_t at = column + width; at < table.values.size(); at += width) {
-    if (table.values[at] <= table.values[at - width])
-      throw BadFile("its column " + Quoted(table.names[column]) +
-                    " does not rise; sort the rows, or give positions in columns named x, y and z");
-  }
-}
 
 std::optional<size_t> Find(const Samples &table, const std::string &name) {
   std::vector<size_t> exact;
   std::vector<size_t> similar;
   for (size_t column = 0; column < table.names.size(); ++column) {
     if (table.names[column] == name) exact.push_back(column);
-    if (Key(table.names[column]) == Key(name)) similar.push_back(column);
+    if (KeyOf(table.names[column]) == KeyOf(name)) similar.push_back(column);
   }
   const std::vector<size_t> &found = exact.empty() ? similar : exact;
   if (found.size() > 1) throw BadFile("it has several columns named " + Quoted(name));
   return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
+// A name such as x_m may also be a field's. So these count only if they complete the positions, and leave
+// enough.
+void AdoptLikelyPositions(const Samples &table, size_t dimension, size_t fields_to_find, Columns *columns,
+                          std::vector<size_t> *others) {
+  auto position = columns->position;
+  std::vector<size_t> rest;
+  for (const size_t column : *others) {
+    const std::optional<size_t> axis = LikelyAxis(table.names[column]);
+    if (axis && !position[*axis]) {
+      position[*axis] = column;
+    } else {
+      rest.push_back(column);
+    }
+  }
+  const auto is_given = [](const std::optional<size_t> &column) { return column.has_value(); };
+  if (rest.size() < fields_to_find || !std::all_of(position.data(), position.data() + dimension, is_given))
+    return;
+  columns->has_likely_positions = rest.size() < others->size();
+  columns->position = position;
+  *others = rest;
+}
+
 }  // namespace
 
-Columns ChooseColumns(const Samples &table, const WantedFields &wanted) {
+Columns ChooseColumns(const Samples &table, const WantedFields &wanted, size_t dimension) {
   Columns columns;
   for (const std::string &name : wanted.names) {
     if (const std::optional<size_t> column = Find(table, name)) columns.fields.push_back(*column);
@@ -63,10 +54,12 @@ Columns ChooseColumns(const Samples &table, const WantedFields &wanted) {
   std::vector<size_t> others;
   for (size_t column = 0; column < table.names.size(); ++column) {
     if (std::count(columns.fields.begin(), columns.fields.end(), column) > 0) continue;
-    const std::optional<size_t> axis = AxisNamed(Key(table.names[column]));
+    const std::optional<size_t> axis = PlainAxis(table.names[column]);
     if (axis) columns.position[*axis] = column;
     if (!axis) others.push_back(column);
   }
+  if (table.shape.size() == 2)
+    AdoptLikelyPositions(table, dimension, wanted.names.size() - columns.fields.size(), &columns, &others);
   if (columns.fields.empty() && !wanted.are_explicit) {
     if (others.size() == wanted.names.size()) {
       columns.fields = others;
@@ -82,9 +75,6 @@ Columns ChooseColumns(const Samples &table, const WantedFields &wanted) {
   }
   // An image has its positions in its shape.
   if (table.shape.size() != 2) columns.position = {};
-  if (table.shape.size() == 2 && !columns.HasPositions()) {
-    for (const size_t column : others) CheckOrder(table, column);
-  }
   return columns;
 }
 

@@ -17,11 +17,14 @@ struct WantedFields {
 struct Columns {
   std::array<std::optional<size_t>, 3> position{};
   std::vector<size_t> fields;
+  // Some position has a name that is only likely to be one, and may have a unit of its own.
+  bool has_likely_positions = false;
 
   [[nodiscard]] bool HasPositions() const { return position[0] || position[1] || position[2]; }
 };
 
-Columns ChooseColumns(const Samples &table, const WantedFields &wanted);
+// dimension is the number of coordinates that place a row.
+Columns ChooseColumns(const Samples &table, const WantedFields &wanted, size_t dimension);
 // For a table with no names: some coordinates, x first, and then the fields.
 Columns PlainColumns(size_t coordinates, size_t fields);
 

@@ -4,16 +4,14 @@
 
 #include "common/text.hpp"
 #include "input/bytes.hpp"
+#include "input/labels.hpp"
 #include "input/placement.hpp"
+#include "input/row_order.hpp"
 
 namespace examples {
 namespace {
 
 using Shape = std::vector<size_t>;
-
-// How far a listed position may lie from its cell, as a share of the spacing. It allows for printing with few
-// digits, and not for another grid.
-constexpr double kMostOffset = 0.1;
 
 Shape Joined(Shape first, const Shape &second) {
   first.insert(first.end(), second.begin(), second.end());
@@ -65,13 +63,25 @@ std::vector<size_t> RowsByPosition(const Samples &table, const Columns &columns,
   return row_of;
 }
 
+RowCoordinates IndicesOfCells(const Shape &cells) {
+  RowCoordinates indices(cells.size(), std::vector<double>(CountOf(cells)));
+  for (size_t axis = 0, stride = 1; axis < cells.size(); stride *= cells[axis], ++axis) {
+    for (size_t cell = 0; cell < indices[axis].size(); ++cell) {
+      const size_t index = cell / stride % cells[axis];
+      indices[axis][cell] = static_cast<double>(index);
+    }
+  }
+  return indices;
+}
+
 std::vector<double> PlaceNamed(const Samples &table, const WantedFields &wanted, const Shape &cells) {
-  const Columns columns = ChooseColumns(table, wanted);
+  const Columns columns = ChooseColumns(table, wanted, cells.size());
   const size_t width = table.names.size();
   if (columns.HasPositions()) return Gather(table, width, columns, RowsByPosition(table, columns, cells));
   const Shape given = Squeezed({table.shape.begin(), table.shape.end() - 1});
   const bool is_list = table.shape.size() == 2 && table.shape[0] == CountOf(cells);
   if (!is_list && given != Squeezed({cells.rbegin(), cells.rend()})) RefuseShape(given, cells, 1);
+  if (is_list) RequireRowsInOrder(table, columns, IndicesOfCells(cells));
   std::vector<size_t> rows(CountOf(cells));
   std::iota(rows.begin(), rows.end(), 0);
   return Gather(table, width, columns, rows);
@@ -84,6 +94,23 @@ std::vector<double> Interleave(const std::vector<double> &planes, size_t fields)
   return values;
 }
 
+// A sheet has a row of cells in each line, one layer after another, unless its margins swap its axes.
+std::optional<std::vector<double>> PlaceSheet(const Samples &samples, const Shape &cells) {
+  if (samples.shape.size() != 2) return std::nullopt;
+  const bool is_swapped = SheetAxes(samples.margins).AreSwapped();
+  const Shape given = is_swapped ? Shape{samples.shape[1], samples.shape[0]} : samples.shape;
+  const Shape needed{CountOf(cells) / cells[0], cells[0]};
+  const bool is_bare = samples.names.empty();
+  // The columns may be called anything, but one of positions holds no cells.
+  if (!is_bare && (given != needed || LikelyAxis(samples.names.front()))) return std::nullopt;
+  const bool fits = given == needed || (is_swapped && Squeezed(given) == Squeezed(needed));
+  if (!fits && (is_swapped || samples.is_pivot)) RefuseShape(given, cells, 1);
+  if (!fits) return std::nullopt;
+  RequireEvenLabels(samples.margins.top, "columns");
+  RequireEvenLabels(samples.margins.side, "rows");
+  return is_swapped ? Interleave(samples.values, samples.shape[0]) : samples.values;
+}
+
 }  // namespace
 
 std::vector<double> PlaceOnGrid(const Samples &samples, const WantedFields &wanted, const Shape &cells) {
@@ -92,13 +119,14 @@ std::vector<double> PlaceOnGrid(const Samples &samples, const WantedFields &want
   const Shape picture(cells.rbegin(), cells.rend());
   const auto has = [given = Squeezed(samples.shape)](const Shape &shape) { return given == Squeezed(shape); };
 
-  // A sheet has a row of cells in each line, one layer after another, whatever its columns are called.
-  const bool is_sheet = fields == 1 && samples.shape == Shape{count / cells[0], cells[0]};
-  if (!samples.names.empty() && !is_sheet) return PlaceNamed(samples, wanted, cells);
+  const std::optional<std::vector<double>> sheet = fields == 1 ? PlaceSheet(samples, cells) : std::nullopt;
+  if (!samples.names.empty() && !sheet) return PlaceNamed(samples, wanted, cells);
   if (wanted.are_explicit) throw BadFile("it names no fields for -initial_fields to choose from");
+  if (sheet) return *sheet;
+  if (samples.is_pivot) RefuseShape(samples.shape, cells, fields);
+  RequireEvenLabels(samples.margins.top, "columns");
 
-  const bool fields_last =
-      is_sheet || has(Joined(picture, {fields})) || has({count, fields}) || has({count * fields});
+  const bool fields_last = has(Joined(picture, {fields})) || has({count, fields}) || has({count * fields});
   const bool fields_first = has(Joined({fields}, picture)) || has({fields, count});
   if (fields_last && fields_first && fields > 1 && count > 1)
     throw BadFile("its shape " + FormatShape(samples.shape) +

@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <numeric>
 
 #include "common/text.hpp"
 #include "input/bytes.hpp"
 #include "input/nearest_point.hpp"
 #include "input/placement.hpp"
+#include "input/row_order.hpp"
 
 namespace examples {
 namespace {
@@ -12,6 +14,8 @@ namespace {
 // the origin. ParaView prints five digits.
 constexpr double kReachOfSize = 2e-4;
 constexpr double kReachOfDistance = 1e-7;
+// A flat mesh needs no z.
+constexpr size_t kFewestCoordinates = 2;
 
 std::vector<size_t> RowsAtVertices(const Samples &table, const Columns &columns,
                                    const std::vector<Position> &vertices) {
@@ -53,6 +57,34 @@ std::vector<size_t> RowsInListedOrder(const Samples &samples, size_t count, cons
   return rows;
 }
 
+// Positions in a unit of their own match no vertex, but can show that the rows are in the listed order.
+std::vector<size_t> RowsOfNamedTable(const Samples &table, const Columns &columns,
+                                     const std::vector<Position> &vertices, const Listing &listing) {
+  const size_t count = table.shape[0];
+  const bool may_be_listed =
+      columns.has_likely_positions && (count == listing.length || count == vertices.size());
+  if (columns.HasPositions() && !may_be_listed) return RowsAtVertices(table, columns, vertices);
+  std::vector<size_t> rows = RowsInListedOrder(table, count, listing);
+
+  std::vector<size_t> order(rows.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](size_t a, size_t b) { return rows[a] < rows[b]; });
+  std::vector<size_t> used;
+  RowCoordinates coordinates(3);
+  for (const size_t vertex : order) {
+    used.push_back(rows[vertex]);
+    for (size_t axis = 0; axis < 3; ++axis) coordinates[axis].push_back(vertices[vertex][axis]);
+  }
+  // Only the rows that a vertex takes have a known place.
+  const size_t width = table.shape[1];
+  const Samples placed{{used.size(), width}, Gather(table, width, PlainColumns(0, width), used), table.names};
+  if (may_be_listed)
+    return PositionsFollowRows(placed, columns, coordinates) ? rows
+                                                             : RowsAtVertices(table, columns, vertices);
+  RequireRowsInOrder(placed, columns, coordinates);
+  return rows;
+}
+
 }  // namespace
 
 std::vector<double> PlaceOnVertices(const Samples &samples, const WantedFields &wanted,
@@ -62,14 +94,14 @@ std::vector<double> PlaceOnVertices(const Samples &samples, const WantedFields &
   Columns columns = PlainColumns(0, fields);
   size_t width = fields;
   size_t count = Squeezed(samples.shape).size() == 1 ? samples.values.size() / fields : 0;
+  if (samples.is_pivot || (!samples.names.empty() && !is_table))
+    throw BadFile("it holds a grid, and this problem is on a mesh");
   if (!samples.names.empty()) {
-    if (!is_table) throw BadFile("it holds a grid, and this problem is on a mesh");
-    columns = ChooseColumns(samples, wanted);
-    width = samples.shape[1];
-    count = samples.shape[0];
-  } else if (wanted.are_explicit) {
-    throw BadFile("it names no fields for -initial_fields to choose from");
-  } else if (is_table && count == 0 && (samples.shape[1] == fields + 2 || samples.shape[1] == fields + 3)) {
+    columns = ChooseColumns(samples, wanted, kFewestCoordinates);
+    return Gather(samples, samples.shape[1], columns, RowsOfNamedTable(samples, columns, vertices, listing));
+  }
+  if (wanted.are_explicit) throw BadFile("it names no fields for -initial_fields to choose from");
+  if (is_table && count == 0 && (samples.shape[1] == fields + 2 || samples.shape[1] == fields + 3)) {
     width = samples.shape[1];
     columns = PlainColumns(width - fields, fields);
   }

@@ -19,14 +19,15 @@ constexpr const char *kWhatIsRead = "give a .npy, CSV, .vti, .vtr, .vtu or .pvd 
 
 }  // namespace
 
-Readings ReadSamples(const std::string &path) {
+Readings ReadSamples(const std::string &path, size_t nodes) {
   const std::string contents = ReadContents(path);
   if (StartsWith(contents, "\x93NUMPY")) return {ReadNpy(contents)};
   for (const auto &[start, description] : kUnread) {
     if (StartsWith(contents, start)) throw BadFile(std::string("it is ") + description + "; " + kWhatIsRead);
   }
   const size_t first = contents.find_first_not_of(" \t\r\n");
-  if (first != std::string::npos && contents[first] == '<') return ReadVtk(contents.substr(first), path);
+  if (first != std::string::npos && contents[first] == '<')
+    return ReadVtk(contents.substr(first), path, nodes);
   if (contents.find('\0') != std::string::npos)
     throw BadFile(std::string("it is neither a PETSc binary vector, a checkpoint nor text; ") + kWhatIsRead);
   return ReadTable(contents);

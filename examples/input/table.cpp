@@ -1,9 +1,10 @@
 // A table of numbers in delimited text, with whatever title, header and labels stand around it.
 #include <algorithm>
+#include <cmath>
 
 #include "input/bytes.hpp"
 #include "input/cells.hpp"
-#include "input/samples.hpp"
+#include "input/labels.hpp"
 
 namespace examples {
 namespace {
@@ -123,29 +124,69 @@ std::string_view MiddleLineOfNumbers(std::string_view text) {
   return lines[lines.size() / 2];
 }
 
-// Beside named columns of numbers there may be one of remarks, which is no slip.
-void DropTextColumns(Region *region) {
-  std::vector<std::string> &names = region->header->cells;
+// So that it cannot contradict the mark of the other cells.
+std::string WithNoDecimalMark(double number) {
+  constexpr int kDigits = 15;
+  const int exponent =
+      number == 0 ? 0 : static_cast<int>(std::floor(std::log10(std::abs(number)))) - kDigits + 1;
+  return std::to_string(std::llround(number / std::pow(10, exponent))) + "e" + std::to_string(exponent);
+}
+
+size_t CommonIndent(const std::vector<Row> &rows) {
+  size_t left = Indent(rows.front());
+  for (const Row &row : rows) left = std::min(left, Indent(row));
+  return left;
+}
+
+std::vector<std::string> CellsBelow(const std::vector<Row> &rows, size_t first_row, size_t column) {
+  std::vector<std::string> cells;
+  for (size_t k = first_row; k < rows.size(); ++k)
+    cells.push_back(rows[k].cells[std::min(column, rows[k].cells.size() - 1)]);
+  return cells;
+}
+
+std::vector<std::string> CellsFrom(const Row &row, size_t column) {
+  return {row.cells.begin() + static_cast<std::ptrdiff_t>(std::min(column, row.cells.size())),
+          row.cells.end()};
+}
+
+// A field whose values are all missing is not one, as it must not give way to its neighbour.
+bool IsTextColumn(const Region &region, size_t width, size_t column) {
+  return std::all_of(region.rows.begin(), region.rows.end(), [&](const Row &row) {
+    return row.cells.size() == width && !row.cells[column].empty() && !ParseCell(row.cells[column]) &&
+           !IsMissingValue(row.cells[column]);
+  });
+}
+
+// Beside named columns of numbers there may be one of remarks, which is no slip. Positions such as "2 mm" are
+// no remarks, and become numbers.
+void ResolveTextColumns(Row *header, Region *region) {
+  std::vector<std::string> &names = header->cells;
   for (size_t column = names.size(); column-- > 0;) {
-    const auto is_text = [&](const Row &row) {
-      return row.cells.size() == names.size() && !row.cells[column].empty() && !ParseCell(row.cells[column]);
-    };
-    // A field whose values are all missing must not give way to its neighbour.
-    const auto is_marker = [&](const Row &row) { return IsMissingValue(row.cells[column]); };
-    if (!std::all_of(region->rows.begin(), region->rows.end(), is_text) ||
-        std::any_of(region->rows.begin(), region->rows.end(), is_marker))
+    if (!IsTextColumn(*region, names.size(), column)) continue;
+    const std::vector<std::string> cells = CellsBelow(region->rows, 0, column);
+    if (LikelyAxis(names[column]) && cells.front().find_first_of("0123456789") != std::string::npos) {
+      const std::vector<double> numbers = NumbersInLabels(cells);
+      for (size_t k = 0; k < numbers.size(); ++k)
+        region->rows[k].cells[column] = WithNoDecimalMark(numbers[k]);
       continue;
+    }
     const auto offset = static_cast<std::ptrdiff_t>(column);
     names.erase(names.begin() + offset);
     for (Row &row : region->rows) row.cells.erase(row.cells.begin() + offset);
   }
 }
 
-Readings ReadRegion(Region region) {
-  if (region.header) DropTextColumns(&region);
+// Of a table whose header and first column may be its margins.
+Margins PossibleMargins(const Row &header, const std::vector<Row> &rows) {
+  const size_t left = CommonIndent(rows);
+  return {header.cells[left], CellsFrom(header, left + 1), CellsBelow(rows, 0, left)};
+}
+
+Readings ReadBody(const Region &region) {
   const std::vector<Row> &rows = region.rows;
-  size_t left = Indent(rows.front());
-  for (const Row &row : rows) left = std::min(left, Indent(row));
+  if (rows.front().cells.empty()) throw BadFile("it holds no table of numbers");
+  size_t left = CommonIndent(rows);
   const size_t width = rows.front().cells.size();
 
   // A corner that holds no number has labels to its right and below it.
@@ -154,21 +195,45 @@ Readings ReadRegion(Region region) {
   const bool is_labelled = has_header ? corner.empty() : !ParseCell(corner) && !IsMissingValue(corner);
   const size_t top = is_labelled && !has_header ? 1 : 0;
   if (is_labelled) {
-    std::vector<std::string> labels;
-    labels.reserve(rows.size());
-    for (const Row &row : rows) labels.push_back(row.cells[std::min(left, row.cells.size() - 1)]);
-    if (!AreLabels(labels) || (top == 1 && !AreLabels(rows.front().cells)))
+    if (!AreLabels(CellsBelow(rows, 0, left)) || (top == 1 && !AreLabels(rows.front().cells)))
       throw BadFile(Place(top == 1 ? rows.front() : *region.header, left) +
                     " holds no number, so its row and column must be labels, but those do not rise");
     ++left;
   }
 
   Readings readings{ParseBlock(rows, top, left)};
+  Margins &margins = readings.front().margins;
+  if (is_labelled) margins = {corner, CellsFrom(rows.front(), left), CellsBelow(rows, top, left - 1)};
   if (has_header) {
-    const std::vector<std::string> &names = region.header->cells;
-    readings.front().names.assign(names.begin() + static_cast<std::ptrdiff_t>(left), names.end());
+    margins.top = readings.front().names = CellsFrom(*region.header, left);
   } else if (!is_labelled && rows.size() > 1 && CountsFromZero(readings.front())) {
     readings.push_back(ParseBlock(rows, 1, left));
+  }
+  return readings;
+}
+
+Readings ReadRegion(Region region) {
+  if (!region.header) return ReadBody(region);
+  Row &header = *region.header;
+  const size_t width = header.cells.size();
+  if (width != region.rows.front().cells.size()) return ReadBody(region);
+  const size_t left = CommonIndent(region.rows);
+  const Margins margins = PossibleMargins(header, region.rows);
+  const bool has_text_side = IsTextColumn(region, width, left);
+  ResolveTextColumns(&header, &region);
+  Readings readings = ReadBody(region);
+  Samples &list = readings.front();
+
+  const bool keeps_side = header.cells.size() > left && header.cells[left] == margins.corner;
+  if (has_text_side && !keeps_side) list.margins = {margins.corner, list.names, margins.side};
+  // Under a corner such as x, the first column is either a list's positions or the side of a pivot table.
+  const bool has_labelled_top = margins.top.size() > 1 && !NumbersInLabels(margins.top).empty();
+  const bool names_an_axis = LikelyAxis(margins.corner) || SheetAxes(margins).side;
+  if (keeps_side && names_an_axis && !margins.corner.empty() && (has_text_side || has_labelled_top)) {
+    Samples pivot = ParseBlock(region.rows, 0, left + 1);
+    pivot.margins = margins;
+    pivot.is_pivot = true;
+    readings.insert(has_labelled_top ? readings.begin() : readings.end(), std::move(pivot));
   }
   return readings;
 }

@@ -17,6 +17,11 @@ using Kind = NumberType::Kind;
 
 // No stream that zlib writes unpacks to more than this many times its size.
 constexpr size_t kMostCompression = 1100;
+// A file may hold a finer mesh and many arrays beside what a problem needs. But it may not unpack to more
+// than so many values for each node and each byte of its own, unless the whole is small enough to do no harm.
+constexpr size_t kMostValuesANode = 256;
+constexpr size_t kMostValuesAByte = 16;
+constexpr size_t kHarmlessValues = size_t{1} << 25U;
 
 std::optional<NumberType> VtkType(const std::string &name, bool big_endian) {
   static const std::map<std::string, std::pair<Kind, size_t>> kTypes{
@@ -81,24 +86,38 @@ class ByteSource {
 };
 
 // The header gives the number of blocks, the size of each and of the last, and then their packed sizes.
-std::string Inflate(ByteSource *source, const NumberType &header) {
-  const size_t blocks = source->TakeCount(header);
-  const size_t block_size = source->TakeCount(header);
-  source->TakeCount(header);
-  std::vector<size_t> packed_sizes;
-  while (packed_sizes.size() < blocks) packed_sizes.push_back(source->TakeCount(header));
-  std::string bytes;
-  for (const size_t packed_size : packed_sizes) {
-    const std::string packed = source->Take(packed_size);
-    uLongf size = std::min(block_size, kMostCompression * packed_size);
-    std::string block(size, '\0');
-    if (uncompress(reinterpret_cast<Bytef *>(block.data()), &size,
-                   reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
-      throw BadFile("its compressed data are damaged");
-    bytes.append(block, 0, size);
+struct PackedBlocks {
+  PackedBlocks(ByteSource *source, const NumberType &header) {
+    const size_t blocks = source->TakeCount(header);
+    const size_t usual = source->TakeCount(header);
+    const size_t last = source->TakeCount(header);
+    while (sizes.size() < blocks) {
+      const size_t packed = source->TakeCount(header);
+      const size_t unpacked = sizes.size() + 1 == blocks && last > 0 ? last : usual;
+      if (unpacked / kMostCompression > packed || __builtin_add_overflow(total, unpacked, &total))
+        throw BadFile("a compressed block of " + std::to_string(packed) + " bytes claims to hold " +
+                      std::to_string(unpacked));
+      sizes.emplace_back(packed, unpacked);
+    }
   }
-  return bytes;
-}
+
+  std::string Inflate(ByteSource *source) const {
+    std::string bytes;
+    for (const auto &[packed_size, unpacked_size] : sizes) {
+      const std::string packed = source->Take(packed_size);
+      uLongf size = unpacked_size;
+      std::string block(size, '\0');
+      if (uncompress(reinterpret_cast<Bytef *>(block.data()), &size,
+                     reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
+        throw BadFile("its compressed data are damaged");
+      bytes.append(block, 0, size);
+    }
+    return bytes;
+  }
+
+  std::vector<std::pair<size_t, size_t>> sizes;  // Packed, and unpacked.
+  size_t total = 0;                              // Unpacked.
+};
 
 }  // namespace
 
@@ -130,8 +149,16 @@ std::vector<double> NumbersIn(const std::string &text) {
   return numbers;
 }
 
+size_t CountIn(XmlNode node, const char *attribute, const char *otherwise) {
+  const std::vector<double> numbers = NumbersIn(Attribute(node, attribute, otherwise));
+  const std::optional<size_t> count = numbers.size() == 1 ? AsCount(numbers.front()) : std::nullopt;
+  if (!count) throw BadFile(std::string("it has no valid ") + attribute);
+  return *count;
+}
+
 // Raw appended data are not XML, so they are cut out first.
-VtkDocument::VtkDocument(std::string_view contents) {
+VtkDocument::VtkDocument(std::string_view contents, size_t nodes)
+    : most_values_(kHarmlessValues + kMostValuesANode * nodes + kMostValuesAByte * contents.size()) {
   const size_t mark = contents.find('_', contents.find('>', contents.find("<AppendedData")));
   std::string markup(contents.substr(0, mark));
   if (mark != std::string_view::npos) {
@@ -161,6 +188,12 @@ std::vector<double> VtkDocument::Read(XmlNode array, size_t count) const {
   const std::string compressor = Attribute(Root(), "compressor");
   const std::string text = OwnText(array);
 
+  const auto require_count = [&](size_t found) {
+    if (found != count)
+      throw BadFile("its array " + Quoted(Attribute(array, "Name")) + " has " + std::to_string(found) +
+                    " values in place of " + std::to_string(count));
+  };
+
   std::vector<double> values;
   if (format == "ascii") {
     values = NumbersIn(text);
@@ -175,13 +208,20 @@ std::vector<double> VtkDocument::Read(XmlNode array, size_t count) const {
     }
     if (!compressor.empty() && compressor != "vtkZLibDataCompressor")
       throw BadFile("it is compressed by " + Quoted(compressor) + "; save it with zlib, or uncompressed");
-    const std::string bytes =
-        compressor.empty() ? source.Take(source.TakeCount(*header)) : Inflate(&source, *header);
+    std::string bytes;
+    if (compressor.empty()) {
+      bytes = source.Take(source.TakeCount(*header));
+    } else {
+      const PackedBlocks blocks(&source, *header);
+      if (blocks.total / type->width > count) require_count(blocks.total / type->width);
+      if ((unpacked_values_ += count) > most_values_)
+        throw BadFile("its compressed arrays claim " + std::to_string(unpacked_values_) +
+                      " values or more, far more than this problem can use");
+      bytes = blocks.Inflate(&source);
+    }
     values = DecodeNumbers(bytes, *type, bytes.size() / type->width);
   }
-  if (values.size() != count)
-    throw BadFile("its array " + Quoted(Attribute(array, "Name")) + " has " + std::to_string(values.size()) +
-                  " values in place of " + std::to_string(count));
+  require_count(values.size());
   return values;
 }
 

@@ -16,11 +16,12 @@ std::string Attribute(XmlNode node, const char *name, const char *otherwise = ""
 std::vector<XmlNode> Children(XmlNode node, const std::string &name);
 // The numbers in a text, between any white space.
 std::vector<double> NumbersIn(const std::string &text);
+size_t CountIn(XmlNode node, const char *attribute, const char *otherwise = "");
 
 class VtkDocument {
  public:
-  // The contents must outlive this.
-  explicit VtkDocument(std::string_view contents);
+  // The contents must outlive this. nodes is the size of the problem, which bounds what is unpacked.
+  VtkDocument(std::string_view contents, size_t nodes);
 
   [[nodiscard]] XmlNode Root() const { return xmlDocGetRootElement(xml_.get()); }
   static bool HoldsNumbers(XmlNode array);
@@ -30,6 +31,8 @@ class VtkDocument {
  private:
   std::unique_ptr<xmlDoc, void (*)(xmlDoc *)> xml_{nullptr, xmlFreeDoc};
   std::string_view appended_;
+  size_t most_values_;
+  mutable size_t unpacked_values_ = 0;
 };
 
 }  // namespace examples

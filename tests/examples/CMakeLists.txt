@@ -9,8 +9,8 @@ set(environment ${FFED_TEST_ENVIRONMENT}
     FFED_PETSC_PREFIX=${FFED_SLEPC_petsc_PREFIX}
     FFED_MPIEXEC=${MPIEXEC_EXECUTABLE})
 
-set(topics bad_input checkpoints equations finite_elements hard_starts initial_files meshes minimal output pfhub
-           references ripening starts wind_oscillation)
+set(topics bad_input checkpoints equations finite_elements hard_starts initial_files lost_output meshes minimal output
+           pfhub positions references ripening starts wind_oscillation)
 if(FFED_HAVE_FFTW)
   list(APPEND topics crystal noise spectral)
 endif()

@@ -90,3 +90,44 @@ def write_vti(path, arrays, on_cells=False, **settings):
     for name, value in {"FileName": str(path), "InputData": image, **settings}.items():
         getattr(writer, f"Set{name}")(value)
     assert writer.Write() == 1
+
+
+def write_lattice(
+    path, kind, counts, values, on_cells=False, matrix=np.eye(3), spacing=(1, 2, 3), power=1, marks={}
+):
+    """An image, rectilinear or structured grid through VTK's own writer. Returns where VTK has each value.
+
+    The point with the indices i lies at matrix @ (spacing * i**power). marks are bytes at the points.
+    """
+    from vtkmodules import vtkCommonDataModel as model
+    from vtkmodules.util.numpy_support import numpy_to_vtk
+    from vtkmodules.vtkCommonCore import vtkPoints
+    from vtkmodules.vtkIOXML import vtkXMLDataSetWriter
+
+    kinds = dict(image=model.vtkImageData, rectilinear=model.vtkRectilinearGrid)
+    data = kinds.get(kind, model.vtkStructuredGrid)()
+    data.SetDimensions(counts)
+    axes = [step * np.arange(float(count)) ** power for step, count in zip(spacing, counts)]
+    if kind == "image":
+        data.SetSpacing(spacing)
+        data.SetDirectionMatrix(matrix.ravel())
+    elif kind == "rectilinear":
+        for letter, axis in zip("XYZ", axes):
+            getattr(data, f"Set{letter}Coordinates")(numpy_to_vtk(axis, deep=True))
+    else:
+        points = vtkPoints()
+        places = np.array([(x, y, z) for z in axes[2] for y in axes[1] for x in axes[0]])
+        points.SetData(numpy_to_vtk(places @ matrix.T, deep=True))
+        data.SetPoints(points)
+    for name, entries in {"u": values, **marks}.items():
+        array = numpy_to_vtk(entries if name == "u" else entries.astype("u1"), deep=True)
+        array.SetName(name)
+        (data.GetCellData() if on_cells and name == "u" else data.GetPointData()).AddArray(array)
+    writer = vtkXMLDataSetWriter()
+    writer.SetFileName(str(path))
+    writer.SetInputData(data)
+    assert writer.Write() == 1
+    positions = np.array([data.GetPoint(k) for k in range(data.GetNumberOfPoints())])
+    if not on_cells:
+        return positions
+    return np.array([positions[corners_of(data.GetCell(k))].mean(0) for k in range(data.GetNumberOfCells())])

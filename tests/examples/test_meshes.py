@@ -65,6 +65,21 @@ class Meshes(ProgramTest):
         self.assert_close(self.size_of("m.msh"), 27, 1e-12)
         self.assertEqual(open_faces(self.snapshot), 6 * 9 * 2)
 
+    def test_incomplete_elements_of_higher_order(self):
+        # Gmsh's number and count of nodes, for the first and the last of each shape's orders.
+        for corners, size, types in [
+            (CUBE[[0, 1, 3]], 1 / 2, {22: 12, 56: 30}),
+            (CUBE[:4], 1, {39: 12, 61: 40}),
+            (CUBE[[0, 1, 3, 4]], 1 / 6, {137: 16, 83: 58}),
+            (CUBE, 1, {99: 32, 105: 104}),
+            (CUBE[[0, 1, 3, 4, 5, 7]], 1 / 2, {111: 24, 117: 78}),
+            (CUBE[:5], 1 / 3, {125: 21, 131: 69}),
+        ]:
+            points = [*corners, *np.random.default_rng(4).uniform(size=(100, 3))]
+            write_gmsh(self.folder / "m.msh", points, [range(nodes) for nodes in types.values()], list(types))
+            self.assert_close(self.size_of("m.msh"), size, 1e-12)
+            self.assertIn("second or higher order", self.output)
+
     def test_every_version_as_gmsh_writes_it(self):
         for name in ("22_binary", "40", "41_binary_order2"):
             self.assert_close(self.size_of(DATA / f"slab_{name}.msh"), 20 * 16 * 8, 1e-9)

@@ -47,6 +47,24 @@ class Snapshots(ProgramTest):
         )
         self.assert_close(self.read_csv("watched.csv").tolist(), self.read_csv("plain.csv").tolist(), 1e-9)
 
+    def test_a_run_that_starts_at_another_time(self):
+        grid = Grid((8,), (11,), ("periodic",))
+        start = np.random.default_rng(2).uniform(0.4, 0.6, 8)
+        write_vector(self.folder / "start.bin", start)
+        run = f"cahn_hilliard {grid.options} -initial_file start.bin -ts_atol 1e-8 -snapshots s.pvd"
+        for first, options, times in [
+            (5, "-ts_max_time 6", np.linspace(5, 6, 11)),
+            (-1, "-ts_max_time 0 -snapshot_times -1,-0.5", np.array([-1, -0.5])),
+            (0.3, "-ts_max_time 1 -snapshot_interval 0.5 -checkpoint state", np.array([0.3, 0.8])),
+            (0.3, "-ts_max_time 2 -snapshot_interval 0.5 -restart state", np.array([0.3, 0.8, 1.3, 1.8])),
+        ]:
+            self.solve(f"{run} -ts_init_time {first} {options}")
+            series = read_series(self.folder / "s.pvd")
+            self.assert_close([snapshot.time for snapshot in series], times, 1e-14)
+            expected = models.integrate(models.cahn_hilliard(grid), start, times - first)
+            self.assert_close([snapshot.fields["c"] for snapshot in series], expected, 1e-6)
+        self.assert_refused(f"{run} -ts_init_time 5 -snapshot_times 1,6", "has 1, but the run starts at 5")
+
     def test_progress_can_be_turned_off(self):
         self.assertNotIn("remaining", self.solve("allen_cahn -cells 8 -ts_max_time 1 -progress 0"))
 
