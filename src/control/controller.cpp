@@ -64,7 +64,7 @@ std::optional<double> Controller::Advance(Vec y) {
 // The stages and the model change here and no sooner, since interpolation within the last step needs its own.
 bool Controller::Attempt(Vec y) {
   System &system = stepper_.GetSystem();
-  if (stepper_.LeavesStagesOpen()) stepper_.SetStages(stages_ = run_.history.low_order_steps > 0 ? 1 : run_.history.stages);
+  if (stepper_.LeavesStagesOpen()) stepper_.SetStages(stages_ = run_.history.low_order_steps > 0 ? 1 : std::min(run_.history.stages, MostStacked(y)));
   if (adaptive_) breakpoints_.SampleAhead(system, y, {protocol_.Time(), protocol_.Step()}, Limits().end_time);
   protocol_.SetStep(breakpoints_.Clip(protocol_.Time(), protocol_.Step()));
   if (!protocol_.BeginStage(system)) return false;
