@@ -111,6 +111,7 @@ void Controller::Solve(double t, double h, Vec y0) {
   const Forecast forecast = models.Predict(h);
   report_.factorises = forecast.factorises;
   report_.longest_for_model = forecast.longest_step;
+  report_.longest_at_front = models.LongestStepAtFront();
   report_.stiffness = models.Jacobian().Operator().Stiffness();
 }
 
@@ -136,7 +137,7 @@ Decision Controller::Consult() {
 
 void Controller::Accept(const Decision &decision, Vec y) {
   stepper_.Accept();
-  stepper_.Models().Review(report_.t + report_.h, report_.h, adaptive_ ? decision.history.steps.proposed : report_.h, decision.unhindered_step);
+  stepper_.Models().Review(report_.t + report_.h, report_.h, decision.own_step, decision.unhindered_step);
   // After the last callback, so that an error in one leaves the state at the TS's time.
   FFED_CALL(VecCopy(stepper_.Accepted().y1, y));
   energy_.NoteCopy(stepper_.Accepted().y1, y);

@@ -45,7 +45,9 @@ void WeighError(const History &past, const StepReport &report, Decision &decisio
   if (report.motion < 1 && carried > allowed && !report.is_at_rest) Restrict(decision, Limit::kSeed, kBlindGrowth * report.h);
   if (growth > kLeastGrowth && past.attempts.rejected < kMostSeedAttempts && !report.is_rough && carried > 0)
     carried /= std::min(1.0, allowed);
-  decision.error = std::max(report.error, carried);
+  // Ahead of a front the estimate sees nothing, so a step that is far too long there counts as too inaccurate.
+  const double at_front = report.h / (2 * report.longest_at_front);
+  decision.error = std::max({report.error, carried, at_front > 1 ? at_front : 0});
 }
 
 // A step that must resolve D digits of its own motion is about 10^(-D / 2r) of a feature long, and its work grows
@@ -86,11 +88,10 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   if (accurate < past.steps.accurate && report.t + h + accurate < user.end_time)
     Restrict(decision, Limit::kTrend, accurate * std::max(kSteepestTrend, accurate / past.steps.accurate));
   // A linear problem is exact in steps of any length, which would leap over pairs of events.
-  double solvable = kInfinity;
-  if (!std::isnan(report.turning_rate)) {
-    solvable = std::clamp(kMostTurn / report.turning_rate, kFirstCut * h, kBlindGrowth * h);
-    Restrict(decision, Limit::kEvents, solvable);
-  }
+  if (!std::isnan(report.turning_rate))
+    Restrict(decision, Limit::kEvents, std::clamp(kMostTurn / report.turning_rate, kFirstCut * h, kBlindGrowth * h));
+  Restrict(decision, Limit::kFront, report.longest_at_front);
+  double solvable = decision.limit == Limit::kEvents || decision.limit == Limit::kFront ? decision.next_step : kInfinity;
   Restrict(decision, Limit::kUser, user.longest_step);
   // An error far below the tolerance is mostly the solver's and that of stiff modes, which grows only as h^r.
   const double reach = std::pow(report.understatement / decision.error, 1 / static_cast<double>(report.stages));
@@ -103,7 +104,11 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   Restrict(decision, Limit::kIteration, by_iteration);
   Restrict(decision, Limit::kFailure, steps.ceiling);
   Restrict(decision, Limit::kModel, report.longest_for_model / kRegain);
-  if (decision.next_step == before_model && report.understatement == 1) decision.unhindered_step = before_model;
+  decision.own_step = decision.next_step;
+  if (decision.next_step == before_model && report.understatement < kDefectSlack) {
+    if (decision.limit == Limit::kClip || decision.limit == Limit::kSeed) decision.own_step = decision.unhindered_step;
+    decision.unhindered_step = decision.own_step;
+  }
   decision.next_step = std::max(decision.next_step, user.shortest_step);
 
   // A step that an output time has cut to next to nothing says nothing of the next.
@@ -111,7 +116,7 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   if (decision.verdict != Verdict::kAccepted || (is_sliver && accurate > h)) {
     steps = past.steps;
     if (decision.verdict != Verdict::kAccepted) return;
-    decision.next_step = decision.longest_step = decision.unhindered_step = past.steps.proposed;
+    decision.next_step = decision.longest_step = decision.own_step = decision.unhindered_step = past.steps.proposed;
     decision.limit = Limit::kOutputTime;
     return;
   }
@@ -218,7 +223,7 @@ StepRequest History::Request(const UserLimits &user, double t, double h) const {
 
 const char *Describe(Limit limit) {
   constexpr std::array kLimitNames{"the error", "the clip on its change", "the trend of the error",
-                                   "a seed that may be hidden", "the events that are watched", "the iteration",
+                                   "a seed that may be hidden", "the growth ahead of a front", "the events that are watched", "the iteration",
                                    "a failure", "the linear model", "the user's settings", "the step before the output time"};
   return kLimitNames[static_cast<size_t>(limit)];
 }
@@ -241,7 +246,7 @@ Decision Decide(const UserLimits &user, const History &history, const StepReport
   } else if (user.adaptive) {
     JudgeError(user, past, report, accepted, decision);
   } else {
-    decision.next_step = decision.unhindered_step = report.h;
+    decision.next_step = decision.own_step = decision.unhindered_step = report.h;
   }
   Count(decision.verdict, decision.history);
   if (HasNoStepLeft(user, report, decision)) decision.gives_up = true;

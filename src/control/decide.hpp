@@ -83,7 +83,7 @@ enum class Verdict {
 };
 
 // What sets the next step.
-enum class Limit { kError, kClip, kTrend, kSeed, kEvents, kIteration, kFailure, kModel, kUser, kOutputTime };
+enum class Limit { kError, kClip, kTrend, kSeed, kFront, kEvents, kIteration, kFailure, kModel, kUser, kOutputTime };
 const char *Describe(Limit limit);
 
 struct Decision {
@@ -94,7 +94,8 @@ struct Decision {
   Limit limit = Limit::kUser;
   // The least of the limits that do not come from the error, for a TSAdapt of the user's own.
   double longest_step = kInfinity;
-  // The next step if the linear model were perfect.
+  // How long steps are likely to become on the linear model in use, and on a perfect one.
+  double own_step = kInfinity;
   double unhindered_step = kInfinity;
   bool gives_up = false;
   History history;

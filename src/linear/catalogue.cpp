@@ -64,7 +64,7 @@ Catalogue::Catalogue(const CatalogueRequest &request)
   const auto is_wanted = [&](TSFFEDLinearModel kind, bool by_default) {
     return is_forced ? asked == kind : by_default;
   };
-  const std::optional<GridShape> grid = GridForTransforms(request);
+  grid = GridForTransforms(request);
   const bool averages =
       grid && may_replace_ksp && GlobalSize(request.system.Work().Model()) >= kLeastAveragedSize;
   if (averages)

@@ -15,6 +15,7 @@ Chooser::Chooser(const CatalogueRequest &request)
     : system_(request.system),
       adaptive_(request.accuracy.IsAdaptive()),
       catalogue_(request),
+      unstable_rest_(system_, catalogue_.grid),
       records_(catalogue_.entries.size()) {
   load_.size = static_cast<double>(GlobalSize(system_.Work().Model()));
   load_.fields = static_cast<double>(system_.Fields());
@@ -22,16 +23,21 @@ Chooser::Chooser(const CatalogueRequest &request)
   load_.stages = static_cast<double>(request.settings.stages);
 }
 
-Status Chooser::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess) {
+Status Chooser::Begin(const StepFrame &frame, LinearizationPoint point, Vec guess) {
   load_.stages = static_cast<double>(frame.tableau->r);
   quadrature_points_ = static_cast<double>(frame.tableau->q);
+  LinearizationPoint start = point;
+  start.t = frame.t;
+  start.y = frame.y0;
+  unstable_rest_.Update(start);
+  point.needs_local_errors = unstable_rest_.Exists();
   return Current().Begin(frame, point, guess, load_);
 }
 
 // The estimate costs about one more residual.
 double Chooser::StepWork(size_t index, double h, double iterations) const {
   const Forecast forecast = catalogue_.entries[index].model->Predict(load_, h);
-  const double residual = quadrature_points_ * work::Function(load_) + work::Mixing(load_);
+  const double residual = quadrature_points_ * work::Function(load_) + work::Mixing(load_, iterations);
   return iterations * (residual + forecast.per_iteration) + residual + forecast.per_step;
 }
 
@@ -50,10 +56,11 @@ double Chooser::ExpectedRate(size_t index, double h) const {
   return ExpectedWork(index, std::min(h, longest)) / std::min(h, longest);
 }
 
-size_t Chooser::CheapestOther(double h) const {
+size_t Chooser::CheapestOther(double h, double longer_step) const {
+  const auto rate = [&](size_t index) { return ExpectedRate(index, index > current_ ? longer_step : h); };
   size_t best = records_.size() - (current_ + 1 == records_.size() ? 2 : 1);
   for (size_t index = 0; index < records_.size(); ++index) {
-    if (index != current_ && ExpectedRate(index, h) < ExpectedRate(best, h)) best = index;
+    if (index != current_ && rate(index) < rate(best)) best = index;
   }
   return best;
 }
@@ -78,7 +85,7 @@ void Chooser::Advance() {
   current_ = next_;
   Current().Reset(Discard::kLinearization);
   rule_ = {};
-  iterations_ = failures_ = 0;
+  iterations_ = products_ = failures_ = 0;
 }
 
 bool Chooser::Blames(Status status) const {
@@ -88,7 +95,7 @@ bool Chooser::Blames(Status status) const {
 // The last model serves any problem, so there is always one to go on to.
 bool Chooser::Replace(Status status, double t, double h) {
   if (status == Status::kOk || !Blames(status)) return false;
-  size_t other = CheapestOther(h);
+  size_t other = CheapestOther(h, h);
   if (adaptive_ && status != Status::kModelUnfit && ++failures_ < kTimesInARow) return false;
   if (ExpectedRate(other, h) == kInfinity) other = records_.size() - 1;
   std::string cause = Describe(Status::kModelUnfit);
@@ -98,7 +105,7 @@ bool Chooser::Replace(Status status, double t, double h) {
   return true;
 }
 
-void Chooser::Review(double t, double h, double next_step, double unhindered_step) {
+void Chooser::Review(double t, double h, double own_step, double unhindered_step) {
   ++steps_;
   ++records_[current_].steps;
   last_accepted_ = current_;
@@ -106,20 +113,20 @@ void Chooser::Review(double t, double h, double next_step, double unhindered_ste
     if (steps_ >= record.forget_at) record = {record.steps, 0, kInfinity, 0, record.departures};
   }
   if (catalogue_.is_forced) {
-    if (current_ != 0 && std::isfinite(ExpectedRate(0, next_step))) Leave(0, t, "it was asked for", 0, kInfinity);
+    if (current_ != 0 && std::isfinite(ExpectedRate(0, own_step))) Leave(0, t, "it was asked for", 0, kInfinity);
   } else if (records_.size() > 1) {
-    const bool held_back = IsApproximate() && next_step < unhindered_step;
-    const double other_step = held_back ? unhindered_step : next_step;
-    const size_t other = CheapestOther(other_step);
-    const double own = StepWork(current_, h, iterations_);
-    rule_.Add(own, ExpectedRate(other, other_step) * next_step);
+    const size_t other = CheapestOther(own_step, unhindered_step);
+    const double other_step = other > current_ ? unhindered_step : own_step;
+    // A product of the check is about one stage's share of an iteration, with a history of its own.
+    const double own = StepWork(current_, h, iterations_) * (1 + products_ / load_.stages / std::max(iterations_, 1.0));
+    rule_.Add(own, ExpectedRate(other, other_step) * own_step);
     if (rule_.Pays(kStepsPerTrial * ExpectedWork(other, other_step))) {
       const std::string cause = "at " + std::to_string(std::lround(iterations_)) + " iterations a step, ";
-      Leave(other, t, cause + (held_back ? "it kept the steps short" : "it looked dearer"), own,
-            IsApproximate() ? next_step : kInfinity);
+      Leave(other, t, cause + (other_step > own_step ? "it kept the steps short" : "it looked dearer"), own,
+            other_step > own_step ? own_step : kInfinity);
     }
   }
-  iterations_ = failures_ = 0;
+  iterations_ = products_ = failures_ = 0;
 }
 
 void Chooser::Forget() {

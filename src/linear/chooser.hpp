@@ -7,6 +7,7 @@
 
 #include "linear/catalogue.hpp"
 #include "linear/cost_rule.hpp"
+#include "linear/unstable_rest.hpp"
 
 namespace ffed {
 
@@ -19,18 +20,20 @@ class Chooser {
   // Whether the J of the model in use only resembles the Jacobian.
   bool IsApproximate() const { return IsApproximate(current_); }
   Forecast Predict(double h) const { return Current().Predict(load_, h); }
+  double LongestStepAtFront() const { return unstable_rest_.LongestStep(); }
 
   // LinearModel::Begin() of the model in use.
-  Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess);
+  Status Begin(const StepFrame &frame, LinearizationPoint point, Vec guess);
   void CountIteration() { ++iterations_; }
+  void CountProduct() { ++products_; }
 
   // Whether a failure may be the model's fault, and not the step's.
   bool Blames(Status status) const;
   // After a failure. True if another model has taken over, to try the same step.
   bool Replace(Status status, double t, double h);
-  // Counts an accepted step of h that ended at t, and picks the model for the next. The one in use allows that
-  // to be next_step long, where a perfect model would allow unhindered_step. It holds this step until Advance().
-  void Review(double t, double h, double next_step, double unhindered_step);
+  // Counts an accepted step of h that ended at t, and picks the model for the next. Steps may grow to own_step on the
+  // model in use, and to unhindered_step on a perfect one. The one in use holds this step until Advance().
+  void Review(double t, double h, double own_step, double unhindered_step);
   void Advance();
   long Changes() const { return change_count_; }
   // The problem may have changed.
@@ -61,12 +64,14 @@ class Chooser {
   // Of a model that is not in use: for a step of h, and for each unit of time if steps may be that long.
   double ExpectedWork(size_t index, double h) const;
   double ExpectedRate(size_t index, double h) const;
-  size_t CheapestOther(double h) const;
+  // The models that come after the one in use are more exact, and are expected to take longer_step.
+  size_t CheapestOther(double h, double longer_step) const;
   void Leave(size_t to, double t, const std::string &cause, double work, double longest_step);
 
   System &system_;
   bool adaptive_;
   Catalogue catalogue_;
+  UnstableRest unstable_rest_;
   std::vector<Record> records_;
   Workload load_;
   double quadrature_points_ = 0;
@@ -78,6 +83,7 @@ class Chooser {
   // Of the model in use. The counts are since the last accepted step.
   CostRule rule_;
   double iterations_ = 0;
+  double products_ = 0;
   int failures_ = 0;
 
   std::vector<std::string> changes_;

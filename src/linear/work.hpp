@@ -32,8 +32,10 @@ namespace work {
 inline double Function(const Workload &load) { return 1 + 0.3 * load.entries; }
 // The program's Jacobian through MatSetValues(), and our copy of it.
 inline double Jacobian(const Workload &load) { return 10 * load.entries; }
-// Forming and projecting the stages, and mixing.
-inline double Mixing(const Workload &load) { return 4 * load.stages; }
+// Forming and projecting the stages, and mixing, whose history grows in a long solve.
+inline double Mixing(const Workload &load, double iterations) {
+  return load.stages * (2 + 0.4 * std::clamp(iterations, 5.0, 30.0));
+}
 // One transform of a state, with its share of the loops over modes.
 inline constexpr double kTransform = 2;
 // The tables of a step, its error estimate and its energy, counted in transforms.

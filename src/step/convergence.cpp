@@ -46,7 +46,7 @@ bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
   const double bound = equations_.BoundSolverError(d, correction, size.weighted, enough);
   if (getenv("DBG")) printf("    check: update %.3g step %.3g bound %.3g enough %.3g\n", size.weighted, step, bound, enough);
   if (bound <= enough) return true;
-  ++failed_checks_;
+  has_failed_check_ = true;
   understatement_ = std::max(understatement_, 2 * bound / enough / accuracy_.Excess(size));
   return false;
 }
@@ -79,11 +79,9 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   const bool converged = IsConverged(size, error_per_update);
   if ((converged || HasSettled(size)) && !IsStuck(size) && PassesCheck(d, correction, size))
     return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
-  double most_stalls = accuracy_.IsAdaptive() ? kMostAdaptiveStalls : kMostFixedStalls;
-  if (newton_) most_stalls = kStallsToMeasure;
   // A correction that has grown by the inverse of its own precision will not come back.
   const bool has_diverged = size.update * kLeastCheckedShare > best_;
-  return stalls_ >= most_stalls || failed_checks_ >= kTimesInARow || has_diverged ? SNES_DIVERGED_MAX_IT
+  return stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) || has_diverged ? SNES_DIVERGED_MAX_IT
                                                                                   : SNES_CONVERGED_ITERATING;
 }
 

@@ -30,7 +30,7 @@ class Convergence {
   bool IsDrafting() const { return drafting_; }
 
   SNESConvergedReason Test(PetscInt iteration, Vec d, Vec correction, const UpdateSize &size);
-  bool HasFailedCheck() const { return failed_checks_ > 0; }
+  bool HasFailedCheck() const { return has_failed_check_; }
 
  private:
   bool IsConverged(const UpdateSize &size, double error_per_update) const;
@@ -52,7 +52,7 @@ class Convergence {
   std::optional<Noise> noise_;
   bool was_stuck_ = false;
   int stalls_ = 0;
-  int failed_checks_ = 0;
+  bool has_failed_check_ = false;
   double understatement_ = 1;
 };
 

@@ -97,7 +97,7 @@ double GalerkinEquations::BoundSolverError(Vec d, Vec correction, double size, d
   } else {
     Combine(mean, Inputs(residual_, tableau.r), Outputs(mean_residual));
   }
-    return CheckAt(d).Bound(model, mean_residual, nullptr, enough, 1);
+    return CheckAt(d).Bound(models_, mean_residual, nullptr, enough, 1);
 }
 
 Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
@@ -158,7 +158,7 @@ double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double erro
     FFED_CALL(VecAXPBY(moment, model.State().gamma, 0, smooth));
     RecoverResidual(smooth, moment, defect);
   }
-    const double ratio = CheckAt(d).Bound(model, defect, smooth, harmless * size, weight) / size;
+    const double ratio = CheckAt(d).Bound(models_, defect, smooth, harmless * size, weight) / size;
   if (getenv("DBG")) printf("    defect: error %.3g size %.3g ratio %.3g harmless %.3g\n", error, size, ratio, harmless);
   return understatement(ratio);
 }

@@ -6,15 +6,15 @@
 
 #include "ffed/ffed.h"
 #include "support/log.hpp"
-#include "support/vectors.hpp"
+#include "system/accuracy.hpp"
 
 namespace ffed {
 namespace {
 
-// In a short solve a longer history saves too few iterations for the memory that it reads. One that runs past
-// twice that depth has many slow modes, and from there keeps all its columns, up to the second limit.
+// In a solve that contracts well, a longer history saves too few iterations for the memory that it reads. One that
+// stalls has many slow modes, and from there keeps all its columns, as far as the tables reach.
 constexpr Index kUsualDepth = 5;
-constexpr Index kDepth = 24;
+constexpr Index kDepth = 32;
 constexpr int kMostBacktracks = 4;
 // Regularisation just above the rounding of single-precision products copes with dependent columns. The
 // newest gets less, so that it is preferred.
@@ -29,18 +29,22 @@ constexpr Index kProducts = 2 * kDepth;
 struct History {
   Index Stride() const { return (length + kTile - 1) / kTile * kTile; }
   // Picks the column for the step from the given iterate: a new one, or the oldest.
-  void ChooseNext(PetscInt iteration) {
-    const bool grows = columns < kUsualDepth || (iteration >= 2 * kUsualDepth && columns < kDepth);
+  void ChooseNext(PetscInt iteration, double norm) {
+    if (norm > kProgress * std::exchange(last_norm, norm) && iteration > 1) ++stalls;
+    const bool grows = columns < kUsualDepth || (static_cast<double>(stalls) >= kStallsToMeasure && columns < depth);
     next = grows ? columns : std::min_element(born.begin(), born.begin() + columns) - born.begin();
     born[next] = iteration;
     if (next * Stride() < static_cast<Index>(values.size())) return;
-    values.resize(std::min(kDepth, next + kUsualDepth) * Stride());
+    values.resize(std::min(depth, next + kUsualDepth) * Stride());
     images.resize(values.size());
   }
 
   Index length = 0;
   Index columns = 0;
   Index next = 0;
+  Index depth = 0;
+  Index stalls = 0;
+  double last_norm = 0;
   std::array<PetscInt, kDepth> born{};
   double scale = 1;  // of last_value and of the next column
   Buffer<float> last_value;
@@ -169,7 +173,7 @@ void Mix(SNES snes, History &history, const Matrix &shares) {
   const PhaseScope phase(Phase::kMixing);
   const bool is_last = snes->reason > 0;
   if (is_last && (snes->norm == 0 || snes->iter == 0)) return;
-  if (!is_last) history.ChooseNext(snes->iter);
+  if (!is_last) history.ChooseNext(snes->iter, snes->norm);
   const double old_scale = history.scale;
   history.scale = history.hooks.weights || snes->norm == 0 ? 1 : 1 / snes->norm;
   Factors factors(history, history.scale);
@@ -203,7 +207,7 @@ void Iterate(SNES snes) {
   Vec x = snes->vec_sol;
   snes->reason = SNES_CONVERGED_ITERATING;
   snes->iter = 0;
-  history.columns = 0;
+  history.columns = history.stalls = 0;
 
   snes->norm = EvaluateNorm(snes);
   while (snes->reason == SNES_CONVERGED_ITERATING) {
@@ -235,6 +239,7 @@ PetscErrorCode SetUpMixing(SNES snes) {
   return Guard([&] {
     History &history = *static_cast<History *>(snes->data);
     history.length = LocalSize(snes->vec_func);
+    history.depth = std::min(kDepth, KrylovDepth(snes->vec_func, 1));
     history.last_value.resize(history.length);
     // SNESSolve() makes a vector for the update, which this type does not use.
     FFED_CALL(VecDestroy(&snes->vec_sol_update));

@@ -118,22 +118,24 @@ double StepCheck::Rounding() {
 
 // By generalised conjugate residuals, which unlike a KSP's GMRES has x at hand after each product, takes any
 // norm, and needs storage only for the products that it makes. Most steps need none or one.
-double StepCheck::Bound(LinearModel &model, Vec b, Vec smoothed, double enough, double weight) {
+double StepCheck::Bound(Chooser &models, Vec b, Vec smoothed, double enough, double weight) {
   double bound = weight * Size(b);
   if (!(bound > enough)) return bound;
   const Scratch x(system_.Work());
   FFED_CALL(VecZeroEntries(x));
+  const Index most = KrylovDepth(b, 2);
   std::deque<Scratch> directions;
   std::deque<Scratch> images;
-  for (size_t k = 0; static_cast<double>(k) < kMostProducts; ++k) {
+  for (size_t k = 0; static_cast<Index>(k) < most; ++k) {
     if (k == 2 && bound <= enough + Rounding()) break;
     Vec direction = directions.emplace_back(system_.Work());
     Vec image = images.emplace_back(system_.Work());
     if (k == 0 && smoothed) {
       FFED_CALL(VecCopy(smoothed, direction));
-    } else if (model.Smooth(b, direction) != Status::kOk) {
+    } else if (models.Current().Smooth(b, direction) != Status::kOk) {
       break;
     }
+    models.CountProduct();
     if (!Multiply(direction, image)) break;
     for (size_t j = 0; j < k; ++j) {
       const double overlap = RowDot(image, images[j]);
@@ -151,6 +153,7 @@ double StepCheck::Bound(LinearModel &model, Vec b, Vec smoothed, double enough, 
     const double left = weight * Size(b);
     bound = std::min(bound, found + left);
     if (getenv("DBG2")) printf("      k=%zu found %.3g left %.3g enough %.3g\n", k, found, left, enough);
+    if (!smoothed && found > enough && found > enough + Rounding()) return found + std::min(left, found);
     if (bound <= enough + rounding_.value_or(0) || left <= found / 2) break;
   }
   return bound <= enough ? bound : std::max(0.0, bound - Rounding());

@@ -7,7 +7,7 @@
 // however poor the model and however early the iteration stops.
 #pragma once
 
-#include "linear/model.hpp"
+#include "linear/chooser.hpp"
 #include "system/accuracy.hpp"
 
 namespace ffed {
@@ -20,10 +20,10 @@ class StepCheck {
   void MoveTo(const StepFrame &frame, Vec d, double tau, const Mass &mass, double gamma);
   // Of a plain residual, in units of the tolerance.
   double Size(Vec b) const { return std::sqrt(RowDot(b, b)); }
-  // In units of the tolerance, beyond what the function's rounding explains. It is no tighter than it need be
-  // to fall below enough. The plain residual counts by the given weight. b is overwritten. smoothed is the
-  // model's Smooth() of b, or null.
-  double Bound(LinearModel &model, Vec b, Vec smoothed, double enough, double weight);
+  // In units of the tolerance, beyond what the function's rounding explains. It is no tighter than it need be to fall
+  // below enough. The plain residual counts by the given weight. b is overwritten. smoothed is the model's Smooth()
+  // of b. Without that, only the verdict is wanted, and a result above enough need not be a bound.
+  double Bound(Chooser &models, Vec b, Vec smoothed, double enough, double weight);
   // The size of residual that rounding in the function explains, in the same units.
   double Rounding();
 

@@ -41,6 +41,7 @@ struct StepReport {
   bool slows_down = false;  // within the step
   bool is_at_rest = false;  // whether the rounding of the function explains the whole motion
   bool is_rough = false;  // whether much of the error may come from a jump in the function
+  double longest_at_front = kInfinity;
   // While events are watched: the change in y' since the step before, over y' and the time between.
   double turning_rate = kNaN;
 

@@ -3,9 +3,6 @@
 namespace ffed {
 namespace {
 
-// Continuation starts at this share of the step, and returns to that share of a first try that fails.
-constexpr double kFirstShare = 0.25;
-constexpr int kMostContinuationSolves = 16;
 // The shift of a step's own solves, times h, near which a start is examined.
 constexpr double kStartShift = 4;
 // Off the middle, where a forcing may vanish by symmetry.
@@ -119,19 +116,22 @@ Status Stepper::Take(double t, double h, Vec y0, int pieces) {
   return status;
 }
 
-// Follows the solution as the step grows to its full length.
+// Follows the solution as the step grows to its full length. Where that fails again and again, the branch has
+// ended.
 Status Stepper::TakeByContinuation(double t, double h) {
+  const Override plainly(request_.allows_newton, false);
   const OwnedVec last = Duplicate(candidate_.d);
   FFED_CALL(VecZeroEntries(last));
   double reached = 0;
-  double trial = kFirstShare;
-  for (int solve = 0; solve < kMostContinuationSolves && reached < 1; ++solve) {
+  double trial = kFirstCut * kFirstCut;
+  for (int failures = 0; failures < kTimesInARow && reached < 1;) {
     if (Iterate(t, trial * h, last) == Status::kOk && Finish() == Status::kOk) {
       FFED_CALL(VecCopy(candidate_.d, last));
       reached = trial;
       trial = std::min(1.0, 2 * trial);
     } else {
-      trial = reached > 0 ? std::sqrt(reached * trial) : kFirstShare * trial;
+      ++failures;
+      trial = reached > 0 ? std::sqrt(reached * trial) : kFirstCut * kFirstCut * trial;
     }
   }
   return reached == 1 ? Status::kOk : Status::kNotConverged;

@@ -45,6 +45,11 @@ FFED_VECTORIZED void SetWeights(const double *y0, Tolerance absolute, Tolerance 
 
 }  // namespace
 
+Index KrylovDepth(Vec v, double copies) {
+  const double entries = copies * static_cast<double>(GlobalSize(v)) / RankCount(Comm(v));
+  return std::lround(std::clamp(kSpareEntries / entries, kAdaptiveIterations, kMostDepth));
+}
+
 void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user, const SolveGoal &goal) {
   user_ = user;
   goal_ = goal;

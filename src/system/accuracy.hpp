@@ -37,6 +37,9 @@ struct SolveGoal {
   double harmless_error = 0;
 };
 
+// How long a history may grow whose every entry takes the room of so many copies of v.
+Index KrylovDepth(Vec v, double copies);
+
 class Accuracy {
  public:
   Accuracy(System &system, bool adaptive) : system_(system), adaptive_(adaptive) {}

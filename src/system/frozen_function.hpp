@@ -18,6 +18,8 @@ struct LinearizationPoint {
   Vec weights = nullptr;
   // Whether y comes from a guess, so that the solution may never pass near it.
   bool is_guessed = false;
+  // Whether an entry must stay clear of the rounding of far ones, which rules out transforms.
+  bool needs_local_errors = false;
 };
 
 // out = F(y + step_y v, y' + step_ydot v) - base, where base is F at the point.

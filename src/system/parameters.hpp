@@ -32,9 +32,13 @@ inline const double kFirstContraction = Tuned("kFirstContraction", 0.1);
 inline const double kLastDraftExcess = Tuned("kLastDraftExcess", 1.5);
 // An iteration that does not cut the best correction, or the residual, to this share is a stall.
 inline const double kProgress = Tuned("kProgress", 0.7);
-// Stalls in a row that end the iteration. An adaptive run has a cheap way out, which is a shorter step.
-inline const double kMostAdaptiveStalls = Tuned("kMostAdaptiveStalls", 6);
-inline const double kMostFixedStalls = Tuned("kMostFixedStalls", 15);
+// Stalls in a row that end the iteration. Mixing may need that long a history to get going on modes that the model
+// hides.
+inline const double kMostStalls = Tuned("kMostStalls", 14);
+// The history of mixing and of the check grows only as it is needed, up to this depth. Late steps of coarsening need
+// it all. It is less where it would take more than this many reals on a rank, which is 0.8 GB.
+inline const double kMostDepth = Tuned("kMostDepth", 30);
+inline const double kSpareEntries = Tuned("kSpareEntries", 1e8);
 // Measuring rounding costs two residuals, so it waits for this many stalls. Newton's method gets no more.
 inline const double kStallsToMeasure = Tuned("kStallsToMeasure", 3);
 // A measured rounding is one sample, and another may be this many times as large.
@@ -52,8 +56,6 @@ inline const double kRelSlack = Tuned("kRelSlack", 16);
 inline const double kDefectSlack = Tuned("kDefectSlack", 4);
 // An estimate below this share of the tolerance allows a longer step, so the check need not raise it.
 inline const double kHarmlessError = Tuned("kHarmlessError", 0.5);
-// A model that has not led GMRES to a bound in this many products is no guide to the error.
-inline const double kMostProducts = Tuned("kMostProducts", 10);
 // Differences of the function cannot show an error below this share of the step.
 inline const double kLeastCheckedShare = Tuned("kLeastCheckedShare", 1e-8);
 
@@ -94,6 +96,13 @@ inline const double kMostSeedAttempts = Tuned("kMostSeedAttempts", 5);
 // Steps that resolve nothing grow by no more than this, so that a seed or an event shows before it is leapt
 // over.
 inline const double kBlindGrowth = Tuned("kBlindGrowth", 3);
+
+// A region is at rest if the field bends there by less than this share of its range, which is a few times the
+// rounding of single precision. Fewer points than this share of the grid are the crests of a smooth field.
+inline const double kFlatShare = Tuned("kFlatShare", 1e-6);
+inline const double kLeastRegion = Tuned("kLeastRegion", 0.01);
+// The logarithm of the growth that a step may hold ahead of a front. At 1 a Fisher front is off by 1%.
+inline const double kFrontGrowth = Tuned("kFrontGrowth", 0.5);
 
 // ---- The next step ----
 

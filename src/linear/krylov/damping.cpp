@@ -9,6 +9,8 @@ constexpr double kLoosestSmooth = 1e-5;
 constexpr double kTightest = 1e-14;
 // The relative error of a differenced product, which the MFN's own estimate does not see.
 constexpr double kDifferenceError = 1e-8;
+// By how much the first factor of the stand-in misses the whole.
+constexpr double kFirstFactorError = 0.2;
 // The sum starts again once its error, or the length of its path, is this many times too large.
 constexpr double kMostExcess = 10;
 
@@ -38,11 +40,12 @@ bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Ve
   return size > 0 && z_.ApplyFromCopy(function_, at_step, tolerance, operand, v);
 }
 
-bool Damping::ApplyStandIn(Vec v, bool is_rough, Vec result) {
+// Where the error may be larger, fewer solves serve: the last two factors are merged into one, or dropped.
+bool Damping::ApplyStandIn(Vec v, double error, Vec result) {
   const double tolerance = z_.RoughTolerance(kStandInError / 2);
   const Scratch resolved(z_.Work());
   std::array weights = StandInFactors(tableau_->r, z_.Gamma());
-  if (is_rough) weights = {1, weights[1] * (2 - weights[1]), 0};
+  if (error >= kStandInError) weights = {1, error >= kFirstFactorError ? 0 : weights[1] * (2 - weights[1]), 0};
   FFED_CALL(VecCopy(v, result));
   for (const double weight : weights) {
     if (weight == 0) continue;
@@ -72,7 +75,7 @@ bool Damping::Update(Vec d, SolveTolerance need) {
       std::clamp(allowed / size, kTightest, need == SolveTolerance::kTight ? kLoosestSmooth : kLoosestRough);
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
-  if (!(stands_in_ ? ApplyStandIn(change, is_draft || kStandInError * size <= allowed, damped)
+  if (!(stands_in_ ? ApplyStandIn(change, std::max(allowed / size, is_draft ? kStandInError : 0), damped)
                    : z_.ApplyFunction(function_, s, tolerance, change, damped))) {
     sum_.reset();
     return false;

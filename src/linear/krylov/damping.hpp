@@ -16,8 +16,8 @@ namespace ffed {
 // Keys for ScalarFunction: a tableau has this many for its own functions.
 inline constexpr long kKeysPerTableau = 128;
 
-// The most by which the stand-in misses s, for z >= 0.
-inline constexpr double kStandInError = 0.05;
+// By how much the stand-in misses s for z >= 0, at three and four stages.
+inline constexpr double kStandInError = 0.035;
 // An approximate inverse that leaves this share of an error serves an iteration that mixes its corrections.
 inline constexpr double kBearableError = 0.3;
 
@@ -42,9 +42,7 @@ class Damping {
     double travelled = 0;
     bool has_drafts = false;
   };
-  // The rough form saves a solve by dropping the square of the resolvent from the last two factors. It serves for
-  // drafts, and for changes so small that the difference is within the solver's error.
-  bool ApplyStandIn(Vec v, bool is_rough, Vec result);
+  bool ApplyStandIn(Vec v, double error, Vec result);
   bool IsSpoilt(double allowed) const;
 
   PencilOperator &z_;

@@ -74,8 +74,9 @@ MeanStencils AveragedModel::ProbeStencils() {
   return stencils;
 }
 
-Status AveragedModel::Average(const LinearizationPoint &point) {
+Status AveragedModel::Average(const LinearizationPoint &point, bool couples) {
   const PhaseScope phase(Phase::kLinearize);
+  if (point.needs_local_errors) return Status::kModelUnfit;
   if (!differenced_) differenced_.emplace(system_, grid_.fields);
   const bool survey = averages_ >= next_survey_;
   if (!differenced_->MoveTo(point, survey)) return Status::kOutsideDomain;
@@ -84,7 +85,7 @@ Status AveragedModel::Average(const LinearizationPoint &point) {
     Survey();
     next_survey_ = kAgeBetweenSurveys * averages_;
   }
-  const bool regular = SetSymbols(ProbeStencils(), boundary_.lone_rows, point.shift, *modes_);
+  const bool regular = SetSymbols(ProbeStencils(), boundary_.lone_rows, point.shift, couples && grid_.fields > 1, *modes_);
   return OnAllRanks(Comm(grid_.dm), regular) ? Status::kOk : Status::kModelUnfit;
 }
 
@@ -137,7 +138,7 @@ Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &po
   frame_ = &frame;
   // A transform mixes the rounding of large entries into small ones.
   if (accuracy_.Scaling()) return Status::kModelUnfit;
-  const Status status = Average(point);
+  const Status status = Average(point, false);
   if (status != Status::kOk) return status;
   {
     const PhaseScope phase(Phase::kLinearize);

@@ -26,13 +26,14 @@ class AveragedModel : public TransformModel, public Resolvent {
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 
-  bool Linearize(const LinearizationPoint &point) override { return Average(point) == Status::kOk; }
+  // The true Jacobian's KSP is wanted where uncoupled fields have failed, so this keeps the block between them.
+  bool Linearize(const LinearizationPoint &point) override { return Average(point, true) == Status::kOk; }
   bool Resolve(Vec b, Vec x) override;
   Mass &GetMass() override { return differenced_->GetMass(); }
 
  private:
   // Fills the rates, masses and constraints of modes_.
-  Status Average(const LinearizationPoint &point);
+  Status Average(const LinearizationPoint &point, bool couples);
   // Finds what seldom changes: the walls, and how far the stencils reach.
   void Survey();
   MeanStencils ProbeStencils();

@@ -210,6 +210,7 @@ void ExactModel::SetSources(Index f) {
 
 Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) {
   const PhaseScope phase(Phase::kLinearize);
+  if (point.needs_local_errors) return Status::kModelUnfit;
   frame_ = &frame;
   state_.gamma = FilterGamma(frame.tableau->r);
   const double steepest = ChooseShifts(point.y);

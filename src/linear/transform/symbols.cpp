@@ -22,11 +22,11 @@ class SymbolWriter {
         fields_(static_cast<Index>(stencils.jacobian.size())),
         waves_(modes.Length() - static_cast<Index>(lone_rows.size())) {}
 
-  bool Write(double shift) {
-    SortFields();
+  bool Write(double shift, bool couples) {
+    SortFields(couples);
     for (DifferentialField &field : modes_.differential)
       Symbol(stencils_.jacobian[field.field][field.field], 0, field.rate);
-    bool regular = EliminateConstraints();
+    bool regular = EliminateConstraints(shift);
     for (DifferentialField &field : modes_.differential) regular = DivideByMass(field, shift) && regular;
     return regular;
   }
@@ -46,11 +46,11 @@ class SymbolWriter {
     }
   }
 
-  void SortFields() {
+  void SortFields(bool couples) {
     constraints_.fields.clear();
     size_t count = 0;
     for (Index field = 0; field < fields_; ++field) {
-      if (!stencils_.mass.empty() && stencils_.mass[field].Size() == 0) {
+      if (couples || (!stencils_.mass.empty() && stencils_.mass[field].Size() == 0)) {
         constraints_.fields.push_back(field);
         continue;
       }
@@ -71,7 +71,7 @@ class SymbolWriter {
   }
 
   // Sets Jaa^-1, and turns Jda and Jad into their products with it, mode by mode.
-  bool EliminateConstraints() {
+  bool EliminateConstraints(double shift) {
     const std::vector<Index> &algebraic = constraints_.fields;
     if (algebraic.empty()) return true;
     std::vector<Index> differential;
@@ -79,9 +79,13 @@ class SymbolWriter {
     Block(algebraic, algebraic, constraints_.inverse);
     Block(differential, algebraic, constraints_.feedback);
     Block(algebraic, differential, constraints_.response);
-    for (size_t a = 0; a < algebraic.size(); ++a)
-      ForEachLoneRow(algebraic[a],
-                     [&](const LoneRow &row, Index k) { constraints_.inverse[a][a][k] = row.jacobian; });
+    for (size_t a = 0; a < algebraic.size(); ++a) {
+      ModeTable &diagonal = constraints_.inverse[a][a];
+      ModeTable mass(diagonal.size(), 1);
+      if (!stencils_.mass.empty()) Symbol(stencils_.mass[algebraic[a]], 0, mass);
+      for (size_t k = 0; k < mass.size(); ++k) diagonal[k] += shift * mass[k];
+      ForEachLoneRow(algebraic[a], [&](const LoneRow &row, Index k) { diagonal[k] = row.jacobian + shift * row.mass; });
+    }
     for (size_t a = 0; a < algebraic.size(); ++a) Pivot(a);
     return std::all_of(constraints_.inverse.begin(), constraints_.inverse.end(),
                        [](const auto &row) { return std::all_of(row.begin(), row.end(), AllFinite); });
@@ -157,9 +161,9 @@ class SymbolWriter {
 
 }  // namespace
 
-bool SetSymbols(const MeanStencils &stencils, const std::vector<LoneRow> &lone_rows, double shift,
+bool SetSymbols(const MeanStencils &stencils, const std::vector<LoneRow> &lone_rows, double shift, bool couples,
                 ModalSystem &modes) {
-  return SymbolWriter(stencils, lone_rows, modes).Write(shift);
+  return SymbolWriter(stencils, lone_rows, modes).Write(shift, couples);
 }
 
 }  // namespace ffed
