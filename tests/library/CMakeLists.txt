@@ -2,12 +2,15 @@ find_package(GTest REQUIRED)
 
 file(GLOB suites CONFIGURE_DEPENDS *_test.cpp)
 add_executable(library_tests ${suites} support/main.cpp support/run.cpp support/problems.cpp support/grid.cpp
-               support/fields.cpp support/layouts.cpp)
+               support/fields.cpp support/layouts.cpp support/radau.cpp)
 target_link_libraries(library_tests PRIVATE ffed_objects GTest::gtest)
 target_compile_definitions(library_tests PRIVATE FFED_HAVE_FFTW=$<BOOL:${FFED_HAVE_FFTW}>
                            FFED_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 # The tests spend their time in the library, and their own code compiles far faster unoptimised.
 target_compile_options(library_tests PRIVATE -O0)
+# Except for these, whose own functions are most of their work.
+set_source_files_properties(random_systems_test.cpp soft_modes_test.cpp support/radau.cpp PROPERTIES
+                            COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
 target_precompile_headers(library_tests PRIVATE <gtest/gtest.h> <petscdmda.h> <petscts.h> <slepcmfn.h>
                           <complex> <random>)
 
