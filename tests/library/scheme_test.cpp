@@ -100,6 +100,46 @@ TEST(Scheme, FittedSpacesTendToThePolynomials) {
   }
 }
 
+double StandIn(Index r, double gamma, double z) {
+  double product = 1;
+  for (const double weight : StandInFactors(r, gamma)) product *= 1 - weight / (1 + gamma * z);
+  return product;
+}
+
+double OwnGamma(Index r) { return MakeSplitting(WithDefaultRule(Matrix::Identity(r)), true).gamma; }
+
+// The energy law needs z s(z) >= 0 on the whole spectrum. A factorisation is kept while the step changes,
+// which moves gamma.
+TEST(Scheme, StandInHasTheSignSlopeAndLimitOfTheBesselRatio) {
+  for (Index r = 1; r <= 8; ++r) {
+    for (const double factor : {1 / 1.8, 1.0, 1.8}) {
+      SCOPED_TRACE(testing::Message() << "r = " << r << ", gamma times " << factor);
+      const double gamma = factor * OwnGamma(r);
+      // 1 + gamma z runs from the pole to the stiff limit.
+      double least = 0;
+      for (double shifted = 1e-12; shifted < 1e12; shifted *= 1.01) {
+        const double z = (shifted - 1) / gamma;
+        least = std::min(least, z * StandIn(r, gamma, z));
+      }
+      EXPECT_EQ(least, 0);
+      EXPECT_NEAR((StandIn(r, gamma, 1e-4) - StandIn(r, gamma, -1e-4)) / 2 / BesselRatio(r, 1e-4).real(), 1,
+                  1e-6);
+      EXPECT_NEAR(StandIn(r, gamma, 1e12), 1, 1e-9);
+    }
+  }
+}
+
+TEST(Scheme, StandInIsNearTheBesselRatio) {
+  for (Index r = 1; r <= 8; ++r) {
+    const double gamma = OwnGamma(r);
+    double miss = 0;
+    for (double z = 1e-3; z < 1e6; z *= 1.01)
+      miss = std::max(miss, std::abs(StandIn(r, gamma, z) - BesselRatio(r, z).real()));
+    EXPECT_LT(miss, r == 1 ? 0.12 : 0.06) << r;
+    RecordProperty("miss" + std::to_string(r), std::to_string(miss));
+  }
+}
+
 TEST(Scheme, SplittingsContractOnTheWholeRealLine) {
   for (Index r = 1; r <= 8; ++r) {
     const Tableau tableau = WithDefaultRule(Matrix::Identity(r));
