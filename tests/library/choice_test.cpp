@@ -99,6 +99,7 @@ TEST(Choice, DefaultKspMovesOnWhenItIsSlow) {
                    std::string("-ts_ffed_linear_model krylov -ts_ffed_fft ") + (transforms ? "1" : "0"));
     FFED_CALL(TSFFEDSetGradientSystem(run.ts, grid.Laplacian(kDiffusivity), nullptr, nullptr, nullptr));
     EXPECT_TRUE(Near(run.Steps(0.5, 2), exact, 1e-10));
+    EXPECT_EQ(StepsOn(run, "krylov"), 2);
     EXPECT_TRUE(Contains(run.View(), transforms ? "transforms of the averaged Jacobian"
                                                 : "GMRES with ILU was slow, so the KSP went on to "));
   }

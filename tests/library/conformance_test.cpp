@@ -55,7 +55,10 @@ class Conformance : public testing::Test {
     return *peer_;
   }
 
-  void ExpectModelTookEveryStep() const { EXPECT_EQ(StepsOn(*run_, name_), run_->StepCount()); }
+  void ExpectModelTookEveryStep() const {
+    EXPECT_GT(run_->StepCount(), 0);
+    EXPECT_EQ(StepsOn(*run_, name_), run_->StepCount());
+  }
 
   static constexpr double kEnd = 2;
   Grid grid_{{9, 8}, {Wall::kPeriodic, Wall::kNoFlux}};
@@ -134,6 +137,7 @@ TEST_F(Conformance, EnergyFallsAndMassStaysAtALooseTolerance) {
         EXPECT_NEAR(Mean(c), Mean(start_), drift);
       });
       run.Solve(40);
+      ExpectModelTookEveryStep();
       EXPECT_TRUE(std::is_sorted(energies.rbegin(), energies.rend())) << r;
       EXPECT_LT(energies.back(), 0.5 * energies.front());
     }
@@ -148,6 +152,7 @@ TEST_F(Conformance, DissipationAccountsForTheFallInEnergy) {
         Start("-ts_dt 0.5 -ts_atol 1 -snes_rtol 1e-11 -ts_max_steps 1 -ts_ffed_quadrature_points 8");
     const double fall = 72 * (model_->Energy(start_) - model_->Energy(run.Solve(0.5)));
     EXPECT_NEAR(Fetch(TSFFEDGetDissipation, run.ts.Get()), fall, 1e-8 * fall);
+    ExpectModelTookEveryStep();
   });
 }
 
@@ -159,8 +164,10 @@ TEST_F(Conformance, OrderIsTwiceTheStages) {
     const Matrix exact = ExplicitSolution(model_->Velocity(), start_, kShort, grid_.dm);
     const auto solve = [&](int steps) {
       const std::string h = std::to_string(kShort / steps);
-      return Start(Stages(2) + "-ts_atol 1 -snes_rtol 1e-9 -ts_dt " + h + " -ts_adapt_dt_max " + h)
-          .Solve(kShort);
+      Matrix y = Start(Stages(2) + "-ts_atol 1 -snes_rtol 1e-9 -ts_dt " + h + " -ts_adapt_dt_max " + h)
+                     .Solve(kShort);
+      ExpectModelTookEveryStep();
+      return y;
     };
     EXPECT_GT(ObservedOrder(solve, exact, 2), 3.6);
   });

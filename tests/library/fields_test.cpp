@@ -1,5 +1,5 @@
 // Densities of several fields, against Runge-Kutta on equations that are written out again here.
-#include "support/grid.hpp"
+#include "support/fields.hpp"
 
 namespace ffed::test::fields_test {
 namespace {
@@ -126,8 +126,8 @@ TEST(Fields, EveryLinearModelIsRightAndKeepsTheTotals) {
       EXPECT_TRUE(Near(y, exact, 5e-5));
       for (const Index field : {0, 2})
         EXPECT_NEAR(Total(Alloy::Plane(y, field)), Total(Alloy::Plane(alloy.start, field)), 1e-13);
-      EXPECT_TRUE(Contains(run.View(), model == "transform" ? "FFT path in use"
-                                                            : model + " " + std::to_string(run.StepCount())));
+      EXPECT_EQ(StepsOn(run, model), run.StepCount());
+      EXPECT_EQ(Contains(run.View(), "FFT path in use"), model == "transform");
     }
   }
 }

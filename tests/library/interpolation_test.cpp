@@ -104,6 +104,7 @@ TEST(Interpolation, ChangedProblemOnAGridOnEveryModel) {
       }
       const double before = TakeSteps(run, 6);
       const double t = before + 0.4 * (run.Time() - before);
+      EXPECT_EQ(StepsOn(run, model), run.StepCount()) << model;
       const Matrix as_accepted = At(run, t);
       diffusivity = 3;
       FFED_CALL(MatScale(laplacian, 3));

@@ -1,5 +1,5 @@
 // Problems near the limit of PETSc's indices.
-#include "support/grid.hpp"
+#include "support/fields.hpp"
 
 namespace ffed::test::sizes_test {
 namespace {
@@ -35,6 +35,7 @@ TEST(Sizes, KrylovBasisThatCouldOverflowIsNotOneVector) {
       "-ts_ffed_linear_model krylov -ts_ffed_mfn_type arnoldi -ts_ffed_mfn_ncv 50000 -ts_ffed_stages 2");
   FFED_CALL(TSFFEDSetGradientSystem(run.ts, grid.Laplacian(1), nullptr, nullptr, nullptr));
   EXPECT_TRUE(Near(run.Steps(0.5), std::exp(-1.0) * wave, 1e-9));
+  EXPECT_EQ(StepsOn(run, "krylov"), 1);
   EXPECT_EQ(HasType(Fetch(MFNGetBV, Fetch(TSFFEDGetMFN, run.ts.Get())), BVVECS), kHasShortIndices);
 }
 

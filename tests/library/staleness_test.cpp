@@ -34,6 +34,9 @@ TEST(Staleness, DeclaredMatrixChangedBehindItsStateCounter) {
                                   : MatAXPY(a, 7, ring.Laplacian(1), SAME_NONZERO_PATTERN));
       EXPECT_TRUE(Near(run.Solve(2), std::exp(-9 * kEigenvalue) * Cosine(ring, kPoints), 1e-8))
           << model << " " << how;
+      if (model != "auto") {
+        EXPECT_EQ(StepsOn(run, model), run.StepCount()) << how;
+      }
     }
   }
 }
