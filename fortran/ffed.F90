@@ -3,14 +3,14 @@
 module ffed
 #include <slepc/finclude/slepcmfn.h>
 #include <petsc/finclude/petscts.h>
-  use, intrinsic :: iso_c_binding, only: c_funptr, c_int, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_f_pointer, c_funptr, c_int, c_int8_t, c_loc, c_ptr
   use petscts
   use slepcmfn
   use ffed_stubs, only: c_petsc_bool, CBox, CField
   implicit none
   private
 
-  character(len=*), parameter, public :: TSFFED = 'ffed', SNESFFEDMIXING = 'mixing'
+  character(len=*), parameter, public :: TSFFED = 'ffed', TSADAPTFFED = 'ffed', SNESFFEDMIXING = 'mixing'
   character(len=*), parameter, public :: MFNFFEDAUTO = 'auto', MFNFFEDLANCZOS = 'lanczos', &
     MFNFFEDARNOLDI = 'arnoldi', MFNFFEDSINVERT = 'sinvert', MFNFFEDCHEBYSHEV = 'chebyshev'
 
@@ -101,6 +101,23 @@ module ffed
       Mat, intent(in) :: matrix
       PetscErrorCode, intent(out) :: ierr
     end subroutine
+
+    subroutine SetCallback(ts, callback, ctx, ierr)
+      import
+      TS, intent(in) :: ts
+      external :: callback
+      type(*), target :: ctx
+      PetscErrorCode, intent(out) :: ierr
+    end subroutine
+
+    subroutine SetMatrixAndCallback(ts, matrix, callback, ctx, ierr)
+      import
+      TS, intent(in) :: ts
+      Mat, intent(in) :: matrix
+      external :: callback
+      type(*), target :: ctx
+      PetscErrorCode, intent(out) :: ierr
+    end subroutine
   end interface
 
   procedure(SetInteger), public :: TSFFEDSetStages, TSFFEDSetQuadraturePoints, TSFFEDSetDegree
@@ -117,11 +134,13 @@ module ffed
   procedure(GetEnum), public :: TSFFEDGetMethod, TSFFEDGetForm, TSFFEDGetSpace, TSFFEDGetDenseOutput, &
     TSFFEDGetLinearModel
   procedure(SetMatrix), public :: TSFFEDSetMassMatrix, TSFFEDSetMobility
+  procedure(SetCallback), public :: TSFFEDSetBasis, TSFFEDSetForcing, TSFFEDSetEnergy
+  procedure(SetMatrixAndCallback), public :: TSFFEDSetPointwiseGradientSystem, TSFFEDSetHessian, &
+    TSFFEDSetMetric
   public :: TSFFEDInitializePackage, TSFFEDSetNodes, TSFFEDGetNodes, TSFFEDGetBasis, TSFFEDGetSNES, &
     TSFFEDGetMFN, TSFFEDSetGradientSystem, TSFFEDSetBlockGradientSystem, TSFFEDSetPhaseFieldSystem, &
     TSFFEDSetMobilityFunction, TSFFEDCreateSymbolMatrix, TSFFEDComputeEnergy, TSFFEDSetMonitorEnergy, &
-    TSFFEDGetMonitorEnergy, TSFFEDSetBasis, TSFFEDSetForcing, TSFFEDSetEnergy, &
-    TSFFEDSetPointwiseGradientSystem, TSFFEDSetHessian, TSFFEDSetMetric
+    TSFFEDGetMonitorEnergy, TSFFEDContext
 
   interface
     subroutine TSFFEDInitializePackage(ierr)
@@ -167,6 +186,34 @@ module ffed
       PetscErrorCode, intent(out) :: ierr
     end subroutine
 
+    subroutine TSFFEDSetGradientSystem(ts, A, potential, gradient, ctx, ierr)
+      import
+      TS, intent(in) :: ts
+      Mat, intent(in) :: A
+      external :: potential, gradient
+      type(*), target :: ctx
+      PetscErrorCode, intent(out) :: ierr
+    end subroutine
+
+    subroutine TSFFEDSetBlockGradientSystem(ts, A, fields, density, hessian, ctx, ierr)
+      import
+      TS, intent(in) :: ts
+      Mat, intent(in) :: A
+      PetscInt, intent(in) :: fields
+      external :: density, hessian
+      type(*), target :: ctx
+      PetscErrorCode, intent(out) :: ierr
+    end subroutine
+
+    subroutine TSFFEDSetMobilityFunction(ts, K, fill, action, ctx, ierr)
+      import
+      TS, intent(in) :: ts
+      Mat, intent(in) :: K
+      external :: fill, action
+      type(*), target :: ctx
+      PetscErrorCode, intent(out) :: ierr
+    end subroutine
+
     subroutine TSFFEDComputeEnergy(ts, y, energy, ierr)
       import
       TS, intent(in) :: ts
@@ -209,94 +256,20 @@ contains
     FieldToC = CField(field%kappa, field%mobility, merge(1_c_petsc_bool, 0_c_petsc_bool, field%conserved))
   end function
 
-  ! C needs a context's bare address, which type(*) gives. But that takes no type with bound or final procedures
-  ! unless it comes through class(*).
+  ! Stands for object as a context, and has its address. A type(*) argument takes no type with bound or final
+  ! procedures unless it comes through class(*).
+  function TSFFEDContext(object) result(context)
+    class(*), target :: object
+    integer(c_int8_t), pointer :: context
 
-  subroutine TSFFEDSetBasis(ts, callback, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetBasis
-    TS, intent(in) :: ts
-    external :: callback
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
+    call c_f_pointer(AddressOf(object), context)
+  end function
 
-    call stub(ts, callback, ctx, ierr)
-  end subroutine
+  type(c_ptr) function AddressOf(object)
+    type(*), target :: object
 
-  subroutine TSFFEDSetForcing(ts, callback, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetForcing
-    TS, intent(in) :: ts
-    external :: callback
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, callback, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetEnergy(ts, callback, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetEnergy
-    TS, intent(in) :: ts
-    external :: callback
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, callback, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetPointwiseGradientSystem(ts, matrix, callback, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetPointwiseGradientSystem
-    TS, intent(in) :: ts
-    Mat, intent(in) :: matrix
-    external :: callback
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, matrix, callback, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetHessian(ts, matrix, callback, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetHessian
-    TS, intent(in) :: ts
-    Mat, intent(in) :: matrix
-    external :: callback
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, matrix, callback, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetMetric(ts, matrix, callback, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetMetric
-    TS, intent(in) :: ts
-    Mat, intent(in) :: matrix
-    external :: callback
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, matrix, callback, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetGradientSystem(ts, A, potential, gradient, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetGradientSystem
-    TS, intent(in) :: ts
-    Mat, intent(in) :: A
-    external :: potential, gradient
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, A, potential, gradient, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetBlockGradientSystem(ts, A, fields, density, hessian, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetBlockGradientSystem
-    TS, intent(in) :: ts
-    Mat, intent(in) :: A
-    PetscInt, intent(in) :: fields
-    external :: density, hessian
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, A, fields, density, hessian, ctx, ierr)
-  end subroutine
+    AddressOf = c_loc(object)
+  end function
 
   subroutine TSFFEDSetPhaseFieldSystem(ts, box, laplacian, count, fields, density, hessian, ctx, ierr)
     use ffed_stubs, only: stub => TSFFEDSetPhaseFieldSystem
@@ -306,21 +279,10 @@ contains
     PetscInt, intent(in) :: count
     type(TSFFEDField), intent(in) :: fields(*)
     external :: density, hessian
-    class(*), target :: ctx
+    type(*), target :: ctx
     PetscErrorCode, intent(out) :: ierr
 
     call stub(ts, ToC(box), laplacian, count, ToC(fields(:count)), density, hessian, ctx, ierr)
-  end subroutine
-
-  subroutine TSFFEDSetMobilityFunction(ts, K, fill, action, ctx, ierr)
-    use ffed_stubs, only: stub => TSFFEDSetMobilityFunction
-    TS, intent(in) :: ts
-    Mat, intent(in) :: K
-    external :: fill, action
-    class(*), target :: ctx
-    PetscErrorCode, intent(out) :: ierr
-
-    call stub(ts, K, fill, action, ctx, ierr)
   end subroutine
 
   subroutine TSFFEDCreateSymbolMatrix(da, box, symbol, ctx, matrix, ierr)
@@ -328,7 +290,7 @@ contains
     DM, intent(in) :: da
     type(TSFFEDBox), intent(in) :: box
     external :: symbol
-    class(*), target :: ctx
+    type(*), target :: ctx
     Mat, intent(out) :: matrix
     PetscErrorCode, intent(out) :: ierr
 

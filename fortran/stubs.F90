@@ -1,4 +1,4 @@
-! The interfaces of the functions in callbacks.cpp that take a context, and C's layout of their structures.
+! The interfaces of the functions in callbacks.cpp that take structures, and C's layout of those.
 ! Programs reach them through the module ffed.
 module ffed_stubs
 #include <petsc/finclude/petscts.h>
@@ -20,48 +20,7 @@ module ffed_stubs
     integer(c_petsc_bool) :: conserved
   end type
 
-  abstract interface
-    subroutine SetCallback(ts, callback, ctx, ierr)
-      import
-      TS, intent(in) :: ts
-      external :: callback
-      type(*), target :: ctx
-      PetscErrorCode, intent(out) :: ierr
-    end subroutine
-
-    subroutine SetMatrixAndCallback(ts, matrix, callback, ctx, ierr)
-      import
-      TS, intent(in) :: ts
-      Mat, intent(in) :: matrix
-      external :: callback
-      type(*), target :: ctx
-      PetscErrorCode, intent(out) :: ierr
-    end subroutine
-  end interface
-
-  procedure(SetCallback) :: TSFFEDSetBasis, TSFFEDSetForcing, TSFFEDSetEnergy
-  procedure(SetMatrixAndCallback) :: TSFFEDSetPointwiseGradientSystem, TSFFEDSetHessian, TSFFEDSetMetric
-
   interface
-    subroutine TSFFEDSetGradientSystem(ts, A, potential, gradient, ctx, ierr)
-      import
-      TS, intent(in) :: ts
-      Mat, intent(in) :: A
-      external :: potential, gradient
-      type(*), target :: ctx
-      PetscErrorCode, intent(out) :: ierr
-    end subroutine
-
-    subroutine TSFFEDSetBlockGradientSystem(ts, A, fields, density, hessian, ctx, ierr)
-      import
-      TS, intent(in) :: ts
-      Mat, intent(in) :: A
-      PetscInt, intent(in) :: fields
-      external :: density, hessian
-      type(*), target :: ctx
-      PetscErrorCode, intent(out) :: ierr
-    end subroutine
-
     subroutine TSFFEDSetPhaseFieldSystem(ts, box, laplacian, count, fields, density, hessian, ctx, ierr)
       import
       TS, intent(in) :: ts
@@ -70,15 +29,6 @@ module ffed_stubs
       PetscInt, intent(in) :: count
       type(CField), intent(in) :: fields(*)
       external :: density, hessian
-      type(*), target :: ctx
-      PetscErrorCode, intent(out) :: ierr
-    end subroutine
-
-    subroutine TSFFEDSetMobilityFunction(ts, K, fill, action, ctx, ierr)
-      import
-      TS, intent(in) :: ts
-      Mat, intent(in) :: K
-      external :: fill, action
       type(*), target :: ctx
       PetscErrorCode, intent(out) :: ierr
     end subroutine

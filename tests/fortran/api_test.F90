@@ -29,6 +29,7 @@ program api_test
   call test_matrices()
   call test_pointwise_potential()
   call test_context_with_bound_procedures()
+  call test_context_passed_on()
   call test_several_fields()
   call test_basis()
   call test_errors()
@@ -228,7 +229,8 @@ contains
 
     plain%stiffness = 2
     call begin(one)
-    PetscCallA(TSFFEDSetPointwiseGradientSystem(ts, PETSC_NULL_MAT, decaying, plain, ierr))
+    call TSFFEDSetPointwiseGradientSystem(ts, PETSC_NULL_MAT, decaying, TSFFEDContext(plain), ierr)
+    CHKERRA(ierr)
     EXPECT(ends_at(exp(-2d0)))
     call finish()
 
@@ -236,9 +238,30 @@ contains
     allocate(polymorphic)
     polymorphic%stiffness = 1
     call begin(one)
-    PetscCallA(TSFFEDSetPointwiseGradientSystem(ts, PETSC_NULL_MAT, decaying, polymorphic, ierr))
+    call TSFFEDSetPointwiseGradientSystem(ts, PETSC_NULL_MAT, decaying, TSFFEDContext(polymorphic), ierr)
+    CHKERRA(ierr)
     polymorphic%stiffness = 3
     EXPECT(ends_at(exp(-3d0)))
+    call finish()
+  end subroutine
+
+  subroutine declare_springs(context)
+    type(*), target :: context
+    TSAdapt :: adapt
+
+    PetscCallA(TSFFEDSetGradientSystem(ts, PETSC_NULL_MAT, potential, gradient, context, ierr))
+    PetscCallA(TSGetAdapt(ts, adapt, ierr))
+    PetscCallA(TSAdaptSetType(adapt, TSADAPTFFED, ierr))
+  end subroutine
+
+  subroutine test_context_passed_on()
+    type(Material), target :: springs
+
+    springs%stiffness = 1
+    call begin(one)
+    call declare_springs(springs)
+    springs%stiffness = 2
+    EXPECT(ends_at(exp(-2d0)))
     call finish()
   end subroutine
 
