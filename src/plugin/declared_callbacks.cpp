@@ -83,9 +83,7 @@ PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context
 // The matrices start as empty stand-ins, so that a run that never needs them never builds them.
 void Overwrite(Mat target, Mat source) {
   auto *pattern = Attached<Revision>(Object(target), "ffed_pattern");
-  Revision current = RevisionOf(Object(source));
-  FFED_CALL(MatGetNonzeroState(source, &current.second));
-
+  const Revision current = PatternOf(source);
   if (pattern && *pattern == current) {
     FFED_CALL(MatCopy(source, target, SAME_NONZERO_PATTERN));
     return;
@@ -108,9 +106,7 @@ PetscErrorCode ImplicitJacobian(TS caller, PetscReal t, Vec y, Vec /*ydot*/, Pet
     work.jacobian.Freeze(work.frozen_state, TypicalSize(y), true, !IsImex(ts));
     if (GradientJacobian::HasAssembledOperators(ProblemOf(ts).declaration))
       Overwrite(preconditioning, work.jacobian.Assemble(shift));
-    if (HasEntries(matrix)) return;
-    FFED_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-    FFED_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+    if (!HasEntries(matrix)) FinishAssembly(matrix);
   });
 }
 
@@ -138,25 +134,19 @@ void InstallJacobian(TS ts) {
     const Override clock(ts->ptime, work.frozen_time);
     work.jacobian.Apply(work.shift, v, product);
   });
-  OwnedMat assembled;
-  if (GradientJacobian::HasAssembledOperators(declaration)) {
-    const auto size = static_cast<PetscInt>(LocalSize(layout));
-    FFED_CALL(MatCreateAIJ(Comm(ts), size, size, PETSC_DETERMINE, PETSC_DETERMINE, 0, nullptr, 0, nullptr,
-                           assembled.Out()));
-  }
+  const OwnedMat assembled =
+      GradientJacobian::HasAssembledOperators(declaration) ? MakeAij(layout, 0) : OwnedMat();
   const bool exact = assembled && GradientJacobian::HasAssembledHessian(declaration);
   FFED_CALL(
       TSSetIJacobian(ts, exact ? assembled : shell, assembled ? assembled : shell, ImplicitJacobian, ts));
 }
 
 void InstallFunctions(TS ts) {
-  DM dm = nullptr;
-  DMTS callbacks = nullptr;
-  FFED_CALL(TSGetDM(ts, &dm));
+  DM dm = DmOf(ts);
   FFED_CALL(DMTSSetIFunction(dm, ImplicitFunction, ts));
   FFED_CALL(DMTSSetRHSFunction(dm, RightHandSide, ts));
   FFED_CALL(SNESSetFunction(SnesOf(ts), nullptr, SNESTSFormFunction, ts));
-  FFED_CALL(DMGetDMTSWrite(dm, &callbacks));
+  DMTS callbacks = Fetch(DMGetDMTSWrite, dm);
   callbacks->ops->rhsjacobian = nullptr;
   if (IsExplicit(ts)) callbacks->ops->ifunction = nullptr;
   Problem &problem = ProblemOf(ts);

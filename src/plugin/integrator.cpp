@@ -33,14 +33,12 @@ Controller *Integrator::ControllerOf(TS ts) {
 
 Integrator &Integrator::Of(TS ts) {
   FFED_REQUIRE(ts && HasType(ts, TSFFED), ts ? Comm(ts) : PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
-               "The TS must be of type ffed, not %s",
-               ts && Object(ts)->type_name ? Object(ts)->type_name : "none");
+               "The TS must be of type ffed, not %s", TypeName(ts));
   return *static_cast<Integrator *>(ts->data);
 }
 
 Integrator::Signature Integrator::CurrentSignature() const {
-  DMTS callbacks = nullptr;
-  FFED_CALL(DMGetDMTS(ts_->dm, &callbacks));
+  DMTS callbacks = Fetch(DMGetDMTS, ts_->dm);
   return {ProblemOf(ts_).revision,
           configured_ksp_ ? 1 : 0,
           protocol_.IsAdaptive() ? 1 : 0,
@@ -71,8 +69,7 @@ bool Integrator::HasStaleMatrices() {
 }
 
 const char *Integrator::UnsupportedFeature() const {
-  DMTS callbacks = nullptr;
-  FFED_CALL(DMGetDMTS(ts_->dm, &callbacks));
+  DMTS callbacks = Fetch(DMGetDMTS, ts_->dm);
   SNES snes = ts_->snes;
   const bool enforces_dm_bounds =
       Fetch(DMHasVariableBounds, ts_->dm) && HasAnyType(snes, SNESVINEWTONRSLS, SNESVINEWTONSSLS);

@@ -41,8 +41,7 @@ PetscErrorCode RollBack(TS ts) {
 template <typename Evaluate>
 PetscErrorCode OnLevelOf(SNES snes, TS ts, Vec y, Evaluate evaluate) {
   return Guard([&] {
-    DM level = nullptr;
-    FFED_CALL(SNESGetDM(snes, &level));
+    DM level = Fetch(SNESGetDM, snes);
     const Pencil &pencil = StartedController(ts).GetStepper().Models().Jacobian().Operator().GetPencil();
     FFED_REQUIRE(pencil.Linearizations() > 0, Comm(ts), PETSC_ERR_ARG_WRONGSTATE,
                  "ffed does not use the SNES of the TS on this path");

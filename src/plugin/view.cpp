@@ -106,8 +106,7 @@ void View(TS ts, PetscViewer viewer) {
   if (!HasType(viewer, PETSCVIEWERBINARY)) return;
   ViewBinary(ProblemOf(ts).settings, viewer);
   // TSView() writes the TSAdapt only if there is one, and Load() cannot tell.
-  TSAdapt adapt = nullptr;
-  FFED_CALL(TSGetAdapt(ts, &adapt));
+  TSAdapt adapt = Fetch(TSGetAdapt, ts);
   if (!Object(adapt)->type_name) FFED_CALL(TSAdaptSetType(adapt, ts->default_adapt_type));
 }
 
@@ -135,9 +134,7 @@ void Load(TS ts, PetscViewer viewer) {
   if (record[10] != 0) FFED_CALL(TSFFEDSetRate(ts, record[10]));
   FFED_CALL(TSFFEDSetShift(ts, record[11]));
   FFED_CALL(TSFFEDSetNodes(ts, integer(12, kMostStages), &record[kFirstNode]));
-  TSAdapt adapt = nullptr;
-  FFED_CALL(TSGetAdapt(ts, &adapt));
-  FFED_CALL(TSAdaptLoad(adapt, viewer));
+  FFED_CALL(TSAdaptLoad(Fetch(TSGetAdapt, ts), viewer));
 }
 
 }  // namespace ffed

@@ -21,8 +21,6 @@ template <typename T, PetscErrorCode (*Destroy)(T *)>
 class Owned {
  public:
   Owned() = default;
-  Owned(const Owned &) = delete;
-  Owned &operator=(const Owned &) = delete;
   Owned(Owned &&other) noexcept : object_(std::exchange(other.object_, nullptr)) {}
   Owned &operator=(Owned &&other) noexcept {
     std::swap(object_, other.object_);
@@ -60,13 +58,17 @@ using OwnedMat = Owned<Mat, MatDestroy>;
 using OwnedKSP = Owned<KSP, KSPDestroy>;
 using OwnedSNES = Owned<SNES, SNESDestroy>;
 using OwnedMFN = Owned<MFN, MFNDestroy>;
-
 using OwnedSF = Owned<PetscSF, PetscSFDestroy>;
 using OwnedViewer = Owned<PetscViewer, PetscViewerDestroy>;
 
 template <typename T>
 MPI_Comm Comm(T object) {
   return PetscObjectComm(Object(object));
+}
+
+template <typename T>
+const char *TypeName(T object, const char *untyped = "none") {
+  return object && Object(object)->type_name ? Object(object)->type_name : untyped;
 }
 
 template <typename T>

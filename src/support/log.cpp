@@ -9,13 +9,6 @@ constexpr std::array kPhaseNames{"FFEDLinearize", "FFEDResidual", "FFEDPrecondit
                                  "FFEDTransform", "FFEDMixing",   "FFEDEstimate",     "FFEDEnergy"};
 std::array<PetscLogEvent, kPhaseNames.size()> phase_events;
 
-PetscErrorCode BeginEvent(PetscLogEvent event) {
-  return PetscLogEventBegin(event, nullptr, nullptr, nullptr, nullptr);
-}
-PetscErrorCode EndEvent(PetscLogEvent event) {
-  return PetscLogEventEnd(event, nullptr, nullptr, nullptr, nullptr);
-}
-
 }  // namespace
 
 void RegisterPhases() {
@@ -25,9 +18,9 @@ void RegisterPhases() {
 }
 
 PhaseScope::PhaseScope(Phase phase) : event_(phase_events[static_cast<size_t>(phase)]) {
-  FFED_CALL(BeginEvent(event_));
+  FFED_CALL(PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr));
 }
 
-PhaseScope::~PhaseScope() { (void)EndEvent(event_); }
+PhaseScope::~PhaseScope() { (void)PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr); }
 
 }  // namespace ffed

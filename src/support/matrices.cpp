@@ -21,12 +21,6 @@ PetscErrorCode CreateShellVectors(Mat shell, Vec *right, Vec *left) {
   });
 }
 
-Revision PatternOf(Mat matrix) {
-  Revision pattern = RevisionOf(Object(matrix));
-  FFED_CALL(MatGetNonzeroState(matrix, &pattern.second));
-  return pattern;
-}
-
 double LocalNonzeros(Mat matrix) {
   MatInfo info;
   FFED_CALL(MatGetInfo(matrix, MAT_LOCAL, &info));
@@ -47,15 +41,11 @@ OwnedMat CopyAsPlainAij(Mat source) {
   std::vector<PetscInt> starts{0};
   std::vector<PetscInt> columns;
   std::vector<double> values;
-  for (PetscInt row = first; row < last; ++row) {
-    PetscInt count = 0;
-    const PetscInt *row_columns = nullptr;
-    const double *row_values = nullptr;
-    FFED_CALL(MatGetRow(source, row, &count, &row_columns, &row_values));
-    columns.insert(columns.end(), row_columns, row_columns + count);
-    values.insert(values.end(), row_values, row_values + count);
-    starts.push_back(starts.back() + count);
-    FFED_CALL(MatRestoreRow(source, row, &count, &row_columns, &row_values));
+  for (PetscInt i = first; i < last; ++i) {
+    const MatrixRow row(source, i);
+    columns.insert(columns.end(), row.columns, row.columns + row.count);
+    values.insert(values.end(), row.values, row.values + row.count);
+    starts.push_back(starts.back() + row.count);
   }
   OwnedMat copy;
   FFED_CALL(MatCreate(Comm(source), copy.Out()));
@@ -82,20 +72,35 @@ OwnedMat EditableCopy(Mat source) {
 }
 
 OwnedMat MakeIdentity(Vec model) {
-  OwnedMat identity;
-  const auto size = static_cast<PetscInt>(LocalSize(model));
-  FFED_CALL(MatCreateAIJ(Comm(model), size, size, PETSC_DETERMINE, PETSC_DETERMINE, 1, nullptr, 0, nullptr,
-                         identity.Out()));
-  PetscInt first = 0;
-  FFED_CALL(VecGetOwnershipRange(model, &first, nullptr));
-  for (PetscInt row = first; row < first + size; ++row)
+  OwnedMat identity = MakeAij(model, 1);
+  const PetscInt first = FirstRow(model);
+  for (PetscInt row = first; row < first + LocalSize(model); ++row)
     FFED_CALL(MatSetValue(identity, row, row, 1, INSERT_VALUES));
-  FFED_CALL(MatAssemblyBegin(identity, MAT_FINAL_ASSEMBLY));
-  FFED_CALL(MatAssemblyEnd(identity, MAT_FINAL_ASSEMBLY));
+  FinishAssembly(identity);
   return identity;
 }
 
 }  // namespace
+
+Revision PatternOf(Mat matrix) {
+  Revision pattern = RevisionOf(Object(matrix));
+  FFED_CALL(MatGetNonzeroState(matrix, &pattern.second));
+  return pattern;
+}
+
+OwnedMat MakeAij(Vec model, Index own_columns, Index other_columns) {
+  OwnedMat matrix;
+  const auto size = static_cast<PetscInt>(LocalSize(model));
+  FFED_CALL(MatCreateAIJ(Comm(model), size, size, PETSC_DETERMINE, PETSC_DETERMINE,
+                         static_cast<PetscInt>(own_columns), nullptr, static_cast<PetscInt>(other_columns),
+                         nullptr, matrix.Out()));
+  return matrix;
+}
+
+void FinishAssembly(Mat matrix) {
+  FFED_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  FFED_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
 
 OwnedMat MakeShell(Vec model, LinearMap apply) {
   OwnedMat shell;

@@ -14,6 +14,32 @@ using LinearMap = std::function<void(Vec v, Vec product)>;
 // A shell matrix that acts on vectors like model, and makes its own like it.
 OwnedMat MakeShell(Vec model, LinearMap apply);
 
+// A square AIJ matrix for vectors like model, with room in each row for so many of this rank's columns and of
+// others.
+OwnedMat MakeAij(Vec model, Index own_columns, Index other_columns = 0);
+void FinishAssembly(Mat matrix);
+
+// Differs once the matrix is replaced or its nonzero pattern changes.
+Revision PatternOf(Mat matrix);
+
+class MatrixRow {
+ public:
+  MatrixRow(Mat matrix, PetscInt index) : matrix_(matrix), index_(index) {
+    FFED_CALL(MatGetRow(matrix, index, &count, &columns, &values));
+  }
+  MatrixRow(const MatrixRow &) = delete;
+  MatrixRow &operator=(const MatrixRow &) = delete;
+  ~MatrixRow() { (void)MatRestoreRow(matrix_, index_, &count, &columns, &values); }
+
+  PetscInt count = 0;
+  const PetscInt *columns = nullptr;
+  const double *values = nullptr;
+
+ private:
+  Mat matrix_;
+  PetscInt index_;
+};
+
 // Whether the entries can be read, as against a shell that only has an action.
 bool HasEntries(Mat matrix);
 

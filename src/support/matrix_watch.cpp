@@ -23,9 +23,8 @@ FFED_VECTORIZED std::uint64_t Checksum(const double *entries, Index count) {
 
 std::uint64_t ChecksumOfBlock(Mat block) {
   MatInfo info;
-  const double *entries = nullptr;
   FFED_CALL(MatGetInfo(block, MAT_LOCAL, &info));
-  FFED_CALL(MatSeqAIJGetArrayRead(block, &entries));
+  const double *entries = Fetch(MatSeqAIJGetArrayRead, block);
   const std::uint64_t sum = Checksum(entries, static_cast<Index>(info.nz_used));
   FFED_CALL(MatSeqAIJRestoreArrayRead(block, &entries));
   return sum;

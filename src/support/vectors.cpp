@@ -142,16 +142,10 @@ void CombineInPlace(const Matrix &coefficients, const Outputs &states) {
   }
 }
 
-Index LocalSize(Vec v) {
-  PetscInt size = 0;
-  FFED_CALL(VecGetLocalSize(v, &size));
-  return size;
-}
-
-Index GlobalSize(Vec v) {
-  PetscInt size = 0;
-  FFED_CALL(VecGetSize(v, &size));
-  return size;
+PetscInt FirstRow(Vec v) {
+  PetscInt first = 0;
+  FFED_CALL(VecGetOwnershipRange(v, &first, nullptr));
+  return first;
 }
 
 // Not VecNorm(), whose cache makes ranks disagree on whether to communicate once a program has written
@@ -231,10 +225,9 @@ Vec Lazily(OwnedVec &vector, Vec model) {
 }
 
 void FillNoise(Vec v, unsigned seed) {
-  PetscInt first = 0;
-  FFED_CALL(VecGetOwnershipRange(v, &first, nullptr));
+  const auto first = static_cast<std::uint64_t>(FirstRow(v));
   const Outputs entries(v);
-  Hash(static_cast<std::uint64_t>(first) + (std::uint64_t{seed} << 40U) + 1, entries[0], entries.Length());
+  Hash(first + (std::uint64_t{seed} << 40U) + 1, entries[0], entries.Length());
 }
 
 void SumOverRanks(MPI_Comm comm, double *values, Index count) {

@@ -10,8 +10,10 @@
 
 namespace ffed {
 
-Index LocalSize(Vec v);
-Index GlobalSize(Vec v);
+inline Index LocalSize(Vec v) { return Fetch(VecGetLocalSize, v); }
+inline Index GlobalSize(Vec v) { return Fetch(VecGetSize, v); }
+// The global index of this rank's first entry.
+PetscInt FirstRow(Vec v);
 double Sum(const double *entries, Index count);
 double SumOfSquares(const double *entries, Index count);
 double Norm(Vec v, NormType type = NORM_2);

@@ -11,11 +11,9 @@ namespace {
 // Gives NaN unless the result is accurate, as SLEPc has no place for an error estimate.
 Matrix ApplyTo(FN fn, Mat matrix, bool first_column_only) {
   PetscInt size = 0;
-  PetscInt stride = 0;
-  const double *entries = nullptr;
+  const PetscInt stride = Fetch(MatDenseGetLDA, matrix);
   FFED_CALL(MatGetSize(matrix, &size, nullptr));
-  FFED_CALL(MatDenseGetLDA(matrix, &stride));
-  FFED_CALL(MatDenseGetArrayRead(matrix, &entries));
+  const double *entries = Fetch(MatDenseGetArrayRead, matrix);
   const Matrix h = Matrix::Generate(size, size, [&](Index i, Index j) { return entries[i + j * stride]; });
   FFED_CALL(MatDenseRestoreArrayRead(matrix, &entries));
   const Matrix b = Matrix::Identity(size).Block(0, 0, size, first_column_only ? 1 : size);
@@ -30,10 +28,8 @@ PetscErrorCode EvaluateScalar(FN fn, PetscScalar x, PetscScalar *y) {
 PetscErrorCode EvaluateMatrix(FN fn, Mat matrix, Mat result) {
   return Guard([&] {
     const Matrix value = ApplyTo(fn, matrix, false);
-    PetscInt stride = 0;
-    double *entries = nullptr;
-    FFED_CALL(MatDenseGetLDA(result, &stride));
-    FFED_CALL(MatDenseGetArray(result, &entries));
+    const PetscInt stride = Fetch(MatDenseGetLDA, result);
+    double *entries = Fetch(MatDenseGetArray, result);
     for (Index j = 0; j < value.Columns(); ++j) std::copy_n(&value(0, j), value.Rows(), entries + j * stride);
     FFED_CALL(MatDenseRestoreArray(result, &entries));
   });
@@ -67,8 +63,7 @@ void RegisterFnType() { FFED_CALL(FNRegister(kFnType, Create)); }
 
 ScalarFunction &FunctionOf(FN fn) {
   FFED_REQUIRE(HasType(fn, kFnType), Comm(fn), PETSC_ERR_SUP,
-               "ffed's matrix functions need the FN type %s, not %s", kFnType,
-               Object(fn)->type_name ? Object(fn)->type_name : "none");
+               "ffed's matrix functions need the FN type %s, not %s", kFnType, TypeName(fn));
   return *static_cast<ScalarFunction *>(fn->data);
 }
 

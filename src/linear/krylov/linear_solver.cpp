@@ -200,8 +200,7 @@ bool LinearSolver::Solve(Vec b, Vec x, double tolerance, double bearable) {
     }
   }
   if (configured_) {
-    const bool solved = TrySolve(b, x, tolerance);
-    if (solved) return true;
+    if (TrySolve(b, x, tolerance)) return true;
     NoteFailure();
     ClearFailure();
     return false;
@@ -222,9 +221,9 @@ bool LinearSolver::Solve(Vec b, Vec x, double tolerance, double bearable) {
 }
 
 void LinearSolver::NoteFailure() {
-  const auto name = [](auto object) { return Object(object)->type_name ? Object(object)->type_name : "?"; };
   const KSPConvergedReason reason = ksp_.Get()->reason;
-  failure_ = std::string(": the KSP (") + name(ksp_.Get()) + " with the PC " + name(PcOf(ksp_)) + ") ";
+  failure_ = std::string(": the KSP (") + TypeName(ksp_.Get(), "?") + " with the PC " +
+             TypeName(PcOf(ksp_), "?") + ") ";
   if (reason > 0) {
     failure_ += "reported success, but the true residual stayed large";
   } else {

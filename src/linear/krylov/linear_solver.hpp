@@ -42,7 +42,6 @@ class LinearSolver {
 
   Strength GetStrength() const;
   bool IsDirect() const { return ksp_ && HasAnyType(PcOf(ksp_), PCLU, PCCHOLESKY, PCREDUNDANT); }
-  bool IsConfigured() const { return configured_; }
   bool HasApproximation() const { return approximation_ != nullptr; }
   bool IsPreconditioned() const;
   PetscInt Iterations() const { return iterations_; }

@@ -18,13 +18,11 @@ constexpr PetscInt kMostStockCycles = 12;
 
 OwnedMFN CreateMfn(PetscObject owner) {
   OwnedMFN mfn;
-  FN fn = nullptr;
   FFED_CALL(MFNCreate(PetscObjectComm(owner), mfn.Out()));
   FFED_CALL(PetscObjectIncrementTabLevel(Object(mfn.Get()), owner, 1));
   InheritOptions(owner, Object(mfn.Get()), "ts_ffed_");
   FFED_CALL(MFNSetType(mfn, MFNFFEDAUTO));
-  FFED_CALL(MFNGetFN(mfn, &fn));
-  FFED_CALL(FNSetType(fn, kFnType));
+  FFED_CALL(FNSetType(Fetch(MFNGetFN, mfn.Get()), kFnType));
   return mfn;
 }
 

@@ -6,6 +6,8 @@
 #include <xmmintrin.h>
 #endif
 
+#include "support/matrices.hpp"
+
 namespace ffed {
 namespace {
 
@@ -135,30 +137,6 @@ class FlushSubnormals {
 #endif
 };
 
-class Row {
- public:
-  Row(Mat matrix, PetscInt index) : matrix_(matrix), index_(index) {
-    FFED_CALL(MatGetRow(matrix, index, &count, &columns, &values));
-  }
-  Row(const Row &) = delete;
-  Row &operator=(const Row &) = delete;
-  ~Row() { (void)MatRestoreRow(matrix_, index_, &count, &columns, &values); }
-
-  PetscInt count = 0;
-  const PetscInt *columns = nullptr;
-  const double *values = nullptr;
-
- private:
-  Mat matrix_;
-  PetscInt index_;
-};
-
-template <typename T>
-void SortUnique(std::vector<T> &items) {
-  std::sort(items.begin(), items.end());
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 }  // namespace
 
 // A vector is stored as a chunk of padding, the rank's rows, its ghosts, and more padding.
@@ -172,11 +150,12 @@ bool StencilMatrix::Analyse(Mat matrix) {
   padded_rows_ = (rows_ + kChunk - 1) / kChunk * kChunk;
   ghosts_.clear();
   for (PetscInt i = 0; RankCount(comm_) > 1 && i < rows_; ++i) {
-    const Row row(matrix, first_row_ + i);
+    const MatrixRow row(matrix, first_row_ + i);
     std::copy_if(row.columns, row.columns + row.count, std::back_inserter(ghosts_),
                  [&](PetscInt column) { return column < first_row_ || column >= first_row_ + rows_; });
   }
-  SortUnique(ghosts_);
+  std::sort(ghosts_.begin(), ghosts_.end());
+  ghosts_.erase(std::unique(ghosts_.begin(), ghosts_.end()), ghosts_.end());
   PetscLayout layout = nullptr;
   FFED_CALL(MatGetLayouts(matrix, nullptr, &layout));
   ghost_owners_.resize(ghosts_.size());
@@ -199,7 +178,7 @@ bool StencilMatrix::Analyse(Mat matrix) {
       entry_slots_.push_back(static_cast<std::uint8_t>(slot));
     };
     for (Index lane = 0; lane < std::min(kChunk, rows_ - start); ++lane) {
-      const Row row(matrix, static_cast<PetscInt>(first_row_ + start + lane));
+      const MatrixRow row(matrix, static_cast<PetscInt>(first_row_ + start + lane));
       nonzeros += static_cast<double>(row.count);
       for (PetscInt k = 0; k < row.count; ++k) place(Position(row.columns[k]) - lane);
       place(kChunk + start);
@@ -226,8 +205,7 @@ bool StencilMatrix::Analyse(Mat matrix) {
 
 bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   if (!HasAnyType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ)) return false;
-  Revision pattern = RevisionOf(Object(matrix));
-  FFED_CALL(MatGetNonzeroState(matrix, &pattern.second));
+  const Revision pattern = PatternOf(matrix);
   if (pattern_ != pattern) suitable_ = Analyse(matrix);
   pattern_ = pattern;
   if (!suitable_) return false;
@@ -241,7 +219,7 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   radius_ = 0;
   const std::uint8_t *slots = entry_slots_.data();
   for (Index i = 0; i < rows_; ++i) {
-    const Row row(matrix, static_cast<PetscInt>(first_row_ + i));
+    const MatrixRow row(matrix, static_cast<PetscInt>(first_row_ + i));
     const Index lane = i % kChunk;
     const double factor = divisor ? 1 / divisors[0][i] : 1;
     for (PetscInt k = 0; scale == 0 && k < row.count; ++k) scale = std::abs(factor * row.values[k]);

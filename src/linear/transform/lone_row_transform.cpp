@@ -6,10 +6,7 @@ namespace {
 class LoneRowTransform : public Transform {
  public:
   LoneRowTransform(std::unique_ptr<Transform> inner, const GridShape &grid, const std::vector<LoneRow> &rows)
-      : inner_(std::move(inner)),
-        fields_(grid.fields),
-        masked_(grid.count[0] * grid.count[1] * grid.count[2] * grid.fields),
-        values_(rows.size()) {
+      : inner_(std::move(inner)), fields_(grid.fields), masked_(grid.LocalEntries()), values_(rows.size()) {
     for (const LoneRow &row : rows) entries_.push_back(row.entry);
   }
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "support/matrices.hpp"
 #include "system/system.hpp"
 
 namespace ffed {
@@ -81,7 +82,8 @@ FFED_VECTORIZED double MinusLeastOfDiscs(const double *row, Index field, Index f
 
 }  // namespace
 
-void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal, std::vector<double> *least) {
+void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal,
+                        std::vector<double> *least) {
   const Index fields = density.fields;
   const Outputs entries(diagonal);
   if (fields == 1 && density.hessian) return density.EvaluateWhole(2, y, entries[0]);
@@ -102,13 +104,8 @@ void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagona
 // on.
 void SetHessianMatrix(const Density &density, Vec y, double scale, OwnedMat &matrix) {
   const auto fields = static_cast<PetscInt>(density.fields);
-  const auto size = static_cast<PetscInt>(LocalSize(y));
-  if (!matrix) {
-    FFED_CALL(MatCreateAIJ(Comm(y), size, size, PETSC_DETERMINE, PETSC_DETERMINE, fields, nullptr, 0, nullptr,
-                           matrix.Out()));
-  }
-  PetscInt first_row = 0;
-  FFED_CALL(VecGetOwnershipRange(y, &first_row, nullptr));
+  if (!matrix) matrix = MakeAij(y, fields);
+  const PetscInt first_row = FirstRow(y);
   std::vector<PetscInt> rows(fields);
   std::vector<double> block(fields * fields);
   TileHessian hessian(density, y, scale);
@@ -126,8 +123,7 @@ void SetHessianMatrix(const Density &density, Vec y, double scale, OwnedMat &mat
       FFED_CALL(MatSetValues(matrix, fields, rows.data(), fields, rows.data(), block.data(), INSERT_VALUES));
     }
   });
-  FFED_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  FFED_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  FinishAssembly(matrix);
 }
 
 }  // namespace ffed

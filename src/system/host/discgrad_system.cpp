@@ -18,13 +18,10 @@ void DiscGradSystem::Gradient(double t, Vec y, Vec gradient) {
 }
 
 void DiscGradSystem::ApplyStructure(double t, Vec y, Vec v, Vec product) {
-  PetscBool assembled = PETSC_FALSE;
-  FFED_CALL(MatAssembled(structure_, &assembled));
-  if (assembled) FFED_CALL(MatZeroEntries(structure_));
+  if (Fetch(MatAssembled, structure_.Get())) FFED_CALL(MatZeroEntries(structure_));
   const auto prepared = PrepareCallback(t, y);
   FFED_CALL(formulation_.structure(ts_, t, y, structure_, formulation_.context));
-  FFED_CALL(MatAssemblyBegin(structure_, MAT_FINAL_ASSEMBLY));
-  FFED_CALL(MatAssemblyEnd(structure_, MAT_FINAL_ASSEMBLY));
+  FinishAssembly(structure_);
   FFED_CALL(MatMult(structure_, v, product));
 }
 

@@ -2,6 +2,7 @@
 // which keeps F for a skew S and lowers it for a negative one.
 #pragma once
 
+#include "support/matrices.hpp"
 #include "system/declared/declaration.hpp"
 #include "system/system.hpp"
 

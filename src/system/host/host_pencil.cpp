@@ -26,29 +26,21 @@ constexpr Index kLargestAlwaysFresh = 4;
 bool KnowsSparsity(DM dm) { return HasAnyType(dm, DMDA, DMPLEX, DMSTAG, DMNETWORK, DMCOMPOSITE); }
 
 bool IsSparsePattern(Mat matrix) {
-  PetscBool assembled = PETSC_FALSE;
-  if (matrix && HasEntries(matrix) &&
-      !HasAnyType(matrix, MATSEQDENSE, MATMPIDENSE, MATSEQSBAIJ, MATMPISBAIJ)) {
-    FFED_CALL(MatAssembled(matrix, &assembled));
-  }
-  return assembled == PETSC_TRUE;
+  return matrix && HasEntries(matrix) &&
+         !HasAnyType(matrix, MATSEQDENSE, MATMPIDENSE, MATSEQSBAIJ, MATMPISBAIJ) &&
+         Fetch(MatAssembled, matrix);
 }
 
 OwnedMat FullPattern(Vec model) {
   const auto local = static_cast<PetscInt>(LocalSize(model));
   const auto size = static_cast<PetscInt>(GlobalSize(model));
-  OwnedMat pattern;
-  FFED_CALL(MatCreateAIJ(Comm(model), local, local, size, size, local, nullptr, size - local, nullptr,
-                         pattern.Out()));
+  OwnedMat pattern = MakeAij(model, local, size - local);
   std::vector<PetscInt> indices(size);
   std::iota(indices.begin(), indices.end(), 0);
   const std::vector<double> ones(local * size, 1);
-  PetscInt first = 0;
-  FFED_CALL(VecGetOwnershipRange(model, &first, nullptr));
-  FFED_CALL(
-      MatSetValues(pattern, local, indices.data() + first, size, indices.data(), ones.data(), INSERT_VALUES));
-  FFED_CALL(MatAssemblyBegin(pattern, MAT_FINAL_ASSEMBLY));
-  FFED_CALL(MatAssemblyEnd(pattern, MAT_FINAL_ASSEMBLY));
+  FFED_CALL(MatSetValues(pattern, local, indices.data() + FirstRow(model), size, indices.data(), ones.data(),
+                         INSERT_VALUES));
+  FinishAssembly(pattern);
   return pattern;
 }
 
@@ -64,8 +56,6 @@ class WithoutMatrixFree {
 };
 
 }  // namespace
-
-HostPencil::HostPencil(System &system) : Pencil(system) {}
 
 // Not before the first linearisation, since PETSc may allocate a matrix here that a run never needs.
 void HostPencil::FindMatrices() {

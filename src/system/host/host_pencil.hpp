@@ -9,7 +9,7 @@ namespace ffed {
 
 class HostPencil : public Pencil {
  public:
-  explicit HostPencil(System &system);
+  explicit HostPencil(System &system) : Pencil(system) {}
 
   void ApplyJacobian(Vec v, Vec product) override;
   bool DifferencesFunction() const override;

@@ -3,14 +3,14 @@
 #include <petscdmda.h>
 
 #include "linear/transform/operators/symbol_matrix.hpp"
+#include "support/matrices.hpp"
 
 namespace ffed {
 namespace {
 
 GridShape CheckedShape(DM da) {
   FFED_REQUIRE(da && HasType(da, DMDA), da ? Comm(da) : PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
-               "A box needs a DMDA, not a DM of type %s",
-               da && Object(da)->type_name ? Object(da)->type_name : "none");
+               "A box needs a DMDA, not a DM of type %s", TypeName(da));
   return ShapeOfDmda(da);
 }
 
@@ -66,8 +66,7 @@ OwnedMat CreateStencils(const Box &box, const std::vector<FieldOperator> &fields
           MatSetValuesLocal(matrix, 1, columns.data(), entries, columns.data(), values.data(), ADD_VALUES));
     }
   });
-  FFED_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  FFED_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  FinishAssembly(matrix);
   return matrix;
 }
 

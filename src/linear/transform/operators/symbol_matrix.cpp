@@ -60,8 +60,7 @@ PetscErrorCode MultiplyBySymbol(Mat matrix, Vec v, Vec product) {
 PetscErrorCode ZeroSymbol(Mat matrix) {
   return Guard([&] {
     FindContents(matrix)->is_zero = true;
-    FFED_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-    FFED_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+    FinishAssembly(matrix);
   });
 }
 
