@@ -142,11 +142,9 @@ T &Attach(PetscObject object, const char *key, Arguments &&...arguments) {
 
 // Gives a variable another value until the end of the scope.
 template <typename T>
-class Override {
+class Override : NonCopyable {
  public:
   Override(T &variable, T value) : variable_(variable), saved_(std::exchange(variable, value)) {}
-  Override(const Override &) = delete;
-  Override &operator=(const Override &) = delete;
   ~Override() { variable_ = saved_; }
 
  private:

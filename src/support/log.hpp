@@ -18,11 +18,9 @@ enum class Phase {
 
 void RegisterPhases();
 
-class PhaseScope {
+class PhaseScope : NonCopyable {
  public:
   explicit PhaseScope(Phase phase);
-  PhaseScope(const PhaseScope &) = delete;
-  PhaseScope &operator=(const PhaseScope &) = delete;
   ~PhaseScope();
 
  private:

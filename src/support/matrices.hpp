@@ -22,13 +22,11 @@ void FinishAssembly(Mat matrix);
 // Differs once the matrix is replaced or its nonzero pattern changes.
 Revision PatternOf(Mat matrix);
 
-class MatrixRow {
+class MatrixRow : NonCopyable {
  public:
   MatrixRow(Mat matrix, PetscInt index) : matrix_(matrix), index_(index) {
     FFED_CALL(MatGetRow(matrix, index, &count, &columns, &values));
   }
-  MatrixRow(const MatrixRow &) = delete;
-  MatrixRow &operator=(const MatrixRow &) = delete;
   ~MatrixRow() { (void)MatRestoreRow(matrix_, index_, &count, &columns, &values); }
 
   PetscInt count = 0;

@@ -20,15 +20,13 @@ class Workspace {
 };
 
 // Its contents start undefined. Making one is collective.
-class Scratch {
+class Scratch : NonCopyable {
  public:
   explicit Scratch(Workspace &workspace) : workspace_(workspace) {
     if (workspace.in_use_ == workspace.vectors_.size())
       workspace.vectors_.push_back(Duplicate(workspace.model_));
     vector_ = workspace.vectors_[workspace.in_use_++];
   }
-  Scratch(const Scratch &) = delete;
-  Scratch &operator=(const Scratch &) = delete;
   ~Scratch() { --workspace_.in_use_; }
 
   operator Vec() const { return vector_; }  // NOLINT(google-explicit-constructor): stands in for a Vec
@@ -46,8 +44,6 @@ class Substitution {
     FFED_CALL(VecCopy(vector, saved_));
     FFED_CALL(VecCopy(entries, vector));
   }
-  Substitution(const Substitution &) = delete;
-  Substitution &operator=(const Substitution &) = delete;
   ~Substitution() { (void)VecCopy(saved_, vector_); }
 
  private:

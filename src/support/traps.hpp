@@ -6,13 +6,13 @@
 
 #include <cfenv>
 
+#include "support/non_copyable.hpp"
+
 namespace ffed {
 
-class WithoutTraps {
+class WithoutTraps : NonCopyable {
  public:
   WithoutTraps() noexcept;
-  WithoutTraps(const WithoutTraps &) = delete;
-  WithoutTraps &operator=(const WithoutTraps &) = delete;
   ~WithoutTraps();
 
  private:

@@ -54,14 +54,12 @@ class VectorPool {
 
 // The local arrays of several states, borrowed from their Vecs until the end of the scope.
 template <typename Scalar>
-class Arrays {
+class Arrays : NonCopyable {
  public:
   static constexpr Index kCapacity = 160;
 
   Arrays() = default;
   explicit Arrays(Vec v, Index count = 1) { Add(v, count); }
-  Arrays(const Arrays &) = delete;
-  Arrays &operator=(const Arrays &) = delete;
   ~Arrays() {
     for (Index i = 0; i < borrowed_; ++i) {
       if constexpr (std::is_const_v<Scalar>) {

@@ -5,11 +5,8 @@
 
 namespace ffed {
 
-class Linearization {
+class Linearization : NonCopyable {
  public:
-  Linearization() = default;
-  Linearization(const Linearization &) = delete;
-  Linearization &operator=(const Linearization &) = delete;
   virtual ~Linearization() = default;
 
   virtual void ApplyJacobian(Vec v, Vec product) = 0;

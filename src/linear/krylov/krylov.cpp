@@ -8,13 +8,11 @@ namespace {
 constexpr PetscInt kGrowth = 8;
 constexpr double kNearZero = 1e-3;
 
-class Column {
+class Column : NonCopyable {
  public:
   Column(BV basis, Index index) : basis_(basis), index_(static_cast<PetscInt>(index)) {
     FFED_CALL(BVGetColumn(basis_, index_, &vector_));
   }
-  Column(const Column &) = delete;
-  Column &operator=(const Column &) = delete;
   ~Column() { (void)BVRestoreColumn(basis_, index_, &vector_); }
   operator Vec() const { return vector_; }  // NOLINT(google-explicit-constructor): stands in for a Vec
 

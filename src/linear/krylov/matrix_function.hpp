@@ -8,11 +8,9 @@ namespace ffed {
 // An MFN of our default type and FN, with the options of owner under the prefix ts_ffed_mfn_.
 OwnedMFN CreateMfn(PetscObject owner);
 
-class MatrixFunction {
+class MatrixFunction : NonCopyable {
  public:
   MatrixFunction(MFN mfn, StiffOperator &z);
-  MatrixFunction(const MatrixFunction &) = delete;
-  MatrixFunction &operator=(const MatrixFunction &) = delete;
   ~MatrixFunction();
 
   // x = f(Z) b, with an error below tolerance times the norm of b, unless the user has set a

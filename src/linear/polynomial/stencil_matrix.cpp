@@ -124,12 +124,10 @@ FFED_VECTORIZED void Widen(const float *from, double factor, double *to, Index c
 }
 
 // Far from a front the vectors underflow, and subnormal arithmetic is many times slower.
-class FlushSubnormals {
+class FlushSubnormals : NonCopyable {
 #if defined(__SSE__)
  public:
   FlushSubnormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | 0x8040U); }
-  FlushSubnormals(const FlushSubnormals &) = delete;
-  FlushSubnormals &operator=(const FlushSubnormals &) = delete;
   ~FlushSubnormals() { _mm_setcsr(saved_); }
 
  private:

@@ -6,13 +6,10 @@
 namespace ffed {
 
 template <typename Real>
-class Plan {
+class Plan : NonCopyable {
  public:
   using Handle = typename Fftw<Real>::template Pick<fftw_plan, fftwf_plan>;
 
-  Plan() = default;
-  Plan(const Plan &) = delete;
-  Plan &operator=(const Plan &) = delete;
   ~Plan() {
     if (plan_) Fftw<Real>::Get().destroy_plan(plan_);
   }
