@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <new>
+#include <type_traits>
 #include <vector>
 
 // One portable binary that still uses the widest vectors. Callees are inlined into each clone.
@@ -31,6 +32,15 @@ inline constexpr size_t kPackBytes = 32;
 
 // Entries per tile of a blocked loop: a few dozen tiles fit the first-level cache.
 inline constexpr Index kTile = 256;
+
+// Calls body with count as a compile-time constant, or with kMost if count is larger. count is at least 1.
+template <Index kMost, Index kCount = 1, typename Body>
+void WithConstantCount(Index count, Body body) {
+  if constexpr (kCount < kMost) {
+    if (count > kCount) return WithConstantCount<kMost, kCount + 1>(count, body);
+  }
+  body(std::integral_constant<Index, kCount>());
+}
 
 template <typename T>
 struct AlignedAllocator {

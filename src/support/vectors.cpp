@@ -109,19 +109,9 @@ FFED_VECTORIZED void Combine(const Matrix &coefficients, const double *const *in
   for (Index begin = 0; begin < length; begin += kSpan) {
     const Index end = std::min(begin + kSpan, length);
     for (Index first = 0; first < rows; first += kGroup) {
-      switch (rows - first) {
-        case 1:
-          CombineGroup<1>(coefficients, first, in, out, begin, end, mode);
-          break;
-        case 2:
-          CombineGroup<2>(coefficients, first, in, out, begin, end, mode);
-          break;
-        case 3:
-          CombineGroup<3>(coefficients, first, in, out, begin, end, mode);
-          break;
-        default:
-          CombineGroup<kGroup>(coefficients, first, in, out, begin, end, mode);
-      }
+      WithConstantCount<kGroup>(rows - first, [&](auto count) {
+        CombineGroup<count>(coefficients, first, in, out, begin, end, mode);
+      });
     }
   }
 }

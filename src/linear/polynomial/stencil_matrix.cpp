@@ -82,30 +82,9 @@ void Sweep(const Term &shared) {
   }
 }
 
-template <int kVectors>
-void AddTermFor(const Term &term) {
-  term.is_first ? Sweep<kVectors, true>(term) : Sweep<kVectors, false>(term);
-}
-
 FFED_VECTORIZED void AddTerm(Index vectors, const Term &term) {
-  switch (vectors) {
-    case 1:
-      return AddTermFor<1>(term);
-    case 2:
-      return AddTermFor<2>(term);
-    case 3:
-      return AddTermFor<3>(term);
-    case 4:
-      return AddTermFor<4>(term);
-    case 5:
-      return AddTermFor<5>(term);
-    case 6:
-      return AddTermFor<6>(term);
-    case 7:
-      return AddTermFor<7>(term);
-    default:
-      return AddTermFor<kMostVectors>(term);
-  }
+  WithConstantCount<kMostVectors>(
+      vectors, [&](auto count) { term.is_first ? Sweep<count, true>(term) : Sweep<count, false>(term); });
 }
 
 FFED_VECTORIZED double SumOfFloatSquares(const float *entries, Index count) {

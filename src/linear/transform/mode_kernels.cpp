@@ -69,20 +69,18 @@ void SolveTile(const Modes &modes, Index first, const double *damping, const dou
   }
 }
 
-template <int kStages = 1, typename Real>
+template <typename Real>
 void SolveAll(Index r, const Modes &modes, const double *damping, const double *const *sources,
               Index source_count, Real *const *spectra) {
-  if constexpr (kStages < kMostStages) {
-    if (r > kStages) return SolveAll<kStages + 1>(r, modes, damping, sources, source_count, spectra);
-  }
-  for (Index first = 0; first < modes.count; first += kTile)
-    SolveTile<kStages>(modes, first, damping, sources, source_count, spectra);
+  WithConstantCount<kMostStages>(r, [&](auto stages) {
+    for (Index first = 0; first < modes.count; first += kTile)
+      SolveTile<stages>(modes, first, damping, sources, source_count, spectra);
+  });
 }
 
 // A growing mode passes the smooth filter whole.
 template <typename Real>
-void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth,
-               Real *stiff) {
+void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, Real *stiff) {
   const Modes m = modes;
   const double gamma = FilterGamma(r);
   const double weight = gamma * std::sqrt(static_cast<double>(2 * r + 1));
@@ -126,11 +124,13 @@ FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *dampi
   SolveAll(r, modes, damping, sources, source_count, spectra);
 }
 
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, double *smooth, double *stiff) {
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, double *smooth,
+                                 double *stiff) {
   FilterAll(r, modes, source, smooth, stiff);
 }
 
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, float *smooth, float *stiff) {
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, float *smooth,
+                                 float *stiff) {
   FilterAll(r, modes, source, smooth, stiff);
 }
 

@@ -9,15 +9,10 @@ constexpr Index kPointsInInterpretedTile = 8192;
 // Up to here the number of fields is a constant of the loop, which then runs several times faster.
 constexpr Index kMostUnrolledFields = 8;
 
-template <Index kFields = 1, typename Loop>
+template <typename Loop>
 void WithFields(Index fields, Loop loop) {
-  if constexpr (kFields > kMostUnrolledFields) {
-    loop(fields);
-  } else if (fields == kFields) {
-    loop(std::integral_constant<Index, kFields>());
-  } else {
-    WithFields<kFields + 1>(fields, loop);
-  }
+  if (fields > kMostUnrolledFields) return loop(fields);
+  WithConstantCount<kMostUnrolledFields>(fields, loop);
 }
 
 }  // namespace
