@@ -15,42 +15,30 @@ class LoneRowTransform : public Transform {
   bool IsImaginaryPart(Index i) const override { return i < inner_->Length() && inner_->IsImaginaryPart(i); }
   double Scale() const override { return inner_->Scale(); }
 
-  void Forward(double factor, const double *state, Index field, double *spectrum) override {
-    ForwardIn(factor, state, field, spectrum);
-  }
-  void Forward(double factor, const double *state, Index field, float *spectrum) override {
-    ForwardIn(factor, state, field, spectrum);
-  }
-  void Inverse(double *spectrum, double factor, const double *addend, double *state, Index field) override {
-    InverseIn(spectrum, factor, addend, state, field);
-  }
-  void Inverse(float *spectrum, double factor, const double *addend, double *state, Index field) override {
-    InverseIn(spectrum, factor, addend, state, field);
-  }
-
- private:
-  template <typename Real>
-  void ForwardIn(double factor, const double *state, Index field, Real *spectrum) {
+  void Forward(double factor, const double *state, Index field, SpectrumPointer spectrum) override {
     std::copy_n(state, masked_.size(), masked_.begin());
-    Real *lone = spectrum + inner_->Length();
     for (size_t k = 0; k < entries_.size(); ++k) {
-      lone[k] = static_cast<Real>(entries_[k] % fields_ == field ? factor * Scale() * state[entries_[k]] : 0);
+      values_[k] = entries_[k] % fields_ == field ? factor * Scale() * state[entries_[k]] : 0;
       masked_[entries_[k]] = 0;
     }
+    std::visit([&](auto *modes) { std::copy(values_.begin(), values_.end(), modes + inner_->Length()); },
+               spectrum);
     inner_->Forward(factor, masked_.data(), field, spectrum);
   }
 
-  template <typename Real>
-  void InverseIn(Real *spectrum, double factor, const double *addend, double *state, Index field) {
-    const Real *lone = spectrum + inner_->Length();
+  void Inverse(SpectrumPointer spectrum, double factor, const double *addend, double *state,
+               Index field) override {
+    std::visit([&](auto *modes) { std::copy_n(modes + inner_->Length(), values_.size(), values_.begin()); },
+               spectrum);
     for (size_t k = 0; k < entries_.size(); ++k)
-      values_[k] = factor * lone[k] + (addend ? addend[entries_[k]] : 0);
+      values_[k] = factor * values_[k] + (addend ? addend[entries_[k]] : 0);
     inner_->Inverse(spectrum, factor, addend, state, field);
     for (size_t k = 0; k < entries_.size(); ++k) {
       if (entries_[k] % fields_ == field) state[entries_[k]] = values_[k];
     }
   }
 
+ private:
   std::unique_ptr<Transform> inner_;
   Index fields_;
   std::vector<Index> entries_;

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <memory>
+#include <variant>
 #include <vector>
 
 #include "support/vectors.hpp"
@@ -21,6 +22,9 @@ struct SpectrumAxis {
   int grid_axis;               // 0 is x
   std::vector<double> angles;  // of each entry, in radians a grid spacing
 };
+
+// In either precision.
+using SpectrumPointer = std::variant<double *, float *>;
 
 // Create, Forward and Inverse are collective, even where a rank's part of the spectrum is empty.
 class Transform {
@@ -50,12 +54,11 @@ class Transform {
 
   // spectrum = the transform of factor * (component `field` of state). state is this rank's array of a
   // global vector of the DMDA, with any alignment.
-  virtual void Forward(double factor, const double *state, Index field, double *spectrum) = 0;
-  virtual void Forward(double factor, const double *state, Index field, float *spectrum) = 0;
+  virtual void Forward(double factor, const double *state, Index field, SpectrumPointer spectrum) = 0;
   // Component `field` of state = factor * the inverse + that component of addend, which may be null or
   // state itself. Other components are untouched. May overwrite spectrum.
-  virtual void Inverse(double *spectrum, double factor, const double *addend, double *state, Index field) = 0;
-  virtual void Inverse(float *spectrum, double factor, const double *addend, double *state, Index field) = 0;
+  virtual void Inverse(SpectrumPointer spectrum, double factor, const double *addend, double *state,
+                       Index field) = 0;
 };
 
 }  // namespace ffed

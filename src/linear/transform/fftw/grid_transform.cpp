@@ -23,40 +23,31 @@ class GridTransform : public Transform {
   bool IsImaginaryPart(Index i) const override { return !layout_.grid[0].HasWalls() && i % 2 == 1; }
   double Scale() const override { return layout_.Scale(); }
 
-  void Forward(double factor, const double *state, Index field, double *spectrum) override {
-    ForwardField(factor, Advanced(state, field), spectrum);
+  void Forward(double factor, const double *state, Index field, SpectrumPointer spectrum) override {
+    const PhaseScope phase(Phase::kTransform);
+    const double *entries = Advanced(state, field);
+    const double *slab = slabs_.AreOwned() ? entries : slabs_.Gather(entries);
+    std::visit([&](auto *modes) { InPrecisionOf(modes)->Forward(factor, slab, modes); }, spectrum);
   }
-  void Forward(double factor, const double *state, Index field, float *spectrum) override {
-    ForwardField(factor, Advanced(state, field), spectrum);
-  }
-  void Inverse(double *spectrum, double factor, const double *addend, double *state, Index field) override {
-    InverseField(spectrum, factor, Advanced(addend, field), Advanced(state, field));
-  }
-  void Inverse(float *spectrum, double factor, const double *addend, double *state, Index field) override {
-    InverseField(spectrum, factor, Advanced(addend, field), Advanced(state, field));
+
+  void Inverse(SpectrumPointer spectrum, double factor, const double *addend, double *state,
+               Index field) override {
+    const PhaseScope phase(Phase::kTransform);
+    const auto invert = [&](const double *plus, double *slab) {
+      std::visit([&](auto *modes) { InPrecisionOf(modes)->Inverse(modes, factor, plus, slab); }, spectrum);
+    };
+    if (slabs_.AreOwned()) return invert(Advanced(addend, field), Advanced(state, field));
+    invert(nullptr, slabs_.Storage());
+    slabs_.Return(Advanced(addend, field), Advanced(state, field));
   }
 
  private:
   // Without a private FFTW the plans last for one transform, since any callback may clean it up.
   template <typename Real>
-  std::shared_ptr<InSlabs<Real>> InPrecision() {
+  std::shared_ptr<InSlabs<Real>> InPrecisionOf(const Real * /*spectrum*/) {
     auto &kept = std::get<std::shared_ptr<InSlabs<Real>>>(precisions_);
     if (!kept) kept = std::make_shared<InSlabs<Real>>(layout_);
     return Fftw<Real>::Get().copy ? kept : std::exchange(kept, nullptr);
-  }
-
-  template <typename Real>
-  void ForwardField(double factor, const double *field, Real *spectrum) {
-    const PhaseScope phase(Phase::kTransform);
-    InPrecision<Real>()->Forward(factor, slabs_.AreOwned() ? field : slabs_.Gather(field), spectrum);
-  }
-
-  template <typename Real>
-  void InverseField(Real *spectrum, double factor, const double *addend, double *field) {
-    const PhaseScope phase(Phase::kTransform);
-    if (slabs_.AreOwned()) return InPrecision<Real>()->Inverse(spectrum, factor, addend, field);
-    InPrecision<Real>()->Inverse(spectrum, factor, nullptr, slabs_.Storage());
-    slabs_.Return(addend, field);
   }
 
   Slabs slabs_;
