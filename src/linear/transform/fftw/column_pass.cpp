@@ -208,9 +208,9 @@ ColumnPass<Real>::ColumnPass(const ColumnShape &shape, Index most_columns, Index
       twiddles_(shape.Folds() ? Twiddles<Real>(shape.axis) : Twiddles<Real>()),
       lines_(std::min(block_, most_columns) * line_pitch_),
       modes_(shape.Folds() ? std::min(batch_, most_columns) * line_pitch_ : 0),
-      forward_(shape.axis.points, FftDirection::kForward, line_pitch_,
+      forward_(shape.axis.points, FFTW_FORWARD, line_pitch_,
                shape.Folds() ? line_pitch_ : 2 * shape.axis.points),
-      inverse_(shape.axis.points, FftDirection::kInverse, shape.Folds() ? line_pitch_ : 2 * shape.axis.points,
+      inverse_(shape.axis.points, FFTW_BACKWARD, shape.Folds() ? line_pitch_ : 2 * shape.axis.points,
                line_pitch_) {
   for (Index place = 0; place < shape.axis.points; ++place)
     row_offsets_.push_back(shape.axis.PointAt(place) * pitch);

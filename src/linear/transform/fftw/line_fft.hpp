@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "linear/transform/fftw/plan.hpp"
+#include "linear/transform/fftw/fftw_api.hpp"
 #include "support/simd.hpp"
 
 namespace ffed {
@@ -27,21 +27,28 @@ Index LinesInBatch(Index points) {
   return std::max<Index>(1, kBatchBytes / (2 * points * Index{sizeof(Real)}));
 }
 
-enum class FftDirection { kForward, kInverse };
-
 template <typename Real>
 class LineFft {
  public:
-  // The pitches are the reals from one line to the next.
-  LineFft(Index points, FftDirection direction, Index from_pitch, Index to_pitch)
-      : points_(points), direction_(direction), from_pitch_(from_pitch), to_pitch_(to_pitch) {}
+  // sign is FFTW_FORWARD or FFTW_BACKWARD. The pitches are the reals from one line to the next.
+  LineFft(Index points, int sign, Index from_pitch, Index to_pitch)
+      : points_(points), sign_(sign), from_pitch_(from_pitch), to_pitch_(to_pitch) {}
 
   // Both arrays must be aligned to 16 bytes.
-  void Execute(Index lines, Real *from, Real *to);
+  void Execute(Index lines, Real *from, Real *to) {
+    auto *input = AsFftwComplex(from);
+    auto *output = AsFftwComplex(to);
+    const auto make = [&] {
+      const fftw_iodim64 line{points_, 1, 1};
+      const fftw_iodim64 batch{lines, from_pitch_ / 2, to_pitch_ / 2};
+      return Fftw<Real>::Get().plan_guru64_dft(1, &line, 1, &batch, input, output, sign_, kFftwPlanning);
+    };
+    Fftw<Real>::Get().execute_dft(plans_[lines].Get(make), input, output);
+  }
 
  private:
   Index points_;
-  FftDirection direction_;
+  int sign_;
   Index from_pitch_;
   Index to_pitch_;
   std::map<Index, Plan<Real>> plans_;  // by the number of lines

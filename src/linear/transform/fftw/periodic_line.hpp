@@ -4,7 +4,7 @@
 // The spectrum is the complex V[k] for k = 0 to n / 2.
 #pragma once
 
-#include "linear/transform/fftw/plan.hpp"
+#include "linear/transform/fftw/fftw_api.hpp"
 #include "linear/transform/fftw/spectrum_layout.hpp"
 
 namespace ffed {

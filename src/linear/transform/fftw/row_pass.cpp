@@ -175,8 +175,8 @@ RowPass<Real>::RowPass(const GridAxis &x, Index stride)
       lines_(batch_ * line_pitch_),
       modes_(lines_.size()),
       dense_(stride > 1 ? RowsInBatch() * x.points : 0),
-      forward_(x.points, FftDirection::kForward, line_pitch_, line_pitch_),
-      inverse_(x.points, FftDirection::kInverse, line_pitch_, line_pitch_) {}
+      forward_(x.points, FFTW_FORWARD, line_pitch_, line_pitch_),
+      inverse_(x.points, FFTW_BACKWARD, line_pitch_, line_pitch_) {}
 
 template <typename Real>
 void RowPass<Real>::Forward(Index rows, RowFactors factors, const double *field,
