@@ -101,7 +101,8 @@ void LinearSolver::SetNullSpaces(const NullSpaces &spaces) {
 
 void LinearSolver::Pin() {
   if (!null_spaces_.right || !preconditioning_ || !HasEntries(preconditioning_)) return;
-  preconditioning_ = OwnedMat::Share(pinning_.Update(preconditioning_, null_spaces_.right, system_.Work()));
+  preconditioning_ =
+      OwnedMat::Share(PinNullSpace(preconditioning_, null_spaces_.right, system_.Work(), pinned_));
 }
 
 void LinearSolver::SetOperators(const ShiftedOperators &operators, double stiffness,

@@ -7,8 +7,7 @@
 #include <optional>
 
 #include "linear/krylov/default_solver.hpp"
-#include "linear/krylov/hidden_null_space.hpp"
-#include "linear/krylov/pinning.hpp"
+#include "linear/krylov/null_space.hpp"
 #include "linear/krylov/users_ksp.hpp"
 
 namespace ffed {
@@ -82,7 +81,7 @@ class LinearSolver {
   NullSpaces null_spaces_;
   OwnedNullSpace hidden_null_space_;
   PetscObjectId examined_ksp_ = 0;
-  Pinning pinning_;
+  MatrixSum pinned_;
   std::string failure_;
   // The shares of the error and of the residual that one application of the preconditioner leaves.
   struct Contraction {
