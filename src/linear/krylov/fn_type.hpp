@@ -1,7 +1,7 @@
 // The SLEPc FN type "ffed", which wraps a ScalarFunction.
 #pragma once
 
-#include "linear/krylov/stiff_operator.hpp"
+#include "linear/krylov/pencil_operator.hpp"
 
 namespace ffed {
 

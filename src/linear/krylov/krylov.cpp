@@ -24,7 +24,8 @@ class Column : NonCopyable {
 
 class Iteration {
  public:
-  Iteration(KrylovMethod method, StiffOperator &z, const ScalarFunction &f, BV basis, double tolerance, Vec x)
+  Iteration(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis, double tolerance,
+            Vec x)
       : method_(method),
         z_(z),
         f_(f),
@@ -197,7 +198,7 @@ class Iteration {
   }
 
   KrylovMethod method_;
-  StiffOperator &z_;
+  PencilOperator &z_;
   const ScalarFunction &f_;
   BV basis_;
   double tolerance_;
@@ -219,7 +220,7 @@ class Iteration {
 
 }  // namespace
 
-MatrixFunctionResult KrylovSolve(KrylovMethod method, StiffOperator &z, const ScalarFunction &f, BV basis,
+MatrixFunctionResult KrylovSolve(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
                                  PetscInt most_vectors, double tolerance, Vec b, Vec x) {
   const Index dimension = GlobalSize(b);
   // An estimate is a dense eigenproblem, so it is spaced out unless each product is dearer still.

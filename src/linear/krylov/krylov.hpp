@@ -6,7 +6,7 @@
 // very stiff Z long before the soft modes are right.
 #pragma once
 
-#include "linear/krylov/stiff_operator.hpp"
+#include "linear/krylov/pencil_operator.hpp"
 
 namespace ffed {
 
@@ -23,7 +23,7 @@ struct MatrixFunctionResult {
 };
 
 // basis grows as needed, up to most_vectors + 1 columns.
-MatrixFunctionResult KrylovSolve(KrylovMethod method, StiffOperator &z, const ScalarFunction &f, BV basis,
+MatrixFunctionResult KrylovSolve(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
                                  PetscInt most_vectors, double tolerance, Vec b, Vec x);
 
 }  // namespace ffed

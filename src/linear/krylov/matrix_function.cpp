@@ -26,7 +26,7 @@ OwnedMFN CreateMfn(PetscObject owner) {
   return mfn;
 }
 
-MatrixFunction::MatrixFunction(MFN mfn, StiffOperator &z) : mfn_(mfn), z_(z) {
+MatrixFunction::MatrixFunction(MFN mfn, PencilOperator &z) : mfn_(mfn), z_(z) {
   FFED_REQUIRE(IsOurMfnType(mfn) || HasType(mfn, MFNKRYLOV), Comm(mfn), PETSC_ERR_SUP,
                "-ts_ffed_mfn_type %s cannot evaluate ffed's functions; use auto, lanczos, arnoldi, sinvert, "
                "chebyshev or krylov",

@@ -1,16 +1,29 @@
 // Applies functions of Z through a SLEPc MFN, and never passes on a result that cannot be trusted.
 #pragma once
 
-#include "linear/krylov/stiff_operator.hpp"
+#include <functional>
+
+#include "support/vectors.hpp"
 
 namespace ffed {
+
+class PencilOperator;
+
+struct ScalarFunction {
+  std::function<Complex(Complex)> evaluate;
+  // Functions with the same nonzero key are the same, so that tables can be cached.
+  long key = 0;
+};
+
+// Whether the MFN type auto may sum a Chebyshev series, and whether it may do anything else.
+enum class PolynomialUse { kNever, kIfCheap, kOnly };
 
 // An MFN of our default type and FN, with the options of owner under the prefix ts_ffed_mfn_.
 OwnedMFN CreateMfn(PetscObject owner);
 
 class MatrixFunction : NonCopyable {
  public:
-  MatrixFunction(MFN mfn, StiffOperator &z);
+  MatrixFunction(MFN mfn, PencilOperator &z);
   ~MatrixFunction();
 
   // x = f(Z) b, with an error below tolerance times the norm of b, unless the user has set a
@@ -22,7 +35,7 @@ class MatrixFunction : NonCopyable {
   bool ApplyStock(Vec b, Vec x);
 
   MFN mfn_;
-  StiffOperator &z_;
+  PencilOperator &z_;
 };
 
 }  // namespace ffed

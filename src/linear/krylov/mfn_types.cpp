@@ -30,8 +30,8 @@ struct Solver {
 
 Solver &SolverOf(MFN mfn) { return *static_cast<Solver *>(mfn->data); }
 
-StiffOperator &OperatorOf(MFN mfn) {
-  StiffOperator *const *z = Attached<StiffOperator *>(Object(mfn->A), kOperatorKey);
+PencilOperator &OperatorOf(MFN mfn) {
+  PencilOperator *const *z = Attached<PencilOperator *>(Object(mfn->A), kOperatorKey);
   FFED_REQUIRE(z, Comm(mfn), PETSC_ERR_SUP, "The MFN type %s works only within the TS type ffed",
                Object(mfn)->type_name);
   return **z;
@@ -71,7 +71,7 @@ MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Ve
 
 // Polynomials while their degree, which grows as the root of the stiffness, stays modest.
 MatrixFunctionResult SolveAutomatically(MFN mfn, Vec b, Vec x) {
-  StiffOperator &z = OperatorOf(mfn);
+  PencilOperator &z = OperatorOf(mfn);
   MatrixFunctionResult result;
   const PolynomialUse polynomials = z.Polynomials();
   if (polynomials != PolynomialUse::kNever) result = SolveWith(Choice::kChebyshev, mfn, 0, b, x);
@@ -154,7 +154,7 @@ void RegisterMfnTypes() {
 
 bool IsOurMfnType(MFN mfn) { return mfn->ops->solve == SolveMfn; }
 
-OwnedMat MakeOperatorMatrix(StiffOperator &z) {
+OwnedMat MakeOperatorMatrix(PencilOperator &z) {
   // SLEPc's bases are made of plain vectors, whatever kind the program's are.
   OwnedMat matrix = MakeShell(MakeStack(z.Model(), 1), [&z](Vec v, Vec product) {
     const Scratch operand(z.Work());
@@ -163,7 +163,7 @@ OwnedMat MakeOperatorMatrix(StiffOperator &z) {
     if (!z.Apply(operand, result)) std::fill_n(Outputs(result)[0], LocalSize(result), kNaN);
     CopyEntries(result, product);
   });
-  Attach<StiffOperator *>(Object(matrix.Get()), kOperatorKey, &z);
+  Attach<PencilOperator *>(Object(matrix.Get()), kOperatorKey, &z);
   return matrix;
 }
 

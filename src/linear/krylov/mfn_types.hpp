@@ -1,7 +1,7 @@
 // Our SLEPc MFN types: auto, lanczos, arnoldi, sinvert and chebyshev.
 #pragma once
 
-#include "linear/krylov/stiff_operator.hpp"
+#include "linear/krylov/pencil_operator.hpp"
 
 namespace ffed {
 
@@ -9,6 +9,6 @@ void RegisterMfnTypes();
 bool IsOurMfnType(MFN mfn);
 
 // Z as a shell matrix, from which our types recover the operator itself.
-OwnedMat MakeOperatorMatrix(StiffOperator &z);
+OwnedMat MakeOperatorMatrix(PencilOperator &z);
 
 }  // namespace ffed

@@ -10,7 +10,7 @@ namespace ffed {
 // Beyond this a matrix function is cheaper by solves, where they are to be had.
 inline constexpr double kMostOptionalStiffness = 1e4;
 
-class PencilOperator : public StiffOperator, public Resolvent {
+class PencilOperator : public Resolvent {
  public:
   // approximation, which may be null, preconditions the default KSP.
   PencilOperator(std::unique_ptr<Pencil> pencil, LinearSolver::Role role, Resolvent *approximation);
@@ -40,20 +40,33 @@ class PencilOperator : public StiffOperator, public Resolvent {
   bool Resolve(Vec b, Vec x) override;
   Mass &GetMass() override { return pencil_->GetMass(); }
 
-  Workspace &Work() const override { return workspace_; }
-  bool Apply(Vec v, Vec product) override;
-  bool ApplyResolvent(Vec v, Vec result, double tolerance) override;
-  double Gamma() override { return 1 / (h_ * SolveShift()); }
-  double Stiffness() const override { return h_ * pencil_->Rate(); }
-  bool IsSingular() const override { return pencil_->GetMass().HasZeroRows(); }
-  bool HasCheapProduct() const override;
-  bool HasPreconditioner() override;
-  bool IsSelfAdjoint() override { return !scaling_ && pencil_->IsSymmetric(); }
-  bool ApplyInnerProduct(Vec v, Vec product) override;
-  StencilMatrix *Stencil() override;
-  double Step() const override { return h_; }
-  PolynomialUse Polynomials() const override;
-  void RejectPolynomials() override;
+  Workspace &Work() const { return workspace_; }
+  Vec Model() const { return workspace_.Model(); }
+  // Each returns false where an inner solver fails.
+  bool Apply(Vec v, Vec product);
+  // (I + gamma Z)^-1 v, which exists for a singular M too.
+  bool ApplyResolvent(Vec v, Vec result, double tolerance);
+  double Gamma() { return 1 / (h_ * SolveShift()); }
+
+  // A rough estimate of the norm of Z.
+  double Stiffness() const { return h_ * pencil_->Rate(); }
+  // Whether M is known to be singular, so that Z has infinite eigenvalues.
+  bool IsSingular() const { return pencil_->GetMass().HasZeroRows(); }
+  // Whether Apply() needs no solve, and whether ApplyResolvent() has a preconditioner.
+  bool HasCheapProduct() const;
+  bool HasPreconditioner();
+
+  // Whether Z is self-adjoint in the inner product of ApplyInnerProduct(), and that is definite.
+  bool IsSelfAdjoint() { return !scaling_ && pencil_->IsSymmetric(); }
+  // The best inner product known. False, with product unset, for the Euclidean one.
+  bool ApplyInnerProduct(Vec v, Vec product);
+
+  // Z / Step() in a form for fast polynomials, or null where it has none.
+  StencilMatrix *Stencil();
+  double Step() const { return h_; }
+  PolynomialUse Polynomials() const;
+  // Reports that the spectrum is not near enough to the real line for Chebyshev polynomials.
+  void RejectPolynomials();
 
  private:
   // The shift of the next solve: near the pencil's, so that a preconditioner can be kept.

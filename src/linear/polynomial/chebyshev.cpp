@@ -72,7 +72,7 @@ const ChebyshevSolver::Table &ChebyshevSolver::TableFor(const ScalarFunction &f,
   return table;
 }
 
-double ChebyshevSolver::SumInDouble(StiffOperator &z, const ChebyshevSeries &series, Index count, Vec b,
+double ChebyshevSolver::SumInDouble(PencilOperator &z, const ChebyshevSeries &series, Index count, Vec b,
                                     Vec x) {
   Vec current = Lazily(work_[0], b);
   Vec older = Lazily(work_[1], b);
@@ -89,7 +89,7 @@ double ChebyshevSolver::SumInDouble(StiffOperator &z, const ChebyshevSeries &ser
   return std::hypot(Norm(current), Norm(older)) / (std::sqrt(2) * Norm(b));
 }
 
-MatrixFunctionResult ChebyshevSolver::Solve(StiffOperator &z, const ScalarFunction &f, PetscInt most_terms,
+MatrixFunctionResult ChebyshevSolver::Solve(PencilOperator &z, const ScalarFunction &f, PetscInt most_terms,
                                             double tolerance, bool insist, Vec b, Vec x) {
   StencilMatrix *stencil = z.Stencil();
   if (!stencil && !insist) return {};

@@ -26,8 +26,8 @@ Matrix Evaluate(const ChebyshevSeries &series, double z);
 class ChebyshevSolver {
  public:
   // Where no stencil form exists, it fails unless insist is set.
-  MatrixFunctionResult Solve(StiffOperator &z, const ScalarFunction &f, PetscInt most_terms, double tolerance,
-                             bool insist, Vec b, Vec x);
+  MatrixFunctionResult Solve(PencilOperator &z, const ScalarFunction &f, PetscInt most_terms,
+                             double tolerance, bool insist, Vec b, Vec x);
 
  private:
   struct Table {
@@ -35,7 +35,7 @@ class ChebyshevSolver {
     std::vector<double> tails;  // tails[k] bounds the terms from k on
   };
   const Table &TableFor(const ScalarFunction &f, const SpectralInterval &interval);
-  double SumInDouble(StiffOperator &z, const ChebyshevSeries &series, Index count, Vec b, Vec x);
+  double SumInDouble(PencilOperator &z, const ChebyshevSeries &series, Index count, Vec b, Vec x);
 
   std::map<std::pair<long, int>, Table> tables_;
   std::array<OwnedVec, 3> work_;
