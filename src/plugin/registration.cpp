@@ -4,7 +4,6 @@
 
 #include <map>
 
-#include "linear/krylov/fn_type.hpp"
 #include "linear/krylov/mfn_types.hpp"
 #include "plugin/adapt_type.hpp"
 #include "plugin/declared_callbacks.hpp"
@@ -110,7 +109,6 @@ void RegisterWithSlepc() {
   }
   if (registry.registered_with_slepc) return;
   registry.registered_with_slepc = true;
-  RegisterFnType();
   RegisterMfnTypes();
 }
 
