@@ -1,6 +1,6 @@
 // The setters and getters of ffed.h.
 #include "plugin/integrator.hpp"
-#include "plugin/options.hpp"
+#include "plugin/ts_type.hpp"
 
 using ffed::Comm;
 using ffed::EditProblem;

@@ -8,7 +8,6 @@
 #include "plugin/output_times.hpp"
 #include "plugin/registration.hpp"
 #include "step/collocation_snes.hpp"
-#include "system/declared/gradient_check.hpp"
 
 namespace ffed {
 namespace {

@@ -1,6 +1,6 @@
-#include "plugin/options.hpp"
-
+// The options of the TS type.
 #include "plugin/integrator.hpp"
+#include "plugin/ts_type.hpp"
 #include "step/collocation_snes.hpp"
 
 namespace ffed {

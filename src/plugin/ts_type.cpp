@@ -3,9 +3,7 @@
 #include <petsc/private/tsimpl.h>
 
 #include "plugin/integrator.hpp"
-#include "plugin/options.hpp"
 #include "plugin/registration.hpp"
-#include "plugin/view.hpp"
 
 namespace ffed {
 namespace {

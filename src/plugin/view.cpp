@@ -1,9 +1,8 @@
-#include "plugin/view.hpp"
-
+// TSView() and TSLoad().
 #include <petsc/private/tsimpl.h>
 
 #include "plugin/integrator.hpp"
-#include "plugin/options.hpp"
+#include "plugin/ts_type.hpp"
 
 namespace ffed {
 namespace {

@@ -57,4 +57,7 @@ struct Declaration {
   double energy_scale = 1;
 };
 
+// Prints each relative mismatch at y, and stops with an error that names the first wrong part.
+void CheckGradient(TS ts, Declaration &declaration, Vec y);
+
 }  // namespace ffed

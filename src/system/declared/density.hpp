@@ -42,6 +42,14 @@ void ToPlanes(Index fields, Index count, const double *state, double *planes);
 void FromPlanes(Index fields, Index count, const double *planes, Index pitch, const double *addend,
                 double *state);
 
+// The Hessian has one small block at each point.
+// Differences are in proportion to the size of y, or to scale if that is larger. Both are collective.
+// With several fields, least gets a number for each, such that no block is below the diagonal matrix of them.
+void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagonal,
+                        std::vector<double> *least = nullptr);
+// Makes the matrix if it is null.
+void SetHessianMatrix(const Density &density, Vec y, double scale, OwnedMat &matrix);
+
 template <typename Visit>
 void Density::ForEachTile(Vec y, Visit visit) const {
   const Inputs state(y);

@@ -1,8 +1,8 @@
-#include "system/declared/density_hessian.hpp"
-
+// The Hessian of a density, from the user or from differences of the gradient.
 #include <numeric>
 
 #include "support/matrices.hpp"
+#include "system/declared/density.hpp"
 #include "system/system.hpp"
 
 namespace ffed {

@@ -1,5 +1,4 @@
-#include "system/declared/gradient_check.hpp"
-
+// Finds the commonest mistakes in a declaration, as -snes_test_jacobian does for a Jacobian.
 #include "support/matrices.hpp"
 #include "system/declared/hessian.hpp"
 

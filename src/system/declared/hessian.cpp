@@ -1,7 +1,5 @@
 #include "system/declared/hessian.hpp"
 
-#include "system/declared/density_hessian.hpp"
-
 namespace ffed {
 
 void Hessian::Freeze(Vec y, double scale) {

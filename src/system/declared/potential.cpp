@@ -1,9 +1,6 @@
 #include "system/declared/potential.hpp"
 
-#include "system/declared/density_hessian.hpp"
-
 namespace ffed {
-
 namespace {
 
 FFED_VECTORIZED void ScalePlanes(const std::vector<double> &factors, Index count, double *planes) {
