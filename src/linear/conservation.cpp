@@ -10,9 +10,6 @@ constexpr double kLeastTotal = 0.5;
 
 }  // namespace
 
-Conservation::Conservation(Workspace &workspace, Index fields)
-    : workspace_(workspace), fields_(fields) {}
-
 std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
   return ffed::FieldSums(Comm(v), Inputs(v)[0], LocalSize(v), fields_, squares);
 }
@@ -45,7 +42,8 @@ void Conservation::Analyse(Linearization &jacobian) {
     leaks_[field] = std::abs(leaks_[field]) / std::sqrt(masses[field]);
 }
 
-void Conservation::Restore(Linearization &jacobian, const StepFrame &frame, Vec residual, Vec change, Vec y1) {
+void Conservation::Restore(Linearization &jacobian, const StepFrame &frame, Vec residual, Vec change,
+                           Vec y1) {
   // What is conserved is a matter of structure, which seldom changes with the linearisation.
   if (analysed_ != &jacobian || jacobian.Linearizations() >= 2 * linearization_) Analyse(jacobian);
   const auto is_conserved = [&](double leak) { return frame.h * leak <= kMostLeak; };

@@ -1,8 +1,8 @@
 // Keeps conserved totals, such as the mass of Cahn-Hilliard, to rounding at any solver tolerance.
 //
 // Where the rows of a field sum to zero in J, the sum of the residual over them is the exact error in
-// that field's total. It is spread over y1 in proportion to each entry's motion, so that an entry at rest stays
-// at rest. Constraints, which may be interleaved with the field, take no part.
+// that field's total. It is spread over y1 in proportion to each entry's motion, so that an entry at rest
+// stays at rest. Constraints, which may be interleaved with the field, take no part.
 #pragma once
 
 #include "system/linearization.hpp"
@@ -12,7 +12,7 @@ namespace ffed {
 
 class Conservation {
  public:
-  Conservation(Workspace &workspace, Index fields);
+  Conservation(Workspace &workspace, Index fields) : workspace_(workspace), fields_(fields) {}
 
   // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value.
   // residual is overwritten.

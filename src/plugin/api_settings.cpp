@@ -46,7 +46,7 @@ PetscErrorCode TSFFEDSetStages(TS ts, PetscInt stages) {
   const bool fixes = stages != PETSC_DECIDE;
   PetscCall(SetIf(!fixes || (stages >= 1 && stages <= ffed::kMostStages), ts, &Settings::stages,
                   fixes ? stages : ffed::kUsualStages, "-ts_ffed_stages", "from 1 to 8"));
-  return ffed::Guard([&] { ffed::EditProblem(ts).settings.fixes_stages = fixes; });
+  return Guard([&] { EditProblem(ts).settings.fixes_stages = fixes; });
 }
 PetscErrorCode TSFFEDGetStages(TS ts, PetscInt *stages) { return Get(ts, &Settings::stages, stages); }
 

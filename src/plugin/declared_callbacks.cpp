@@ -103,7 +103,7 @@ PetscErrorCode ImplicitJacobian(TS caller, PetscReal t, Vec y, Vec /*ydot*/, Pet
     FFED_CALL(VecCopy(y, Lazily(work.frozen_state, y)));
     work.frozen_time = t;
     work.shift = shift;
-    work.jacobian.Freeze(work.frozen_state, TypicalSize(y), true, !IsImex(ts));
+    work.jacobian.Freeze(work.frozen_state, TypicalSize(y), !IsImex(ts));
     if (GradientJacobian::HasAssembledOperators(ProblemOf(ts).declaration))
       Overwrite(preconditioning, work.jacobian.Assemble(shift));
     if (!HasEntries(matrix)) FinishAssembly(matrix);

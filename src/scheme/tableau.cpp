@@ -6,10 +6,7 @@
 namespace ffed {
 namespace {
 
-long NextSerial() {
-  static long count = 0;
-  return ++count;
-}
+long tableaux_made = 0;
 
 Matrix Ones(Index rows) {
   return Matrix::Generate(rows, 1, [](Index, Index) { return 1.0; });
@@ -25,7 +22,7 @@ Index DefaultPoints(Index r, Index terms, Index degree) {
 Tableau::Tableau(const Matrix &basis, Index points)
     : r(basis.Rows()),
       polynomial(basis.Columns() == r && (basis - Matrix::Identity(r)).Norm() == 0),
-      serial(NextSerial()),
+      serial(++tableaux_made),
       rule(GaussRule(points)),
       q(static_cast<Index>(rule.nodes.size())) {
   const Index length = basis.Columns() + 1;

@@ -48,7 +48,8 @@ Assembly::Assembly(const StepperSetup &setup) {
   const bool nodal = settings.form == TS_FFED_FORM_NODAL;
   const bool metric_varies =
       declared && (setup.declaration.mass.Varies() || setup.declaration.mobility.Varies());
-  const std::vector<double> nodes = NodesOrGauss(settings.nodes, settings.stages);
+  const std::vector<double> nodes =
+      settings.nodes.empty() ? GaussRule(settings.stages).nodes : settings.nodes;
   if (nodal && damped) {
     equations = std::make_unique<NodalEquations>(
         *system, choose_among(ModelDemand::kOperator, false).Jacobian(), *accuracy, nodes, setup.mfn);

@@ -21,10 +21,6 @@ constexpr double kExponentialShift = 10;
 
 }  // namespace
 
-std::vector<double> NodesOrGauss(const std::vector<double> &nodes, Index r) {
-  return nodes.empty() ? GaussRule(r).nodes : nodes;
-}
-
 NodalEquations::NodalEquations(System &system, TrueJacobian &jacobian, const Accuracy &accuracy,
                                std::vector<double> nodes, MFN mfn)
     : system_(system),

@@ -10,9 +10,6 @@
 
 namespace ffed {
 
-// The given nodes, or the Gauss nodes if there are none.
-std::vector<double> NodesOrGauss(const std::vector<double> &nodes, Index r);
-
 class NodalEquations : public Equations {
  public:
   NodalEquations(System &system, TrueJacobian &jacobian, const Accuracy &accuracy, std::vector<double> nodes,

@@ -23,9 +23,8 @@ bool GradientJacobian::AssemblesExactly() const {
   return HasAssembledOperators(declaration_) && (!with_hessian_ || HasAssembledHessian(declaration_));
 }
 
-void GradientJacobian::Freeze(Vec y, double scale, bool with_quadratic, bool with_hessian) {
+void GradientJacobian::Freeze(Vec y, double scale, bool with_hessian) {
   y_ = y;
-  with_quadratic_ = with_quadratic;
   with_hessian_ = with_hessian && declaration_.HasPotential();
   if (with_hessian_) hessian_.Freeze(y, scale);
   jacobian_ = nullptr;
@@ -37,7 +36,7 @@ void GradientJacobian::ApplyStiffness(Vec v, Vec product) {
   } else {
     FFED_CALL(VecZeroEntries(product));
   }
-  if (with_quadratic_) potential_.AddQuadratic(v, product);
+  potential_.AddQuadratic(v, product);
 }
 
 void GradientJacobian::Apply(double shift, Vec v, Vec product) {
@@ -58,9 +57,9 @@ Mat GradientJacobian::Assemble(double shift) {
   if (!jacobian_) {
     const bool assembled_hessian = with_hessian_ && HasAssembledHessian(declaration_);
     Vec diagonal = assembled_hessian ? hessian_.Diagonal() : nullptr;
-    jacobian_ = stiffness_.Update({{1, with_quadratic_ ? declaration_.quadratic.Get() : nullptr},
-                                   {1, assembled_hessian ? hessian_.Entries() : nullptr}},
-                                  diagonal ? 1 : 0, diagonal ? diagonal : ones);
+    jacobian_ = stiffness_.Update(
+        {{1, declaration_.quadratic.Get()}, {1, assembled_hessian ? hessian_.Entries() : nullptr}},
+        diagonal ? 1 : 0, diagonal ? diagonal : ones);
     if (declaration_.mobility.matrix)
       jacobian_ = product_.Update(declaration_.mobility.At(ts_, y_), jacobian_);
   }

@@ -17,7 +17,7 @@ class GradientJacobian {
   static bool HasAssembledHessian(const Declaration &declaration);
 
   // y must stay as it is while this is in use. scale is a typical size of its entries.
-  void Freeze(Vec y, double scale, bool with_quadratic, bool with_hessian);
+  void Freeze(Vec y, double scale, bool with_hessian);
   // (A + H) v.
   void ApplyStiffness(Vec v, Vec product);
   void Apply(double shift, Vec v, Vec product);
@@ -32,7 +32,6 @@ class GradientJacobian {
   Hessian hessian_;
   VectorPool work_;
   Vec y_ = nullptr;
-  bool with_quadratic_ = true;
   bool with_hessian_ = false;
   MatrixSum stiffness_;
   MatrixProduct product_;

@@ -16,7 +16,7 @@ Pencil::Refresh GradientPencil::RefreshPolicy() const {
 
 void GradientPencil::Linearize() {
   Vec y = frozen_.State();
-  jacobian_.Freeze(y, frozen_.Scale(), true, with_hessian_);
+  jacobian_.Freeze(y, frozen_.Scale(), with_hessian_);
   assembled_ = nullptr;
   StateMatrix &mass = declaration_.mass;
   if (!mass.matrix) {

@@ -15,7 +15,7 @@ bool HasImplicitFunction(TS ts) {
 
 HostSystem::HostSystem(TS ts, Vec model) : System(ts, model), explicit_form_(!HasImplicitFunction(ts)) {}
 
-void HostSystem::Evaluate(double t, Vec y, Vec ydot, Vec f) {
+void HostSystem::Implicit(double t, Vec y, Vec ydot, Vec f) {
   SNES snes = SnesOf(ts_);
   const Override<PetscBool> domain_error(snes->FFED_SNES_DOMAIN_ERROR, PETSC_FALSE);
   const auto prepared = PrepareCallback(t, y);
@@ -28,8 +28,6 @@ void HostSystem::Evaluate(double t, Vec y, Vec ydot, Vec f) {
   const Outputs entries(f);
   if (snes->FFED_SNES_DOMAIN_ERROR) std::fill_n(entries[0], entries.Length(), kNaN);
 }
-
-void HostSystem::Implicit(double t, Vec y, Vec ydot, Vec f) { Evaluate(t, y, ydot, f); }
 
 Matrix HostSystem::OnStoredValues(const StepFrame &frame, const Matrix &weights) const {
   const Tableau &tableau = *frame.tableau;
@@ -45,7 +43,7 @@ void HostSystem::Residual(const StepFrame &frame, Vec d, Vec force, Vec residual
   }
   for (Index k = 0; k < tableau.q; ++k) {
     if (explicit_form_) {
-      Evaluate(frame.t + tableau.rule.nodes[k] * frame.h, stages_[k + 1], nullptr, stages_[k]);
+      Implicit(frame.t + tableau.rule.nodes[k] * frame.h, stages_[k + 1], nullptr, stages_[k]);
     } else {
       EvaluateStage(frame, d, tableau.rule.nodes[k], stages_[k]);
     }

@@ -9,6 +9,7 @@ class HostSystem : public System {
  public:
   HostSystem(TS ts, Vec model);
 
+  // F, or the right-hand side alone where ydot is null.
   void Implicit(double t, Vec y, Vec ydot, Vec f) override;
   void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) override;
   void Defect(const StepFrame &frame, Vec d, Vec defect) override;
@@ -17,8 +18,6 @@ class HostSystem : public System {
 
  private:
   void AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights, Vec sum) override;
-  // F, or the right-hand side alone where ydot is null.
-  void Evaluate(double t, Vec y, Vec ydot, Vec f);
   // Takes (the stored values, d) to weights * h F at the nodes.
   Matrix OnStoredValues(const StepFrame &frame, const Matrix &weights) const;
 
