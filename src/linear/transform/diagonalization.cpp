@@ -132,11 +132,10 @@ class Examiner {
   }
 
   // One product gives each eigenvalue only to the rounding of the largest. On a fine grid that is more than
-  // the
-  // whole of the smoothest modes' values, under a fourth-order operator, and those modes are the solution. So
-  // they are taken from the operator's stencil instead, in a form that does not cancel. An operator that has
-  // no short stencil, such as a spectral one, is applied again to those modes alone.
-  // A null mode becomes exactly null, or a conserved mean would drift.
+  // the whole of the smoothest modes' values, under a fourth-order operator, and those modes are the
+  // solution. So they are taken from the operator's stencil instead, in a form that does not cancel. An
+  // operator that has no short stencil, such as a spectral one, is applied again to those modes alone. A null
+  // mode becomes exactly null, or a conserved mean would drift.
   void RefineSoftModes(Index field, Buffer<double> &eigenvalues) {
     double largest = 0;
     for (const double value : eigenvalues) largest = std::max(largest, std::abs(value));
