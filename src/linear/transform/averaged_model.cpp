@@ -1,6 +1,5 @@
 #include "linear/transform/averaged_model.hpp"
 
-#include "linear/transform/lone_row_transform.hpp"
 #include "scheme/filter.hpp"
 #include "support/log.hpp"
 

@@ -21,4 +21,9 @@ struct Boundary {
 
 Boundary SurveyBoundary(const GridShape &grid, DifferencedJacobian &jacobian);
 
+// A transform that leaves out the lone rows. Each is a mode of its own, after the others.
+// A spectrum ends with one entry for each of rows. Those that belong to other fields are zero.
+std::unique_ptr<Transform> WithLoneRows(std::unique_ptr<Transform> transform, const GridShape &grid,
+                                        const std::vector<LoneRow> &rows);
+
 }  // namespace ffed

@@ -1,4 +1,5 @@
-#include "linear/transform/lone_row_transform.hpp"
+// The transform of a grid without its lone rows.
+#include "linear/transform/boundary.hpp"
 
 namespace ffed {
 namespace {
