@@ -107,11 +107,6 @@ void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, 
   }
 }
 
-template <typename Real>
-void ScaleAll(Index count, double factor, const double *table, Real *spectrum) {
-  for (Index k = 0; k < count; ++k) spectrum[k] = static_cast<Real>(factor * table[k] * spectrum[k]);
-}
-
 }  // namespace
 
 FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping,
@@ -145,14 +140,6 @@ FFED_VECTORIZED void ResolveModes(const Modes &modes, double shift, double *spec
       spectrum[first + i] *= m.normalisation * m.factor * gain[i] / (pivot > shift / 2 ? pivot : shift / 2);
     }
   }
-}
-
-FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, double *spectrum) {
-  ScaleAll(count, factor, table, spectrum);
-}
-
-FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, float *spectrum) {
-  ScaleAll(count, factor, table, spectrum);
 }
 
 FFED_VECTORIZED void AddScaledModes(Index count, double factor, const double *table, const double *spectrum,

@@ -24,17 +24,17 @@ void SolveModes(Index r, const Modes &modes, const double *damping, const double
                 Index source_count, float *const *spectra);
 
 // The filters of scheme/filter.hpp. smooth enters as the defect. source and stiff may be null.
-void FilterModes(Index r, const Modes &modes, const double *source, double *smooth,
-                 double *stiff);
-void FilterModes(Index r, const Modes &modes, const double *source, float *smooth,
-                 float *stiff);
+void FilterModes(Index r, const Modes &modes, const double *source, double *smooth, double *stiff);
+void FilterModes(Index r, const Modes &modes, const double *source, float *smooth, float *stiff);
 
 // Divides by shift + rate, which is kept at half the shift or more.
 void ResolveModes(const Modes &modes, double shift, double *spectrum);
 
 // spectrum *= factor * table.
-void ScaleModes(Index count, double factor, const double *table, double *spectrum);
-void ScaleModes(Index count, double factor, const double *table, float *spectrum);
+template <typename Real>
+FFED_VECTORIZED void ScaleModes(Index count, double factor, const double *table, Real *spectrum) {
+  for (Index k = 0; k < count; ++k) spectrum[k] = static_cast<Real>(factor * table[k] * spectrum[k]);
+}
 
 // sum += factor * table * spectrum.
 void AddScaledModes(Index count, double factor, const double *table, const double *spectrum, double *sum);
