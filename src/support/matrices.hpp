@@ -14,8 +14,7 @@ using LinearMap = std::function<void(Vec v, Vec product)>;
 // A shell matrix that acts on vectors like model, and makes its own like it.
 OwnedMat MakeShell(Vec model, LinearMap apply);
 
-// A square AIJ matrix for vectors like model, with room in each row for so many of this rank's columns and of
-// others.
+// For vectors like model, with room in each row for so many of this rank's columns, and of the others'.
 OwnedMat MakeAij(Vec model, Index own_columns, Index other_columns = 0);
 void FinishAssembly(Mat matrix);
 

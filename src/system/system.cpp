@@ -76,6 +76,11 @@ void System::EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f) {
   Implicit(frame.t + tau * frame.h, y, ydot, f);
 }
 
+void System::Defect(const StepFrame &frame, Vec d, Vec defect) {
+  FFED_CALL(VecZeroEntries(defect));
+  AddNodeValues(frame, d, frame.tableau->projection.Row(frame.tableau->r), defect);
+}
+
 void System::AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights, Vec sum) {
   const Scratch value(workspace_);
   for (Index k = 0; k < frame.tableau->q; ++k) {

@@ -68,7 +68,7 @@ class System {
   // force is added to the chemical potential, and the mobility acts on both.
   virtual void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) = 0;
   // The residual tested with psi_r. It must follow Residual() at the same d.
-  virtual void Defect(const StepFrame &frame, Vec d, Vec defect) = 0;
+  virtual void Defect(const StepFrame &frame, Vec d, Vec defect);
   // A high divided difference of h F over the whole step, ends included. It is negligible unless F
   // jumps, which the quadrature may not see. False where F cannot jump. It must follow Residual().
   bool Roughness(const StepFrame &frame, Vec d, Vec roughness);

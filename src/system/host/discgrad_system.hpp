@@ -45,11 +45,6 @@ class DiscGradSystem : public System {
     }
   }
 
-  void Defect(const StepFrame &frame, Vec d, Vec defect) override {
-    FFED_CALL(VecZeroEntries(defect));
-    AddNodeValues(frame, d, frame.tableau->projection.Row(frame.tableau->r), defect);
-  }
-
   // A damping term would spoil the conservation that a skew S gives.
   bool AllowsDamping() const override { return false; }
 

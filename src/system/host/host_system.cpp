@@ -63,9 +63,4 @@ void HostSystem::AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weig
           Outputs(sum), Mode::kAdd);
 }
 
-void HostSystem::Defect(const StepFrame &frame, Vec d, Vec defect) {
-  FFED_CALL(VecZeroEntries(defect));
-  AddNodeValues(frame, d, frame.tableau->projection.Row(frame.tableau->r), defect);
-}
-
 }  // namespace ffed

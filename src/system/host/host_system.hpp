@@ -12,7 +12,6 @@ class HostSystem : public System {
   // F, or the right-hand side alone where ydot is null.
   void Implicit(double t, Vec y, Vec ydot, Vec f) override;
   void Residual(const StepFrame &frame, Vec d, Vec force, Vec residual) override;
-  void Defect(const StepFrame &frame, Vec d, Vec defect) override;
   bool MayHaveMass() const override { return !explicit_form_; }
   bool MayHaveAlgebraicRows() const override { return !explicit_form_; }
 
