@@ -8,13 +8,11 @@ namespace {
 constexpr PetscInt kGrowth = 8;
 constexpr double kNearZero = 1e-3;
 
-class Column {
+class Column : NonCopyable {
  public:
   Column(BV basis, Index index) : basis_(basis), index_(static_cast<PetscInt>(index)) {
     FFED_CALL(BVGetColumn(basis_, index_, &vector_));
   }
-  Column(const Column &) = delete;
-  Column &operator=(const Column &) = delete;
   ~Column() { (void)BVRestoreColumn(basis_, index_, &vector_); }
   operator Vec() const { return vector_; }  // NOLINT(google-explicit-constructor): stands in for a Vec
 
@@ -26,7 +24,8 @@ class Column {
 
 class Iteration {
  public:
-  Iteration(KrylovMethod method, StiffOperator &z, const ScalarFunction &f, BV basis, double tolerance, Vec x)
+  Iteration(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis, double tolerance,
+            Vec x)
       : method_(method),
         z_(z),
         f_(f),
@@ -199,7 +198,7 @@ class Iteration {
   }
 
   KrylovMethod method_;
-  StiffOperator &z_;
+  PencilOperator &z_;
   const ScalarFunction &f_;
   BV basis_;
   double tolerance_;
@@ -221,7 +220,7 @@ class Iteration {
 
 }  // namespace
 
-MatrixFunctionResult KrylovSolve(KrylovMethod method, StiffOperator &z, const ScalarFunction &f, BV basis,
+MatrixFunctionResult KrylovSolve(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
                                  PetscInt most_vectors, double tolerance, Vec b, Vec x) {
   const Index dimension = GlobalSize(b);
   // An estimate is a dense eigenproblem, so it is spaced out unless each product is dearer still.

@@ -3,7 +3,6 @@
 #include <slepc/private/mfnimpl.h>
 
 #include "ffed/ffed.h"
-#include "linear/krylov/fn_type.hpp"
 #include "linear/krylov/mfn_types.hpp"
 #include "support/log.hpp"
 
@@ -18,17 +17,15 @@ constexpr PetscInt kMostStockCycles = 12;
 
 OwnedMFN CreateMfn(PetscObject owner) {
   OwnedMFN mfn;
-  FN fn = nullptr;
   FFED_CALL(MFNCreate(PetscObjectComm(owner), mfn.Out()));
   FFED_CALL(PetscObjectIncrementTabLevel(Object(mfn.Get()), owner, 1));
   InheritOptions(owner, Object(mfn.Get()), "ts_ffed_");
   FFED_CALL(MFNSetType(mfn, MFNFFEDAUTO));
-  FFED_CALL(MFNGetFN(mfn, &fn));
-  FFED_CALL(FNSetType(fn, kFnType));
+  FFED_CALL(FNSetType(Fetch(MFNGetFN, mfn.Get()), kFnType));
   return mfn;
 }
 
-MatrixFunction::MatrixFunction(MFN mfn, StiffOperator &z) : mfn_(mfn), z_(z) {
+MatrixFunction::MatrixFunction(MFN mfn, PencilOperator &z) : mfn_(mfn), z_(z) {
   FFED_REQUIRE(IsOurMfnType(mfn) || HasType(mfn, MFNKRYLOV), Comm(mfn), PETSC_ERR_SUP,
                "-ts_ffed_mfn_type %s cannot evaluate ffed's functions; use auto, lanczos, arnoldi, sinvert, "
                "chebyshev or krylov",
