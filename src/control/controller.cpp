@@ -159,7 +159,8 @@ Vec Controller::StartFrom(double t, double h, Vec y) {
 }
 
 // With adaptive steps a rise within the solver's tolerance is cured by a shorter step. At fixed steps it
-// is forgiven.
+// is forgiven. So is one that a shorter step has not cured in a state at rest: rounding in the function lets a
+// conserved total drift, at a rate that no step changes.
 bool Controller::RaisesEnergy(Vec y0) {
   if (!settings_.energy_guard || !energy_.HasLaw()) return false;
   const StepRecord &step = stepper_.Candidate();
@@ -168,6 +169,7 @@ bool Controller::RaisesEnergy(Vec y0) {
   energy_.NoteCopy(y0, step.y0);
   if (!energy_.Rises(stepper_.GetSystem(), step.Frame(), step.y1, adaptive_ ? nullptr : solver_error.Get()))
     return false;
+  if (adaptive_ && run_.history.attempts.refused > 0 && stepper_.IsAtRest()) return false;
   FFED_CALL(
       PetscInfo(stepper_.GetSystem().Ts(), "The step of %g from t = %g raised the energy\n", step.h, step.t));
   ++run_.guard_rejections;

@@ -60,7 +60,7 @@ void ChooseStages(const StepReport &report, double accurate, double solvable, Hi
     if (stages == kUsualStages + 2) return report.factorises ? kDigitsForFifthWithLu : kDigitsForFifth;
     return stages <= kUsualStages ? -kInfinity : kInfinity;
   };
-  const bool wants_more = digits >= digits_for(history.stages + 1) && accurate <= solvable;
+  const bool wants_more = digits >= digits_for(history.stages + 1) && accurate <= std::min(solvable, kRegain * report.h);
   const bool wants_fewer = history.stages > kUsualStages &&
                            (digits < digits_for(history.stages) - kHysteresis || accurate > kWastedReach * solvable);
   int &votes = history.stage_votes;

@@ -32,17 +32,16 @@ bool Convergence::IsStuck(const UpdateSize &size) {
   if (residual_norm_ <= kProgress * least_residual_norm_ && std::isfinite(least_residual_norm_)) return false;
   const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step), kLeastCheckedShare * size.step,
                                     accuracy_.LastingRounding()});
-  if (residual_norm_ <= harmless * equations_.MassScale()) return false;
+  if (residual_norm_ <= std::max(harmless * equations_.MassScale(), kRoundingOfStep * first_residual_norm_)) return false;
   // One more iteration is cheaper than measuring the noise.
   return !std::exchange(was_stuck_, true) || residual_norm_ > kNoiseMargin * kNoiseMargin * GetNoise().in_residual;
 }
 
-// A failed check shows by how much the corrections understate the error, and the iteration aims that much
-// lower.
+// The bound may be some times the last correction, as it is on a stiff mode that the model gets right. A failed check
+// shows by how much the corrections understate the error, and the iteration aims that much lower.
 bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
   const double step = accuracy_.Weighted(d);
-  // An iteration that has stalled, or met the user's own tolerance, claims no more than its last correction.
-  const double enough = std::max(accuracy_.AllowedBound(step), accuracy_.Excess(size) > 1 ? kSolveSlack * size.weighted : 0);
+  const double enough = accuracy_.AllowedBound(step) + kSolveSlack * size.weighted;
   const double bound = equations_.BoundSolverError(d, correction, size.weighted, enough);
   if (getenv("DBG")) printf("    check: update %.3g step %.3g bound %.3g enough %.3g\n", size.weighted, step, bound, enough);
   if (bound <= enough) return true;
@@ -51,15 +50,22 @@ bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
   return false;
 }
 
+// One sample may be small by chance, so the last iterates before a failure add theirs.
 const Noise &Convergence::GetNoise() {
-  if (!noise_) noise_ = measure_noise_();
+  if (noise_ && stalls_ + kStallsToMeasure < kMostStalls) return *noise_;
+  const Noise earlier = noise_.value_or(Noise{});
+  const Noise sample = measure_noise_();
+  noise_ = {std::max(earlier.in_correction, sample.in_correction), std::max(earlier.in_residual, sample.in_residual)};
   return *noise_;
 }
 
 SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction, const UpdateSize &size) {
   if (getenv("DBG2")) printf("    it %d update %.3g (%.3g tol) step %.3g res %.3g %s\n", (int)iteration, size.update, size.weighted, size.step, equations_.ResidualNorm(), newton_ ? "newton" : "");
   if (!std::isfinite(size.update + size.step)) return FFED_SNES_DIVERGED_NAN;
-  if (iteration == 0) first_ = size.update;
+  if (iteration == 0) {
+    first_ = size.update;
+    first_residual_norm_ = equations_.ResidualNorm();
+  }
   double contraction = kSlowestContraction;
   if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
@@ -79,10 +85,7 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   const bool converged = IsConverged(size, error_per_update);
   if ((converged || HasSettled(size)) && !IsStuck(size) && PassesCheck(d, correction, size))
     return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
-  // A correction that has grown by the inverse of its own precision will not come back.
-  const bool has_diverged = size.update * kLeastCheckedShare > best_;
-  return stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) || has_diverged ? SNES_DIVERGED_MAX_IT
-                                                                                  : SNES_CONVERGED_ITERATING;
+  return stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace ffed

@@ -47,6 +47,7 @@ class Convergence {
   double first_ = 0;
   double previous_ = 0;
   double best_ = kInfinity;
+  double first_residual_norm_ = 0;
   double residual_norm_ = kInfinity;
   double least_residual_norm_ = kInfinity;
   std::optional<Noise> noise_;

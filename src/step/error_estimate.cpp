@@ -135,7 +135,7 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
     Combine(step.tableau->ToLegendre(2), Inputs(step.d, step.tableau->r), Outputs(mean).Add(trend));
     report.slows_down = Dot(mean, trend) < 0;
   }
-  report.is_at_rest = report.motion < 1 && !step.is_low_order && report.motion <= stepper_.GetEquations().RoundingOfMotion(step.d);
+  report.is_at_rest = stepper_.IsAtRest();
   report.is_rough = is_rough_;
 }
 

@@ -48,6 +48,7 @@ Status GalerkinEquations::Correction(Vec d, SolveTolerance need, Vec correction)
   LinearModel &model = models_.Current();
   models_.CountIteration();
   residual_norm_ = 0;
+  is_check_placed_ = false;
   if (FusedKernel *fused = model.State().fused) {
     fused->Correct(d, need, correction);
     return Status::kOk;
@@ -70,7 +71,7 @@ double GalerkinEquations::MassScale() {
 
 StepCheck &GalerkinEquations::CheckAt(Vec d) {
   const ModelState &model = models_.Current().State();
-  check_.MoveTo(*frame_, d, 0.5, *model.mass, model.gamma);
+  if (!std::exchange(is_check_placed_, true)) check_.MoveTo(*frame_, d, 0.5, *model.mass, model.gamma);
   return check_;
 }
 

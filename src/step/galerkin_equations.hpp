@@ -54,6 +54,7 @@ class GalerkinEquations : public Equations {
   bool damped_;
   OwnedVec residual_;
   double residual_norm_ = 0;
+  bool is_check_placed_ = false;  // at the last iterate
   StepCheck check_;
   Conservation conservation_;
 };

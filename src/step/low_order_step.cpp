@@ -60,10 +60,13 @@ Status LowOrderStep::Take(StepRecord &step, Vec error) {
   if (status != Status::kOk) return status;
   FFED_CALL(VecWAXPY(start, 1 / kStageShare - 1, first, step.y0));
   FFED_CALL(VecAXPBY(second, 2 - 1 / kStageShare, 0, first));
-  status = SolveStage({step.t + (1 - kEndInset) * step.h - h, h, start, step.tableau.get()}, second);
+  const StepFrame last{step.t + (1 - kEndInset) * step.h - h, h, start, step.tableau.get()};
+  status = SolveStage(last, second);
   if (status != Status::kOk) return status;
   FFED_CALL(VecWAXPY(step.y1, 1, second, start));
   Combine(Matrix::RowOf({1 / kStageShare - 1, 1}), Inputs(first).Add(second), Outputs(step.d));
+  const double motion = accuracy_.Weighted(step.d);
+  is_at_rest_ = motion < 1 && kStageShare * motion <= check_.Rounding();
 
   FFED_CALL(VecZeroEntries(error));
   FFED_CALL(VecScale(first, 1 / h));

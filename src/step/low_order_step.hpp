@@ -19,6 +19,8 @@ class LowOrderStep {
 
   // Sets y1 and d of a step that has one stage, and a bound on each entry's error.
   Status Take(StepRecord &step, Vec error);
+  // Whether the rounding of the function explains the whole motion of that step.
+  bool IsAtRest() const { return is_at_rest_; }
   PetscInt Iterations() const { return iterations_; }
 
  private:
@@ -34,6 +36,7 @@ class LowOrderStep {
   PencilOperator &z_;
   StepCheck check_;
   PetscInt iterations_ = 0;
+  bool is_at_rest_ = false;
 };
 
 }  // namespace ffed

@@ -12,7 +12,7 @@ namespace ffed {
 namespace {
 
 // In a solve that contracts well, a longer history saves too few iterations for the memory that it reads. One that
-// stalls has many slow modes, and from there keeps all its columns, as far as the tables reach.
+// goes on has many slow modes, and keeps two thirds of its columns, as far as the tables reach.
 constexpr Index kUsualDepth = 5;
 constexpr Index kDepth = 32;
 constexpr int kMostBacktracks = 4;
@@ -29,27 +29,23 @@ constexpr Index kProducts = 2 * kDepth;
 struct History {
   Index Stride() const { return (length + kTile - 1) / kTile * kTile; }
   // Picks the column for the step from the given iterate: a new one, or the oldest.
-  void ChooseNext(PetscInt iteration, double norm) {
-    if (norm > kProgress * std::exchange(last_norm, norm) && iteration > 1) ++stalls;
-    const bool grows = columns < kUsualDepth || (static_cast<double>(stalls) >= kStallsToMeasure && columns < depth);
+  void ChooseNext(PetscInt iteration) {
+    const bool grows = columns < std::clamp<Index>(2 * iteration / 3, kUsualDepth, depth);
     next = grows ? columns : std::min_element(born.begin(), born.begin() + columns) - born.begin();
     born[next] = iteration;
-    if (next * Stride() < static_cast<Index>(values.size())) return;
-    values.resize(std::min(depth, next + kUsualDepth) * Stride());
-    images.resize(values.size());
+    values[next].resize(Stride());
+    images[next].resize(Stride());
   }
 
   Index length = 0;
   Index columns = 0;
   Index next = 0;
   Index depth = 0;
-  Index stalls = 0;
-  double last_norm = 0;
   std::array<PetscInt, kDepth> born{};
   double scale = 1;  // of last_value and of the next column
   Buffer<float> last_value;
-  Buffer<float> values;
-  Buffer<float> images;
+  std::array<Buffer<float>, kDepth> values;
+  std::array<Buffer<float>, kDepth> images;
   Matrix gram{kDepth, kDepth};
   MixingHooks hooks;
 };
@@ -90,8 +86,8 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
     factors.MoveTo(start, size);
     const double *factor = factors.Values();
     const float *last = history.last_value.data() + start;
-    float *value = history.values.data() + history.next * history.Stride() + start;
-    float *image = history.images.data() + history.next * history.Stride() + start;
+    float *value = history.values[history.next].data() + start;
+    float *image = history.images[history.next].data() + start;
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
       scaled[i] = static_cast<float>(factor[i] * f[start + i]);
@@ -100,7 +96,7 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
     }
     // Columns are padded with zeros to whole tiles. Sums within a tile are short enough for floats.
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.values.data() + j * history.Stride() + start;
+      const float *column = history.values[j].data() + start;
       std::array<float, kLanes> with_newest{};
       std::array<float, kLanes> with_f{};
       for (Index at = 0; at < kTile; at += kLanes) {
@@ -128,7 +124,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
     const double *inverse = factors.Inverses();
     std::array<float, kTile> change{};
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.images.data() + j * history.Stride() + start;
+      const float *column = history.images[j].data() + start;
       const auto share = static_cast<float>(shares(j));
 #pragma omp simd
       for (Index i = 0; i < kTile; ++i) change[i] += share * column[i];
@@ -138,7 +134,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
       continue;
     }
     float *last = history.last_value.data() + start;
-    float *step = history.images.data() + history.next * history.Stride() + start;
+    float *step = history.images[history.next].data() + start;
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
       x[start + i] -= f[start + i] + inverse[i] * change[i];
@@ -173,7 +169,7 @@ void Mix(SNES snes, History &history, const Matrix &shares) {
   const PhaseScope phase(Phase::kMixing);
   const bool is_last = snes->reason > 0;
   if (is_last && (snes->norm == 0 || snes->iter == 0)) return;
-  if (!is_last) history.ChooseNext(snes->iter, snes->norm);
+  if (!is_last) history.ChooseNext(snes->iter);
   const double old_scale = history.scale;
   history.scale = history.hooks.weights || snes->norm == 0 ? 1 : 1 / snes->norm;
   Factors factors(history, history.scale);
@@ -186,7 +182,7 @@ void Mix(SNES snes, History &history, const Matrix &shares) {
 void Backtrack(History &history, Vec x) {
   const Outputs entries(x);
   Factors factors(history, history.scale);
-  float *step = history.images.data() + history.next * history.Stride();
+  float *step = history.images[history.next].data();
   for (Index i = 0; i < history.length; ++i) {
     factors.MoveTo(i, 1);
     step[i] /= 2;
@@ -207,7 +203,7 @@ void Iterate(SNES snes) {
   Vec x = snes->vec_sol;
   snes->reason = SNES_CONVERGED_ITERATING;
   snes->iter = 0;
-  history.columns = history.stalls = 0;
+  history.columns = 0;
 
   snes->norm = EvaluateNorm(snes);
   while (snes->reason == SNES_CONVERGED_ITERATING) {

@@ -10,11 +10,20 @@ constexpr unsigned kSizeProbes = 4;
 // A difference that leaves the domain is tried again this much shorter, until rounding would swamp it.
 constexpr double kShortening = 0x1p-10;
 
-FFED_VECTORIZED double WeightedSum(const double *u, const double *v, const double *weights, Index count) {
-  double sum = 0;
+// Adds the weighted inner product of u with each of the others to its sum.
+FFED_VECTORIZED void AddWeightedSums(const double *u, const double *weights, const double *const *others, Index length,
+                                     Matrix &sums) {
+  std::array<double, kTile> weighted;
+  for (Index start = 0; start < length; start += kTile) {
+    const Index size = std::min(kTile, length - start);
+    for (Index i = 0; i < size; ++i) weighted[i] = weights[start + i] * u[start + i] * weights[start + i];
+    for (Index j = 0; j < sums.Columns(); ++j) {
+      double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(32)
-  for (Index i = 0; i < count; ++i) sum += (weights[i] * u[i]) * (weights[i] * v[i]);
-  return sum;
+      for (Index i = 0; i < size; ++i) sum += weighted[i] * others[j][start + i];
+      sums(0, j) += sum;
+    }
+  }
 }
 
 // For each row, the largest size of the operator's product with a few probes. scale may be null.
@@ -83,12 +92,11 @@ void StepCheck::WeighRows(const Mass &mass) {
   }
 }
 
-double StepCheck::RowDot(Vec u, Vec v) const {
-  Inputs in(u);
-  in.Add(v).Add(row_weights_ ? row_weights_.Get() : accuracy_.Weights());
-  double sum = WeightedSum(in[0], in[1], in[2], in.Length());
-  SumOverRanks(Comm(u), &sum, 1);
-  return sum / std::max(1.0, static_cast<double>(GlobalSize(u)));
+Matrix StepCheck::RowDots(Vec u, const Inputs &others, Index count) const {
+  Matrix sums(1, count);
+  AddWeightedSums(Inputs(u)[0], Inputs(row_weights_ ? row_weights_.Get() : accuracy_.Weights())[0], others.Data(), LocalSize(u), sums);
+  SumOverRanks(Comm(u), sums.Data(), count);
+  return 1 / std::max(1.0, static_cast<double>(GlobalSize(u))) * sums;
 }
 
 bool StepCheck::Multiply(Vec v, Vec product) {
@@ -122,14 +130,15 @@ double StepCheck::Bound(Chooser &models, Vec b, Vec smoothed, double enough, dou
   double bound = weight * Size(b);
   if (!(bound > enough)) return bound;
   const Scratch x(system_.Work());
-  FFED_CALL(VecZeroEntries(x));
-  const Index most = KrylovDepth(b, 2);
   std::deque<Scratch> directions;
   std::deque<Scratch> images;
-  for (size_t k = 0; static_cast<Index>(k) < most; ++k) {
+  Matrix inverse_squares;  // of the images, which are orthogonal
+  Matrix mixtures;         // of the directions that have those images, in rows
+  Matrix solution;
+  for (Index k = 0; k < KrylovDepth(b, 2); ++k) {
     if (k == 2 && bound <= enough + Rounding()) break;
     Vec direction = directions.emplace_back(system_.Work());
-    Vec image = images.emplace_back(system_.Work());
+    const Scratch &image = images.emplace_back(system_.Work());
     if (k == 0 && smoothed) {
       FFED_CALL(VecCopy(smoothed, direction));
     } else if (models.Current().Smooth(b, direction) != Status::kOk) {
@@ -137,22 +146,25 @@ double StepCheck::Bound(Chooser &models, Vec b, Vec smoothed, double enough, dou
     }
     models.CountProduct();
     if (!Multiply(direction, image)) break;
-    for (size_t j = 0; j < k; ++j) {
-      const double overlap = RowDot(image, images[j]);
-      FFED_CALL(VecAXPY(image, -overlap, images[j]));
-      FFED_CALL(VecAXPY(direction, -overlap, directions[j]));
-    }
-    const double size = Size(image);
-    if (!(size > 0 && std::isfinite(size))) break;
-    FFED_CALL(VecScale(image, 1 / size));
-    FFED_CALL(VecScale(direction, 1 / size));
-    const double length = RowDot(b, image);
-    FFED_CALL(VecAXPY(x, length, direction));
+    Inputs earlier;
+    Inputs all_directions;
+    for (Index j = 0; j < k; ++j) earlier.Add(images[j]);
+    for (Index j = 0; j <= k; ++j) all_directions.Add(directions[j]);
+    Matrix shares = k > 0 ? RowDots(image, earlier, k) : Matrix(1, 0);
+    for (Index j = 0; j < k; ++j) shares(0, j) *= -inverse_squares(j);
+    if (k > 0) Combine(shares, earlier, Outputs(image), Mode::kAdd);
+    const Matrix dots = RowDots(image, Inputs(image).Add(b), 2);
+    if (!(dots(0) > 0 && std::isfinite(dots(0)))) break;
+    inverse_squares = inverse_squares.Block(0, 0, k, 1).Above(Matrix::RowOf({1 / dots(0)}));
+    mixtures = mixtures.Block(0, 0, k, k + 1).Above((shares * mixtures).Beside(Matrix::RowOf({1})));
+    const double length = dots(0, 1) / dots(0);
+    solution = solution.Block(0, 0, 1, k + 1) + length * mixtures.Row(k);
+    Combine(solution, all_directions, Outputs(x));
     FFED_CALL(VecAXPY(b, -length, image));
     const double found = accuracy_.Weighted(x);
     const double left = weight * Size(b);
     bound = std::min(bound, found + left);
-    if (getenv("DBG2")) printf("      k=%zu found %.3g left %.3g enough %.3g\n", k, found, left, enough);
+    if (getenv("DBG2")) printf("      k=%zu found %.3g left %.3g enough %.3g\n", (size_t)k, found, left, enough);
     if (!smoothed && found > enough && found > enough + Rounding()) return found + std::min(left, found);
     if (bound <= enough + rounding_.value_or(0) || left <= found / 2) break;
   }

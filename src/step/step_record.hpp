@@ -7,14 +7,17 @@
 
 namespace ffed {
 
+// Of a step this many times as long as the last, only the mean of p' can be guessed.
+inline constexpr double kLongestExtrapolation = 3;
+
 struct StepRecord {
   StepRecord(Vec model, Index r) : y0(Duplicate(model)), y1(Duplicate(model)), d(MakeStack(model, r)) {}
 
   StepFrame Frame() const { return {t, h, y0, tableau.get()}; }
   // Whether a step from the given time can take its guess from this one.
   bool Guides(double time) const;
-  // Sets guess, which may be d itself, for a step of other_h from other_t.
-  void Extrapolate(const Tableau &other, double other_t, double other_h, Vec guess) const;
+  // Takes d to a guess for such a step.
+  Matrix Extrapolation(const StepFrame &next) const;
 
   double t = 0;
   double h = 0;

@@ -44,7 +44,7 @@ bool Stepper::Begin(double t, double h, Vec guess) {
   if (guess) {
     FFED_CALL(VecCopy(guess, d));
   } else if (candidate_.Guides(t) || accepted_.Guides(t)) {
-    (candidate_.Guides(t) ? candidate_ : accepted_).Extrapolate(*tableau, t, h, d);
+    predictor_.Predict(candidate_.Guides(t) ? candidate_ : accepted_, {t, h, candidate_.y0, tableau.get()}, d);
   } else {
     FFED_CALL(VecZeroEntries(d));
   }
@@ -155,6 +155,12 @@ Status Stepper::Retake(double end, int pieces) {
   return status;
 }
 
+bool Stepper::IsAtRest() {
+  if (candidate_.is_low_order) return low_order_.IsAtRest();
+  const double motion = GetAccuracy().Weighted(candidate_.d);
+  return motion < 1 && motion <= parts_.equations->RoundingOfMotion(candidate_.d);
+}
+
 void Stepper::LastCorrection(Vec change) const {
   const Tableau &tableau = *candidate_.tableau;
   Combine(tableau.end.Block(0, 1, 1, tableau.r), Inputs(solver_.Correction(), tableau.r), Outputs(change));
@@ -194,6 +200,7 @@ bool Stepper::Adopt(StepRecord &step) {
 void Stepper::Accept() {
   ++steps_by_stages_[candidate_.tableau->r];
   candidate_.fingerprint = Fingerprint(candidate_);
+  if (GetAccuracy().IsAdaptive()) predictor_.Learn(candidate_, accepted_, GetAccuracy().Weights());
   std::swap(candidate_, accepted_);
   candidate_.is_on_course = false;
 }

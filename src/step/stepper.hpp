@@ -7,6 +7,7 @@
 #include "step/assembly.hpp"
 #include "step/collocation_solver.hpp"
 #include "step/low_order_step.hpp"
+#include "step/predictor.hpp"
 #include "step/step_report.hpp"
 #include "step/tableau_source.hpp"
 
@@ -47,6 +48,8 @@ class Stepper {
   const StepRecord &Candidate() const { return candidate_; }
   // Whether any solve has met the edge of the domain since the last call.
   bool TakeMetBoundary() { return std::exchange(met_boundary_, false); }
+  // Whether the rounding of the function explains the whole motion of the candidate.
+  bool IsAtRest();
   // The last change that the solver made to the candidate's y1.
   void LastCorrection(Vec change) const;
   void Accept();
@@ -84,6 +87,7 @@ class Stepper {
   Assembly parts_;
   CollocationSolver solver_;
   LowOrderStep low_order_;
+  Predictor predictor_;
   StepRequest request_{};
   bool met_boundary_ = false;
   StepRecord candidate_;

@@ -213,7 +213,7 @@ double Accuracy::Allowed(double step_norm) const {
 double Accuracy::AllowedBound(double step) const {
   const double least = kSolveSlack * std::max(LastingRoundingInTolerances(), kLeastCheckedShare * step);
   if (!adaptive_) return least;
-  return std::max({least, goal_.harmless_error, std::min(kSolveSlack * kShareOfTolerance, kRelSlack * goal_.share_of_step * step)});
+  return std::max({least, goal_.harmless_error, std::min(kShareOfTolerance, goal_.share_of_step * step)});
 }
 
 double Accuracy::TypicalState() const {

@@ -50,8 +50,7 @@ inline const double kNegligibleOfTolerance = Tuned("kNegligibleOfTolerance", 1e-
 
 // The bound on the solver's error may be this many times what the iteration aims at. On a stiff mode it is
 // about that many times the error itself.
-inline const double kSolveSlack = Tuned("kSolveSlack", 16);
-inline const double kRelSlack = Tuned("kRelSlack", 16);
+inline const double kSolveSlack = Tuned("kSolveSlack", 12);
 // The filtered defect may be this many times the model's before the estimate is raised.
 inline const double kDefectSlack = Tuned("kDefectSlack", 4);
 // An estimate below this share of the tolerance allows a longer step, so the check need not raise it.
