@@ -28,17 +28,14 @@ class Profile {
     }
   }
 
-  void MarkSteepest(std::set<double> &marks, double least = 0) const {
-    least = std::max(least, *std::max_element(slopes_.begin(), slopes_.end()) / kOutlier);
-    for (size_t k = 0; k < slopes_.size(); ++k) {
-      if (slopes_[k] > least) marks.insert({times_[k], times_[k + 1]});
-    }
-  }
-
+  // Marks the steepest parts, if they stand out from most.
   void MarkOutliers(std::set<double> &marks) const {
     std::vector<double> sorted = slopes_;
     std::sort(sorted.begin(), sorted.end());
-    MarkSteepest(marks, kOutlier * sorted[(sorted.size() - 1) / 2]);
+    const double least = std::max(kOutlier * sorted[(sorted.size() - 1) / 2], sorted.back() / kOutlier);
+    for (size_t k = 0; k < slopes_.size(); ++k) {
+      if (slopes_[k] > least) marks.insert({times_[k], times_[k + 1]});
+    }
   }
 
  private:
@@ -68,7 +65,7 @@ void Breakpoints::NoteRough(System &system, const StepFrame &frame, Vec d) {
     EvaluateRow(frame.tableau->StagesAt({share}), frame, d, y);
     return y;
   };
-  Profile(system, {frame.t, frame.h}, SampleTimes(*frame.tableau), on_stage_function).MarkSteepest(times_);
+  Profile(system, {frame.t, frame.h}, SampleTimes(*frame.tableau), on_stage_function).MarkOutliers(times_);
 }
 
 void Breakpoints::NoteFailed(System &system, const StepFrame &frame) {

@@ -51,6 +51,7 @@ std::optional<double> Controller::Advance(Vec y) {
     protocol_.SetStep(decision.next_step);
     if (protocol_.IsStopped()) break;
     if (decision.verdict != Verdict::kTooInaccurate) continue;
+    stepper_.Models().DropCounts();
     const StepRecord &step = stepper_.Candidate();
     // Such an error comes from something that the step did not resolve at all.
     if (decision.error > kDefectSlack && report_.is_rough)

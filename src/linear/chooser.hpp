@@ -25,6 +25,8 @@ class Chooser {
   // LinearModel::Begin() of the model in use.
   Status Begin(const StepFrame &frame, LinearizationPoint point, Vec guess);
   void CountIteration() { ++iterations_; }
+  // Of an attempt that was solved but too inaccurate, which any model would have paid for.
+  void DropCounts() { iterations_ = products_ = 0; }
   void CountProduct() { ++products_; }
 
   // Whether a failure may be the model's fault, and not the step's.

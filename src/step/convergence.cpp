@@ -32,7 +32,7 @@ bool Convergence::IsStuck(const UpdateSize &size) {
   if (residual_norm_ <= kProgress * least_residual_norm_ && std::isfinite(least_residual_norm_)) return false;
   const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step), kLeastCheckedShare * size.step,
                                     accuracy_.LastingRounding()});
-  if (residual_norm_ <= std::max(harmless * equations_.MassScale(), kRoundingOfStep * first_residual_norm_)) return false;
+  if (residual_norm_ <= std::max(harmless * equations_.MassScale(), kLeastCheckedShare * first_residual_norm_)) return false;
   // One more iteration is cheaper than measuring the noise.
   return !std::exchange(was_stuck_, true) || residual_norm_ > kNoiseMargin * kNoiseMargin * GetNoise().in_residual;
 }
@@ -85,7 +85,8 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   const bool converged = IsConverged(size, error_per_update);
   if ((converged || HasSettled(size)) && !IsStuck(size) && PassesCheck(d, correction, size))
     return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
-  return stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  const bool has_diverged = size.update > kDivergence * best_;
+  return has_diverged || stalls_ >= (newton_ && accuracy_.IsAdaptive() ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace ffed

@@ -31,12 +31,15 @@ void CombineErrors(const StepRecord &step, const FilteredDefect &filtered) {
 
 }  // namespace
 
+// A function that cannot jump is still rough in time while the stiff part of a rough start dies away.
 Status ErrorEstimate::AddRoughness() {
   const StepRecord &step = stepper_.Candidate();
+  const bool may_jump = stepper_.GetSystem().MayJump();
+  if (!may_jump && stepper_.Accepted().Guides(step.t)) return Status::kOk;
   const Scratch jumps(stepper_.GetSystem().Work());
   const Scratch smoothed(stepper_.GetSystem().Work());
-  if (!stepper_.GetSystem().Roughness(step.Frame(), step.d, jumps)) return Status::kOk;
-  if (stepper_.GetAccuracy().Weighted(error_) < kNegligibleOfTolerance) {
+  stepper_.GetSystem().Roughness(step.Frame(), step.d, jumps);
+  if (may_jump && stepper_.GetAccuracy().Weighted(error_) < kNegligibleOfTolerance) {
     const double change = Norm(step.d, NORM_INFINITY);
     const double samples = stepper_.GetSystem().SampleBudget() * change / std::max(change, TypicalSize(step.y0));
     const auto pieces = static_cast<int>(samples / static_cast<double>(step.tableau->q + 2));
@@ -47,7 +50,7 @@ Status ErrorEstimate::AddRoughness() {
   if (status != Status::kOk) return status;
   FFED_CALL(VecAbs(smoothed));
   FFED_CALL(VecAXPY(error_, kRoughnessWeight, smoothed));
-  is_rough_ = kRoughnessWeight * Norm(smoothed) > kRoughShare * Norm(error_);
+  is_rough_ = may_jump && kRoughnessWeight * Norm(smoothed) > kRoughShare * Norm(error_);
   return Status::kOk;
 }
 

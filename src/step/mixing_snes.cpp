@@ -33,8 +33,9 @@ struct History {
     const bool grows = columns < std::clamp<Index>(2 * iteration / 3, kUsualDepth, depth);
     next = grows ? columns : std::min_element(born.begin(), born.begin() + columns) - born.begin();
     born[next] = iteration;
-    values[next].resize(Stride());
-    images[next].resize(Stride());
+    if (next * Stride() < static_cast<Index>(values.size())) return;
+    values.resize(std::min(depth, next + kUsualDepth) * Stride());
+    images.resize(values.size());
   }
 
   Index length = 0;
@@ -44,8 +45,8 @@ struct History {
   std::array<PetscInt, kDepth> born{};
   double scale = 1;  // of last_value and of the next column
   Buffer<float> last_value;
-  std::array<Buffer<float>, kDepth> values;
-  std::array<Buffer<float>, kDepth> images;
+  Buffer<float> values;
+  Buffer<float> images;
   Matrix gram{kDepth, kDepth};
   MixingHooks hooks;
 };
@@ -86,8 +87,8 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
     factors.MoveTo(start, size);
     const double *factor = factors.Values();
     const float *last = history.last_value.data() + start;
-    float *value = history.values[history.next].data() + start;
-    float *image = history.images[history.next].data() + start;
+    float *value = history.values.data() + history.next * history.Stride() + start;
+    float *image = history.images.data() + history.next * history.Stride() + start;
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
       scaled[i] = static_cast<float>(factor[i] * f[start + i]);
@@ -96,7 +97,7 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
     }
     // Columns are padded with zeros to whole tiles. Sums within a tile are short enough for floats.
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.values[j].data() + start;
+      const float *column = history.values.data() + j * history.Stride() + start;
       std::array<float, kLanes> with_newest{};
       std::array<float, kLanes> with_f{};
       for (Index at = 0; at < kTile; at += kLanes) {
@@ -124,7 +125,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
     const double *inverse = factors.Inverses();
     std::array<float, kTile> change{};
     for (Index j = 0; j < history.columns; ++j) {
-      const float *column = history.images[j].data() + start;
+      const float *column = history.images.data() + j * history.Stride() + start;
       const auto share = static_cast<float>(shares(j));
 #pragma omp simd
       for (Index i = 0; i < kTile; ++i) change[i] += share * column[i];
@@ -134,7 +135,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
       continue;
     }
     float *last = history.last_value.data() + start;
-    float *step = history.images[history.next].data() + start;
+    float *step = history.images.data() + history.next * history.Stride() + start;
 #pragma omp simd
     for (Index i = 0; i < size; ++i) {
       x[start + i] -= f[start + i] + inverse[i] * change[i];
@@ -182,7 +183,7 @@ void Mix(SNES snes, History &history, const Matrix &shares) {
 void Backtrack(History &history, Vec x) {
   const Outputs entries(x);
   Factors factors(history, history.scale);
-  float *step = history.images[history.next].data();
+  float *step = history.images.data() + history.next * history.Stride();
   for (Index i = 0; i < history.length; ++i) {
     factors.MoveTo(i, 1);
     step[i] /= 2;

@@ -23,6 +23,8 @@ class Predictor {
   long last_serial_ = 0;
   // Between coefficients that are scaled to one length of step. Empty if there is none.
   Matrix fit_;
+  // Whether the fit before it did better than extrapolation alone, as it does not in a transient.
+  bool is_trusted_ = false;
 };
 
 }  // namespace ffed

@@ -10,22 +10,6 @@ constexpr unsigned kSizeProbes = 4;
 // A difference that leaves the domain is tried again this much shorter, until rounding would swamp it.
 constexpr double kShortening = 0x1p-10;
 
-// Adds the weighted inner product of u with each of the others to its sum.
-FFED_VECTORIZED void AddWeightedSums(const double *u, const double *weights, const double *const *others, Index length,
-                                     Matrix &sums) {
-  std::array<double, kTile> weighted;
-  for (Index start = 0; start < length; start += kTile) {
-    const Index size = std::min(kTile, length - start);
-    for (Index i = 0; i < size; ++i) weighted[i] = weights[start + i] * u[start + i] * weights[start + i];
-    for (Index j = 0; j < sums.Columns(); ++j) {
-      double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(32)
-      for (Index i = 0; i < size; ++i) sum += weighted[i] * others[j][start + i];
-      sums(0, j) += sum;
-    }
-  }
-}
-
 // For each row, the largest size of the operator's product with a few probes. scale may be null.
 void RowSizes(Workspace &workspace, const LinearMap &apply, Vec scale, Vec sizes) {
   const Scratch probe(workspace);
@@ -92,11 +76,8 @@ void StepCheck::WeighRows(const Mass &mass) {
   }
 }
 
-Matrix StepCheck::RowDots(Vec u, const Inputs &others, Index count) const {
-  Matrix sums(1, count);
-  AddWeightedSums(Inputs(u)[0], Inputs(row_weights_ ? row_weights_.Get() : accuracy_.Weights())[0], others.Data(), LocalSize(u), sums);
-  SumOverRanks(Comm(u), sums.Data(), count);
-  return 1 / std::max(1.0, static_cast<double>(GlobalSize(u))) * sums;
+double StepCheck::Size(Vec b) const {
+  return std::sqrt(InnerProducts(Inputs(b), 0, RowWeights())(0) / std::max(1.0, static_cast<double>(GlobalSize(b))));
 }
 
 bool StepCheck::Multiply(Vec v, Vec product) {
@@ -132,13 +113,13 @@ double StepCheck::Bound(Chooser &models, Vec b, Vec smoothed, double enough, dou
   const Scratch x(system_.Work());
   std::deque<Scratch> directions;
   std::deque<Scratch> images;
-  Matrix inverse_squares;  // of the images, which are orthogonal
-  Matrix mixtures;         // of the directions that have those images, in rows
+  std::vector<double> squares;  // of the images, which are orthogonal
+  Matrix mixtures;              // of the directions that have those images, in rows
   Matrix solution;
   for (Index k = 0; k < KrylovDepth(b, 2); ++k) {
     if (k == 2 && bound <= enough + Rounding()) break;
     Vec direction = directions.emplace_back(system_.Work());
-    const Scratch &image = images.emplace_back(system_.Work());
+    Vec image = images.emplace_back(system_.Work());
     if (k == 0 && smoothed) {
       FFED_CALL(VecCopy(smoothed, direction));
     } else if (models.Current().Smooth(b, direction) != Status::kOk) {
@@ -146,20 +127,18 @@ double StepCheck::Bound(Chooser &models, Vec b, Vec smoothed, double enough, dou
     }
     models.CountProduct();
     if (!Multiply(direction, image)) break;
-    Inputs earlier;
-    Inputs all_directions;
-    for (Index j = 0; j < k; ++j) earlier.Add(images[j]);
-    for (Index j = 0; j <= k; ++j) all_directions.Add(directions[j]);
-    Matrix shares = k > 0 ? RowDots(image, earlier, k) : Matrix(1, 0);
-    for (Index j = 0; j < k; ++j) shares(0, j) *= -inverse_squares(j);
-    if (k > 0) Combine(shares, earlier, Outputs(image), Mode::kAdd);
-    const Matrix dots = RowDots(image, Inputs(image).Add(b), 2);
-    if (!(dots(0) > 0 && std::isfinite(dots(0)))) break;
-    inverse_squares = inverse_squares.Block(0, 0, k, 1).Above(Matrix::RowOf({1 / dots(0)}));
+    Matrix shares(1, k);
+    if (k > 0) {
+      const Matrix overlaps = InnerProducts(Inputs().Add(images, k + 1), k, RowWeights());
+      for (Index j = 0; j < k; ++j) shares(0, j) = -overlaps(k, j) / squares[j];
+      Combine(shares, Inputs().Add(images, k), Outputs(image), Mode::kAdd);
+    }
+    const Matrix products = InnerProducts(Inputs(b).Add(image), 1, RowWeights());
+    if (!std::isnormal(squares.emplace_back(products(1, 1)))) break;
+    const double length = products(1, 0) / products(1, 1);
     mixtures = mixtures.Block(0, 0, k, k + 1).Above((shares * mixtures).Beside(Matrix::RowOf({1})));
-    const double length = dots(0, 1) / dots(0);
     solution = solution.Block(0, 0, 1, k + 1) + length * mixtures.Row(k);
-    Combine(solution, all_directions, Outputs(x));
+    Combine(solution, Inputs().Add(directions, k + 1), Outputs(x));
     FFED_CALL(VecAXPY(b, -length, image));
     const double found = accuracy_.Weighted(x);
     const double left = weight * Size(b);

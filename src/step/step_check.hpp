@@ -19,7 +19,7 @@ class StepCheck {
   // To the fraction tau of the step that d describes. All must last until the next call.
   void MoveTo(const StepFrame &frame, Vec d, double tau, const Mass &mass, double gamma);
   // Of a plain residual, in units of the tolerance.
-  double Size(Vec b) const { return std::sqrt(RowDots(b, Inputs(b), 1)(0)); }
+  double Size(Vec b) const;
   // In units of the tolerance, beyond what the function's rounding explains. It is no tighter than it need be to fall
   // below enough. The plain residual counts by the given weight. b is overwritten. smoothed is the model's Smooth()
   // of b. Without that, only the verdict is wanted, and a result above enough need not be a bound.
@@ -30,8 +30,7 @@ class StepCheck {
  private:
   FrozenFunction &Frozen();
   void WeighRows(const Mass &mass);
-  // Of one residual with several, each row in units of the tolerance.
-  Matrix RowDots(Vec u, const Inputs &others, Index count) const;
+  Vec RowWeights() const { return row_weights_ ? row_weights_.Get() : accuracy_.Weights(); }
   // product = (M + gamma h J) v. False if every difference leaves the domain.
   bool Multiply(Vec v, Vec product);
 

@@ -3,6 +3,8 @@
 namespace ffed {
 namespace {
 
+// Continuation starts at the share of the step to which a failure would cut it.
+constexpr double kFirstShare = 0.25;
 // The shift of a step's own solves, times h, near which a start is examined.
 constexpr double kStartShift = 4;
 // Off the middle, where a forcing may vanish by symmetry.
@@ -117,21 +119,21 @@ Status Stepper::Take(double t, double h, Vec y0, int pieces) {
 }
 
 // Follows the solution as the step grows to its full length. Where that fails again and again, the branch has
-// ended.
+// ended. Past half the length, success would save more than further tries cost.
 Status Stepper::TakeByContinuation(double t, double h) {
   const Override plainly(request_.allows_newton, false);
   const OwnedVec last = Duplicate(candidate_.d);
   FFED_CALL(VecZeroEntries(last));
   double reached = 0;
-  double trial = kFirstCut * kFirstCut;
-  for (int failures = 0; failures < kTimesInARow && reached < 1;) {
+  double trial = kFirstShare;
+  for (int failures = 0; failures < (reached > 0.5 ? 3 : 1) * kTimesInARow && reached < 1;) {
     if (Iterate(t, trial * h, last) == Status::kOk && Finish() == Status::kOk) {
       FFED_CALL(VecCopy(candidate_.d, last));
       reached = trial;
       trial = std::min(1.0, 2 * trial);
     } else {
       ++failures;
-      trial = reached > 0 ? std::sqrt(reached * trial) : kFirstCut * kFirstCut * trial;
+      trial = reached > 0 ? std::sqrt(reached * trial) : kFirstShare * trial;
     }
   }
   return reached == 1 ? Status::kOk : Status::kNotConverged;

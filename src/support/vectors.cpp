@@ -1,6 +1,7 @@
 #include "support/vectors.hpp"
 
 #include <cstdint>
+#include <numeric>
 
 namespace ffed {
 namespace {
@@ -86,7 +87,39 @@ FFED_VECTORIZED double LargestSize(const double *entries, Index count) {
   return largest + poison;
 }
 
+FFED_VECTORIZED void AddProducts(const Inputs &states, Index first, const double *weights, Matrix &sums) {
+  constexpr Index kSpan = 4 * kTile;
+  constexpr Index kLanes = 16;
+  std::array<double, kSpan> weighted;
+  for (Index start = 0; start < states.Length(); start += kSpan) {
+    const Index size = std::min(kSpan, states.Length() - start);
+    for (Index i = first; i < states.Count(); ++i) {
+      const double *state = states[i] + start;
+#pragma omp simd
+      for (Index k = 0; k < size; ++k) weighted[k] = weights[start + k] * state[k] * weights[start + k];
+      for (Index j = 0; j <= i; ++j) {
+        const double *other = states[j] + start;
+        std::array<double, kLanes> lanes{};
+        Index at = 0;
+        for (; at + kLanes <= size; at += kLanes) {
+#pragma GCC unroll 16
+          for (Index k = 0; k < kLanes; ++k) lanes[k] += weighted[at + k] * other[at + k];
+        }
+        const double rest = std::inner_product(other + at, other + size, weighted.data() + at, 0.0);
+        sums(j, i) = sums(i, j) += std::accumulate(lanes.begin(), lanes.end(), rest);
+      }
+    }
+  }
+}
+
 }  // namespace
+
+Matrix InnerProducts(const Inputs &states, Index first, Vec weights) {
+  Matrix sums(states.Count(), states.Count());
+  AddProducts(states, first, Inputs(weights)[0], sums);
+  SumOverRanks(Comm(weights), sums.Data(), states.Count() * states.Count());
+  return sums;
+}
 
 FFED_VECTORIZED double Sum(const double *entries, Index count) {
   double sum = 0;

@@ -84,7 +84,8 @@ class Arrays : NonCopyable {
     for (Index i = 0; i < count; ++i) arrays_.at(count_++) = loan.array + i * length_;
     return *this;
   }
-  Arrays &Add(VectorPool &pool, Index count, Index first = 0) {
+  template <typename Pool, typename = decltype(Vec(std::declval<Pool &>()[0]))>
+  Arrays &Add(Pool &pool, Index count, Index first = 0) {
     for (Index i = 0; i < count; ++i) Add(pool[first + i]);
     return *this;
   }
@@ -92,6 +93,7 @@ class Arrays : NonCopyable {
   Scalar *operator[](Index i) const { return arrays_[i]; }
   Scalar *const *Data() const { return arrays_.data(); }
   Index Length() const { return length_; }
+  Index Count() const { return count_; }
 
  private:
   struct Loan {
@@ -107,6 +109,10 @@ class Arrays : NonCopyable {
 
 using Inputs = Arrays<const double>;
 using Outputs = Arrays<double>;
+
+// The inner products of each state from the given one on with every state up to itself, and their mirror images. Each
+// entry of a state is multiplied by its weight.
+Matrix InnerProducts(const Inputs &states, Index first, Vec weights);
 
 enum class Mode { kSet, kAdd };
 

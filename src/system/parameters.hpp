@@ -39,6 +39,8 @@ inline const double kMostStalls = Tuned("kMostStalls", 14);
 // it all. It is less where it would take more than this many reals on a rank, which is 0.8 GB.
 inline const double kMostDepth = Tuned("kMostDepth", 30);
 inline const double kSpareEntries = Tuned("kSpareEntries", 1e8);
+// A correction this many times the best one will not come back, and the next may overflow an inner solver.
+inline constexpr double kDivergence = 1e6;
 // Measuring rounding costs two residuals, so it waits for this many stalls. Newton's method gets no more.
 inline const double kStallsToMeasure = Tuned("kStallsToMeasure", 3);
 // A measured rounding is one sample, and another may be this many times as large.

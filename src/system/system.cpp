@@ -91,8 +91,7 @@ void System::AddNodeValues(const StepFrame &frame, Vec d, const Matrix &weights,
 
 // The highest divided difference has one parity about the middle of the step, so it is blind to a pulse
 // that covers the nodes evenly. Tilting its weights adds the next lower one, of the other parity.
-bool System::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
-  if (!MayJump()) return false;
+void System::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
   std::vector<double> points = SampleTimes(*frame.tableau);
   std::rotate(points.begin() + 1, points.end() - 1, points.end());
   Matrix weights = DividedDifference(points);
@@ -105,7 +104,6 @@ bool System::Roughness(const StepFrame &frame, Vec d, Vec roughness) {
     FFED_CALL(VecAXPBY(roughness, frame.h * weights(0, 1), frame.h * weights(0, 0), at_end));
   }
   AddNodeValues(frame, d, weights.Block(0, 2, 1, frame.tableau->q), roughness);
-  return true;
 }
 
 void System::AddRoughnessOfPieces(const StepFrame &frame, Vec d, int pieces, Vec roughness) {

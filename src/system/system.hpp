@@ -71,7 +71,7 @@ class System {
   virtual void Defect(const StepFrame &frame, Vec d, Vec defect);
   // A high divided difference of h F over the whole step, ends included. It is negligible unless F
   // jumps, which the quadrature may not see. False where F cannot jump. It must follow Residual().
-  bool Roughness(const StepFrame &frame, Vec d, Vec roughness);
+  void Roughness(const StepFrame &frame, Vec d, Vec roughness);
   // Adds the mean of the same over so many equal pieces of the step.
   void AddRoughnessOfPieces(const StepFrame &frame, Vec d, int pieces, Vec roughness);
   // How many samples of the function are worth spreading over a whole run, or over the range of the state.

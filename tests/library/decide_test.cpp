@@ -382,9 +382,10 @@ TEST_F(Decide, StepsThatResolveNothingGrowSlowlyUnlessAtRest) {
 }
 
 TEST_F(Decide, StagesFollowTheDigitsOfTheMotion) {
+  double growth = 1.1;
   const auto take = [&](int steps, double motion, double longest = kInfinity) {
     for (int k = 0; k < steps; ++k) {
-      StepReport report = Solved(ErrorFor(5));
+      StepReport report = Solved(ErrorFor(growth));
       report.motion = motion;
       report.longest_for_model = longest;
       Commit(report);
@@ -397,9 +398,12 @@ TEST_F(Decide, StagesFollowTheDigitsOfTheMotion) {
   EXPECT_EQ(take(10 * kInARow, 1), kUsualStages);
 
   // Once something else sets the step, further stages only cost.
-  EXPECT_EQ(take(10 * kInARow, 1e12, 1), kUsualStages);
+  EXPECT_EQ(take(10 * kInARow, 1e12, 0.3), kUsualStages);
   EXPECT_GT(take(10 * kInARow, 1e12), kUsualStages);
-  EXPECT_EQ(take(10 * kInARow, 1e12, 1), kUsualStages);
+  EXPECT_EQ(take(10 * kInARow, 1e12, 0.3), kUsualStages);
+  growth = 5;
+  EXPECT_EQ(take(10 * kInARow, 1e12), kUsualStages);
+  growth = 1.1;
 
   user_.leaves_stages_open = false;
   EXPECT_EQ(take(10 * kInARow, 1e12), kUsualStages);

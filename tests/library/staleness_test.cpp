@@ -35,7 +35,8 @@ TEST(Staleness, DeclaredMatrixChangedBehindItsStateCounter) {
       EXPECT_TRUE(Near(run.Solve(2), std::exp(-9 * kEigenvalue) * Cosine(ring, kPoints), 1e-8))
           << model << " " << how;
       if (model != "auto") {
-        EXPECT_EQ(StepsOn(run, model), run.StepCount()) << how;
+        EXPECT_GT(StepsOn(run, model), 0) << how;
+        EXPECT_EQ(StepsOn(run, "transform"), 0) << how;
       }
     }
   }

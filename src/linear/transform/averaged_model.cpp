@@ -162,6 +162,30 @@ Status AveragedModel::Damp(Vec d, SolveTolerance need, Vec &force) {
   return true_damping_ ? true_damping_->Damp(d, need, force) : TransformModel::Damp(d, need, force);
 }
 
+// Lone rows are left out after a function of J has been taken on the whole grid, which is not that function of what
+// remains. So beside them the damping term is off, by about what a product of two functions is.
+Status AveragedModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
+  if (!moment || OnAllRanks(Comm(defect), boundary_.lone_rows.empty())) return TransformModel::Filter(defect, moment, filtered);
+  const Scratch at_once(system_.Work());
+  const Scratch in_turn(system_.Work());
+  const auto z = [&](double rate) { return frame_->h * std::max(rate, 0.0); };
+  const Index r = frame_->tableau->r;
+  const auto filter = [&, gamma = state_.gamma](double rate) {
+    const double smooth = 1 / (1 + gamma * z(rate));
+    double stiff = std::sqrt(static_cast<double>(2 * r + 1)) * gamma * smooth;
+    for (Index k = 0; k < r; ++k) stiff *= 1 - smooth;
+    return stiff;
+  };
+  FFED_CALL(VecCopy(moment, at_once));
+  FFED_CALL(VecCopy(moment, in_turn));
+  modes_->Apply([&](double rate) { return filter(rate) * z(rate); }, at_once);
+  modes_->Apply(z, in_turn);
+  modes_->Apply(filter, in_turn);
+  const Status status = TransformModel::Filter(defect, moment, filtered);
+  Combine(Matrix::RowOf({1, -1}), Inputs(in_turn).Add(at_once), Outputs(filtered.stiff), Mode::kAdd);
+  return status;
+}
+
 bool AveragedModel::Resolve(Vec b, Vec x) {
   modes_->Resolve(differenced_->Shift(), b, x);
   return true;

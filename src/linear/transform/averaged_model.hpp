@@ -22,6 +22,7 @@ class AveragedModel : public TransformModel, public Resolvent {
 
   Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) override;
   Status Damp(Vec d, SolveTolerance need, Vec &force) override;
+  Status Filter(Vec defect, Vec moment, FilteredDefect &filtered) override;
   void Reset(Discard what) override;
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
