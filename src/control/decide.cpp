@@ -80,9 +80,12 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
     decision.verdict = Verdict::kTooInaccurate;
 
   const double safety = user.safety * (decision.error > 1 && past.attempts.all > 0 ? user.reject_safety : 1);
-  const auto step_for = [&](double error) { return h * safety * std::pow(error, -0.5 / static_cast<double>(report.stages)); };
-  const double accurate = std::clamp(step_for(decision.error), user.clip[0] * h, user.clip[1] * h);
-  Restrict(decision, accurate == step_for(decision.error) ? Limit::kError : Limit::kClip, accurate);
+  // The error of an algebraic variable is of lower order.
+  const bool is_algebraic = decision.error == report.error && report.error > report.carried_error;
+  const auto order = static_cast<double>(is_algebraic ? report.stages + 1 : 2 * report.stages);
+  const double unclipped = h * safety * std::pow(decision.error, -1 / order);
+  const double accurate = std::clamp(unclipped, user.clip[0] * h, user.clip[1] * h);
+  Restrict(decision, accurate == unclipped ? Limit::kError : Limit::kClip, accurate);
   // While steps are growing harder the next would be rejected, so the trend is followed (Gustafsson, ACM TOMS 20,
   // 1994). TSAdapt halves the steps before the end, which would pass for a trend and halve them again.
   if (accurate < past.steps.accurate && report.t + h + accurate < user.end_time)

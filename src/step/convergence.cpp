@@ -23,7 +23,7 @@ bool Convergence::HasSettled(const UpdateSize &size) {
                  (adaptive && size.weighted <= kNegligibleOfTolerance)))
     return true;
   return (waited || size.update <= kNoiseMargin * kRoundingOfStep * scale) && size.update <= kShareOfStep * scale &&
-         size.update <= kNoiseMargin * std::min(best_, GetNoise().in_correction);
+         size.update <= kNoiseMargin * GetNoise().in_correction;
 }
 
 // The check is linear, so at the edge of a logarithm, where the true Jacobian is huge, it passes an iterate
@@ -86,7 +86,7 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   if ((converged || HasSettled(size)) && !IsStuck(size) && PassesCheck(d, correction, size))
     return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
   const bool has_diverged = size.update > kDivergence * best_;
-  return has_diverged || stalls_ >= (newton_ && accuracy_.IsAdaptive() ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  return has_diverged || stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace ffed

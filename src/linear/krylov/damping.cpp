@@ -57,8 +57,7 @@ bool Damping::ApplyStandIn(Vec v, double error, Vec result) {
 
 bool Damping::Update(Vec d, SolveTolerance need) {
   const double allowed = accuracy_.Allowed(accuracy_.Size(d));
-  const bool is_draft = need == SolveTolerance::kDraft;
-  if (!sum_ || IsSpoilt(allowed) || (stands_in_ && sum_->has_drafts && !is_draft)) {
+  if (!sum_ || IsSpoilt(allowed)) {
     FFED_CALL(VecZeroEntries(Lazily(force_, z_.Model())));
     FFED_CALL(VecZeroEntries(Lazily(applied_to_, z_.Model())));
     sum_ = Sum{};
@@ -75,14 +74,13 @@ bool Damping::Update(Vec d, SolveTolerance need) {
       std::clamp(allowed / size, kTightest, need == SolveTolerance::kTight ? kLoosestSmooth : kLoosestRough);
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
-  if (!(stands_in_ ? ApplyStandIn(change, std::max(allowed / size, is_draft ? kStandInError : 0), damped)
+  if (!(stands_in_ ? ApplyStandIn(change, allowed / size / tableau_->DampingWeight(), damped)
                    : z_.ApplyFunction(function_, s, tolerance, change, damped))) {
     sum_.reset();
     return false;
   }
   sum_->squared_error += std::pow(tolerance * size, 2);
   sum_->travelled += size;
-  sum_->has_drafts = is_draft;
   FFED_CALL(VecAXPY(applied_to_, 1, change));
   pencil.ApplyStiffness(damped, change);
   FFED_CALL(VecAXPY(force_, tableau_->DampingWeight(), change));

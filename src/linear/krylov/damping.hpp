@@ -40,7 +40,6 @@ class Damping {
   struct Sum {
     double squared_error = 0;
     double travelled = 0;
-    bool has_drafts = false;
   };
   bool ApplyStandIn(Vec v, double error, Vec result);
   bool IsSpoilt(double allowed) const;

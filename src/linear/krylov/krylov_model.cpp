@@ -10,7 +10,7 @@ constexpr double kSmoothSolve = 1e-7;
 constexpr double kNestedSolve = 0.1;
 // The stand-in for s serves while it adds at most this many times the error that the step has anyway. That
 // shortens the step by less than its solves save.
-constexpr double kMostStandInShare = 1;
+constexpr double kMostStandInShare = 2;
 // Its error lies one coefficient lower than the defect, and near z = 2, where it is largest, that reaches y1
 // this many times more.
 constexpr double kStandInLeverage = 7;
