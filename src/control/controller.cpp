@@ -57,6 +57,7 @@ std::optional<double> Controller::Advance(Vec y) {
     if (decision.error > kDefectSlack && report_.is_rough)
       breakpoints_.NoteRough(stepper_.GetSystem(), step.Frame(), step.d);
     // A stale Jacobian can inflate the estimate at any step size, so it is renewed if a shorter step has not helped.
+    if (Tuned("off_renew", 0) == 0) //TUNE
     if (run_.history.attempts.rejected > 1) stepper_.Models().Current().Reset(Discard::kLinearization);
   }
   return std::nullopt;
@@ -111,7 +112,7 @@ void Controller::Solve(double t, double h, Vec y0) {
   report_.is_new_model = std::exchange(model_changes_, models.Changes()) != models.Changes();
   const Forecast forecast = models.Predict(h);
   report_.factorises = forecast.factorises;
-  report_.longest_for_model = forecast.longest_step;
+  if (!stepper_.Request().is_low_order) report_.longest_for_model = forecast.longest_step;
   report_.longest_at_front = models.LongestStepAtFront();
   report_.stiffness = models.Jacobian().Operator().Stiffness();
 }
@@ -170,6 +171,7 @@ bool Controller::RaisesEnergy(Vec y0) {
   energy_.NoteCopy(y0, step.y0);
   if (!energy_.Rises(stepper_.GetSystem(), step.Frame(), step.y1, adaptive_ ? nullptr : solver_error.Get()))
     return false;
+  if (Tuned("off_rest", 0) == 0) //TUNE
   if (adaptive_ && run_.history.attempts.refused > 0 && stepper_.IsAtRest()) return false;
   FFED_CALL(
       PetscInfo(stepper_.GetSystem().Ts(), "The step of %g from t = %g raised the energy\n", step.h, step.t));

@@ -43,7 +43,9 @@ void WeighError(const History &past, const StepReport &report, Decision &decisio
   const double allowed = SeedShare(report, growth) * report.motion + report.rounding;
   // A seed may lie hidden under a motion that is itself below the tolerance.
   if (report.motion < 1 && carried > allowed && !report.is_at_rest) Restrict(decision, Limit::kSeed, kBlindGrowth * report.h);
-  if (growth > kLeastGrowth && past.attempts.rejected < kMostSeedAttempts && !report.is_rough && carried > 0)
+  // At a kink the speed rises too, and no step is short enough for a relative error.
+  const bool is_smooth = !report.is_rough && past.low_order_steps == 0 && past.attempts.rejected < kMostSeedAttempts;
+  if (growth > kLeastGrowth && is_smooth && carried > 0)
     carried /= std::min(1.0, allowed);
   // Ahead of a front the estimate sees nothing, so a step that is far too long there counts as too inaccurate.
   const double at_front = report.h / (2 * report.longest_at_front);
@@ -81,7 +83,7 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
 
   const double safety = user.safety * (decision.error > 1 && past.attempts.all > 0 ? user.reject_safety : 1);
   // The error of an algebraic variable is of lower order.
-  const bool is_algebraic = decision.error == report.error && report.error > report.carried_error;
+  const bool is_algebraic = decision.error == report.error && report.has_algebraic_error;
   const auto order = static_cast<double>(is_algebraic ? report.stages + 1 : 2 * report.stages);
   const double unclipped = h * safety * std::pow(decision.error, -1 / order);
   const double accurate = std::clamp(unclipped, user.clip[0] * h, user.clip[1] * h);
@@ -128,8 +130,8 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   solvable = std::min({solvable, user.longest_step, by_iteration, steps.ceiling, report.longest_for_model});
   steps.motion = report.motion / std::sqrt(report.state_size);
   if (past.low_order_steps > 0) {
-    // The usual method is tried again once the error has set enough steps.
-    if (decision.limit == Limit::kError || decision.limit == Limit::kTrend) --decision.history.low_order_steps;
+    // The usual method is tried again once enough steps have stopped growing freely.
+    if (decision.limit != Limit::kClip && decision.limit != Limit::kSeed) --decision.history.low_order_steps;
     steps.accurate = 0;
   } else if (user.leaves_stages_open) {
     ChooseStages(report, accurate, solvable, decision.history);
@@ -153,6 +155,7 @@ bool HasStalled(const UserLimits &user, const StepReport &report, History &histo
 // coming to nothing on steps that move it less, or on one step, the function is rough, and the low order takes
 // over. It stays for longer each time that it is soon needed again.
 bool FallsBack(const UserLimits &user, const StepReport &report, History &history) {
+  if (Tuned("off_low", 0) > 0) return false; //TUNE
   const bool recurs = std::exchange(history.steps.since_failure, 0) < kFirstMemory && history.steps.motion < 1;
   const bool persists = history.attempts.failed + history.attempts.refused + 1 >= kTimesInARow;
   if (!user.leaves_stages_open || history.low_order_steps > 0 || report.blames_model ||

@@ -76,6 +76,7 @@ double UnstableRest::Examine(const LinearizationPoint &point, Index field, doubl
 }
 
 void UnstableRest::Update(const LinearizationPoint &point) {
+  if (Tuned("off_front", 0) > 0) return; //TUNE
   if (attempts_++ < next_) return;
   const Index fields = system_.Fields();
   double entries = 0;

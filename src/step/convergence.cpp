@@ -29,6 +29,7 @@ bool Convergence::HasSettled(const UpdateSize &size) {
 // The check is linear, so at the edge of a logarithm, where the true Jacobian is huge, it passes an iterate
 // that is stuck. That shows as a residual that would matter without that stiffness, and that does not fall.
 bool Convergence::IsStuck(const UpdateSize &size) {
+  if (Tuned("off_stuck", 0) > 0) return false; //TUNE
   if (residual_norm_ <= kProgress * least_residual_norm_ && std::isfinite(least_residual_norm_)) return false;
   const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step), kLeastCheckedShare * size.step,
                                     accuracy_.LastingRounding()});
@@ -41,6 +42,7 @@ bool Convergence::IsStuck(const UpdateSize &size) {
 // shows by how much the corrections understate the error, and the iteration aims that much lower.
 bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
   const double step = accuracy_.Weighted(d);
+  if (Tuned("off_check", 0) > 0) return true; //TUNE
   const double enough = accuracy_.AllowedBound(step) + kSolveSlack * size.weighted;
   const double bound = equations_.BoundSolverError(d, correction, size.weighted, enough);
   if (getenv("DBG")) printf("    check: update %.3g step %.3g bound %.3g enough %.3g\n", size.weighted, step, bound, enough);

@@ -121,7 +121,8 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
   if (mass.HasZeroRows()) {
     const Scratch carried(stepper_.GetSystem().Work());
     FFED_CALL(VecCopy(error_, carried));
-    if (mass.DropAlgebraic(carried)) report.carried_error = accuracy.ErrorNorm(carried, step.y1, type);
+    report.has_algebraic_error = mass.DropAlgebraic(carried);
+    if (report.has_algebraic_error) report.carried_error = accuracy.ErrorNorm(carried, step.y1, type);
   }
   // That estimate is an order too low.
   if (step.is_low_order && report.error < report.motion) report.carried_error *= report.error / report.motion;

@@ -141,6 +141,7 @@ Status GalerkinEquations::FilterDefect(Vec d, Vec defect, FilteredDefect &filter
 // The defect holds the error of the damping term too, since the model's linear part was taken from it. The
 // bound need not be tight unless it could raise the estimate to where it shortens the next step.
 double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double error) {
+  if (Tuned("off_defect", 0) > 0) return 1; //TUNE
   LinearModel &model = models_.Current();
   const double weight = SoftDefectWeight(frame_->tableau->r);
   // With one stage the damping term acts on the motion itself, and holds back whatever is softer than the model. That

@@ -26,7 +26,7 @@ constexpr Index kProducts = 2 * kDepth;
 
 // Differences between successive values of f, and of the image x - f. Each column is scaled to order 1.
 // Until f is known at a new iterate, the next column of images holds the step that led to it.
-struct History {
+struct MixingHistory {
   Index Stride() const { return (length + kTile - 1) / kTile * kTile; }
   // Picks the column for the step from the given iterate: a new one, or the oldest.
   void ChooseNext(PetscInt iteration) {
@@ -54,7 +54,7 @@ struct History {
 // What each entry of a tile is multiplied by before it is stored.
 class Factors {
  public:
-  Factors(const History &history, double scale) : scale_(scale) {
+  Factors(const MixingHistory &history, double scale) : scale_(scale) {
     if (history.hooks.weights) weights_.Add(history.hooks.weights);
     values_.fill(scale);
     inverses_.fill(1 / scale);
@@ -77,7 +77,7 @@ class Factors {
 };
 
 // Completes the newest column, and gives the products.
-FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f, double *dots) {
+FFED_VECTORIZED void Record(MixingHistory &history, Factors &factors, const double *f, double *dots) {
   constexpr Index kLanes = 32;
   const Index length = history.length;
   std::array<float, kTile> scaled{};
@@ -117,7 +117,7 @@ FFED_VECTORIZED void Record(History &history, Factors &factors, const double *f,
 }
 
 // Moves x by -(f + images * shares). With x null, f becomes that correction instead.
-FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &shares, double *f, double *x) {
+FFED_VECTORIZED void Advance(MixingHistory &history, Factors &factors, const Matrix &shares, double *f, double *x) {
   for (Index start = 0; start < history.length; start += kTile) {
     const Index size = std::min(kTile, history.length - start);
     factors.MoveTo(start, size);
@@ -146,7 +146,7 @@ FFED_VECTORIZED void Advance(History &history, Factors &factors, const Matrix &s
 }
 
 // The combination of the columns that is nearest to f, in units of history.scale.
-Matrix Fit(History &history, Vec f) {
+Matrix Fit(MixingHistory &history, Vec f) {
   const PhaseScope phase(Phase::kMixing);
   history.columns = std::max(history.columns, history.next + 1);
   std::array<double, kProducts> dots{};
@@ -166,7 +166,7 @@ Matrix Fit(History &history, Vec f) {
 }
 
 // After the last iterate x stays, and f becomes the best correction to it.
-void Mix(SNES snes, History &history, const Matrix &shares) {
+void Mix(SNES snes, MixingHistory &history, const Matrix &shares) {
   const PhaseScope phase(Phase::kMixing);
   const bool is_last = snes->reason > 0;
   if (is_last && (snes->norm == 0 || snes->iter == 0)) return;
@@ -180,7 +180,7 @@ void Mix(SNES snes, History &history, const Matrix &shares) {
 }
 
 // Halves the step from the last iterate, at which f was finite.
-void Backtrack(History &history, Vec x) {
+void Backtrack(MixingHistory &history, Vec x) {
   const Outputs entries(x);
   Factors factors(history, history.scale);
   float *step = history.images.data() + history.next * history.Stride();
@@ -195,12 +195,12 @@ double EvaluateNorm(SNES snes) {
   // A wild iterate may overflow the history. Its NaN ends the solve, but a debug build would stop at it.
   if (PetscDefined(USE_DEBUG) && !std::isfinite(Norm(snes->vec_sol))) return kNaN;
   FFED_CALL(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
-  const History &history = *static_cast<History *>(snes->data);
+  const MixingHistory &history = *static_cast<MixingHistory *>(snes->data);
   return history.hooks.norm ? history.hooks.norm(snes->vec_sol, snes->vec_func) : Norm(snes->vec_func);
 }
 
 void Iterate(SNES snes) {
-  History &history = *static_cast<History *>(snes->data);
+  MixingHistory &history = *static_cast<MixingHistory *>(snes->data);
   Vec x = snes->vec_sol;
   snes->reason = SNES_CONVERGED_ITERATING;
   snes->iter = 0;
@@ -234,7 +234,7 @@ void Iterate(SNES snes) {
 
 PetscErrorCode SetUpMixing(SNES snes) {
   return Guard([&] {
-    History &history = *static_cast<History *>(snes->data);
+    MixingHistory &history = *static_cast<MixingHistory *>(snes->data);
     history.length = LocalSize(snes->vec_func);
     history.depth = std::min(kDepth, KrylovDepth(snes->vec_func, 1));
     history.last_value.resize(history.length);
@@ -246,16 +246,16 @@ PetscErrorCode SetUpMixing(SNES snes) {
 
 PetscErrorCode CreateMixing(SNES snes) {
   return Guard([&] {
-    snes->data = new History;
+    snes->data = new MixingHistory;
     snes->usesksp = PETSC_FALSE;
     snes->usesnpc = PETSC_FALSE;
     snes->ops->setup = SetUpMixing;
     snes->ops->solve = [](SNES self) { return Guard([&] { Iterate(self); }); };
-    snes->ops->reset = [](SNES self) { return Guard([&] { *static_cast<History *>(self->data) = {}; }); };
+    snes->ops->reset = [](SNES self) { return Guard([&] { *static_cast<MixingHistory *>(self->data) = {}; }); };
     snes->ops->destroy = [](SNES self) {
       return Guard([&] {
         FFED_CALL(VecDestroy(&self->vec_sol_update));
-        delete static_cast<History *>(std::exchange(self->data, nullptr));
+        delete static_cast<MixingHistory *>(std::exchange(self->data, nullptr));
       });
     };
   });
@@ -264,7 +264,7 @@ PetscErrorCode CreateMixing(SNES snes) {
 }  // namespace
 
 void SetMixingHooks(SNES snes, MixingHooks hooks) {
-  static_cast<History *>(snes->data)->hooks = std::move(hooks);
+  static_cast<MixingHistory *>(snes->data)->hooks = std::move(hooks);
 }
 
 void RegisterMixingSnes() { FFED_CALL(SNESRegister(SNESFFEDMIXING, CreateMixing)); }

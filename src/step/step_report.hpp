@@ -30,6 +30,7 @@ struct StepReport {
   // Of a solved, adaptive step, in units of the tolerance.
   double error = 0;
   double carried_error = 0;   // the part that later steps inherit
+  bool has_algebraic_error = false;
   double understatement = 1;  // the factor by which both were raised above the linear model's estimate
   double motion = 0;
   double state_size = 0;

@@ -121,6 +121,7 @@ Status Stepper::Take(double t, double h, Vec y0, int pieces) {
 // Follows the solution as the step grows to its full length. Where that fails again and again, the branch has
 // ended. Past half the length, success would save more than further tries cost.
 Status Stepper::TakeByContinuation(double t, double h) {
+  if (Tuned("off_cont", 0) > 0) return Status::kNotConverged; //TUNE
   const Override plainly(request_.allows_newton, false);
   const OwnedVec last = Duplicate(candidate_.d);
   FFED_CALL(VecZeroEntries(last));

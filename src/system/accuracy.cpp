@@ -96,6 +96,7 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, co
 }
 
 bool Accuracy::IsTooLooseAtEnd(const StepFrame &frame, Vec d) const {
+  if (Tuned("off_loose", 0) > 0) return false; //TUNE
   if (!may_shrink_) return false;
   const Scratch y1(system_.Work());
   const Scratch error(system_.Work());

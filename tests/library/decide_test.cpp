@@ -114,6 +114,12 @@ TEST_F(Decide, StepFollowsTheErrorWithTheSafetyFactor) {
   }
 }
 
+TEST_F(Decide, AnAlgebraicErrorIsOfLowerOrder) {
+  StepReport report = Solved(std::pow(user_.safety / 2, kUsualStages + 1));
+  report.has_algebraic_error = true;
+  EXPECT_TRUE(Sets(Ask(report), Limit::kError, 2));
+}
+
 TEST_F(Decide, ASecondRejectionIsMoreCautious) {
   EXPECT_TRUE(Sets(Commit(Solved(ErrorFor(0.5))), Limit::kError, 0.5));
   EXPECT_TRUE(Sets(Commit(Solved(ErrorFor(0.5))), Limit::kError, 0.25 * user_.reject_safety));

@@ -242,7 +242,7 @@ struct Tally {
 
 TEST(RandomSystems, ARunThatSucceedsIsWithinTheTolerance) {
   unsigned first = 1;
-  unsigned last = PetscGlobalSize == 1 ? 6 : 2;
+  unsigned last = PetscGlobalSize == 1 ? 7 : 2;
   PetscInt steps_on_model = 80;
   const char *chosen = std::getenv("FFED_TEST_SEEDS");
   if (chosen) std::istringstream(chosen) >> first >> last >> steps_on_model;

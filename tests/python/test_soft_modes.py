@@ -37,7 +37,6 @@ def with_iterations(*arguments, options=(), **named):
         run = ffed.evolve(*arguments, options=dict(options, ts_view=f"ascii:{view}"), **named)
         counts = re.findall(r"^  total number of (?:non)?linear solver iterations=(\d+)", view.read_text(), re.M)
     nonlinear, linear = map(int, counts[-2:])
-    print("COUNTS", run.steps, counts)
     return run, nonlinear + linear
 
 
@@ -62,7 +61,6 @@ class SoftModes(unittest.TestCase):
         # Short explicit steps keep the error small beside the solution, however small that is.
         right = scipy.integrate.solve_ivp(rate, (0, 50), start, t_eval=[50], max_step=0.04, rtol=1e-8).y[:, 0]
         self.assertAlmostEqual(right.mean(), 0.26, delta=0.01)
-        print("FRONT", right.mean())
         self.assertAlmostEqual(on_line(density, 1, start, 400, 50).mean(), right.mean(), delta=0.01)
 
     def test_a_cubic_front_invades_an_unstable_state(self):
