@@ -76,7 +76,6 @@ void Breakpoints::NoteFailed(System &system, const StepFrame &frame) {
 }
 
 double Breakpoints::Clip(double t, double h) {
-  if (Tuned("off_break", 0) > 0) return h; //TUNE
   const double resolution = std::max(kEndInset * h, kTimeResolution * std::abs(t));
   times_.erase(times_.begin(), times_.upper_bound(t + 2 * resolution));
   return !times_.empty() && *times_.begin() < t + h - 2 * resolution ? *times_.begin() - t : h;

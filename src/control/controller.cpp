@@ -41,7 +41,8 @@ std::optional<double> Controller::Advance(Vec y) {
     if (decision.verdict != Verdict::kAccepted) protocol_.CountRejection();
     const bool exceeds_limit = decision.verdict == Verdict::kFailed && protocol_.CountFailure();
     if (!protocol_.IsStopped() && (decision.gives_up || exceeds_limit)) {
-      protocol_.Stop(decision.history.was_cut_by_failure ? TS_DIVERGED_NONLINEAR_SOLVE : TS_DIVERGED_STEP_REJECTED);
+      protocol_.Stop(decision.history.was_cut_by_failure ? TS_DIVERGED_NONLINEAR_SOLVE
+                                                         : TS_DIVERGED_STEP_REJECTED);
       break;
     }
     if (decision.verdict == Verdict::kAccepted) {
@@ -56,8 +57,8 @@ std::optional<double> Controller::Advance(Vec y) {
     // Such an error comes from something that the step did not resolve at all.
     if (decision.error > kDefectSlack && report_.is_rough)
       breakpoints_.NoteRough(stepper_.GetSystem(), step.Frame(), step.d);
-    // A stale Jacobian can inflate the estimate at any step size, so it is renewed if a shorter step has not helped.
-    if (Tuned("off_renew", 0) == 0) //TUNE
+    // A stale Jacobian can inflate the estimate at any step size, so it is renewed if a shorter step has not
+    // helped.
     if (run_.history.attempts.rejected > 1) stepper_.Models().Current().Reset(Discard::kLinearization);
   }
   return std::nullopt;
@@ -66,7 +67,9 @@ std::optional<double> Controller::Advance(Vec y) {
 // The stages and the model change here and no sooner, since interpolation within the last step needs its own.
 bool Controller::Attempt(Vec y) {
   System &system = stepper_.GetSystem();
-  if (stepper_.LeavesStagesOpen()) stepper_.SetStages(stages_ = run_.history.low_order_steps > 0 ? 1 : std::min(run_.history.stages, MostStacked(y)));
+  if (stepper_.LeavesStagesOpen())
+    stepper_.SetStages(
+        stages_ = run_.history.low_order_steps > 0 ? 1 : std::min(run_.history.stages, MostStacked(y)));
   if (adaptive_) breakpoints_.SampleAhead(system, y, {protocol_.Time(), protocol_.Step()}, Limits().end_time);
   protocol_.SetStep(breakpoints_.Clip(protocol_.Time(), protocol_.Step()));
   if (!protocol_.BeginStage(system)) return false;
@@ -80,10 +83,12 @@ bool Controller::Attempt(Vec y) {
 
   if (!y1) {
     run_.last_cause = Describe(report_.status);
-    if (report_.status == Status::kInnerFailure) run_.last_cause += stepper_.Models().Jacobian().TakeKspFailure();
+    if (report_.status == Status::kInnerFailure)
+      run_.last_cause += stepper_.Models().Jacobian().TakeKspFailure();
     protocol_.ReportFailure(run_.last_cause);
     const std::shared_ptr<const Tableau> tableau = stepper_.TableauFor(h);
-    if (adaptive_ && tableau && !BlamesModel(report_.status)) breakpoints_.NoteFailed(system, {t, h, y0, tableau.get()});
+    if (adaptive_ && tableau && !BlamesModel(report_.status))
+      breakpoints_.NoteFailed(system, {t, h, y0, tableau.get()});
     return true;
   }
   const bool passes = protocol_.PassesStageCheck(y1);
@@ -119,21 +124,23 @@ void Controller::Solve(double t, double h, Vec y0) {
 
 Decision Controller::Ask(NormType type) {
   StepReport report = report_;
-  if (adaptive_ && report.status == Status::kOk && type != protocol_.ErrorNormType()) estimate_.Report(type, false, report);
+  if (adaptive_ && report.status == Status::kOk && type != protocol_.ErrorNormType())
+    estimate_.Report(type, false, report);
   return Decide(Limits(), run_.history, report);
 }
 
-// Failed solves and refusals never reach the TSAdapt. Ours gives the decision back, fitted to the output times.
+// Failed solves and refusals never reach the TSAdapt. Ours gives the decision back, fitted to the output
+// times.
 Decision Controller::Consult() {
   Decision own = Ask(protocol_.ErrorNormType());
-  if (getenv("DBG")) printf("t=%g h=%g r=%d res=%ld err=%.3g (raw %.3g under %.3g) motion=%.3g growth %.3g verdict %d next %.3g by %s\n", report_.t, report_.h, (int)report_.stages, report_.residuals, own.error, report_.error, report_.understatement, report_.motion, own.history.steps.growth, (int)own.verdict, own.next_step, report_.status != Status::kOk || report_.is_refused ? run_.last_cause.c_str() : Describe(own.limit));
   if (report_.status != Status::kOk || report_.is_refused) return own;
   const Adaptation adaptation = protocol_.Adapt(Order(), own.longest_step, run_.history.attempts.all > 0);
   const bool is_overruled = !adaptation.was_judged && own.error > 1;
   Decision decision = Decide(Limits(), run_.history, report_, adaptation.accepted && !is_overruled);
   if (!is_overruled) decision.next_step = adaptation.next_step;
   if (decision.verdict != Verdict::kAccepted)
-    run_.last_cause = is_overruled || adaptation.rests_on_error ? "its error was above the tolerance" : "the TSAdapt rejected it";
+    run_.last_cause = is_overruled || adaptation.rests_on_error ? "its error was above the tolerance"
+                                                                : "the TSAdapt rejected it";
   return decision;
 }
 
@@ -161,8 +168,8 @@ Vec Controller::StartFrom(double t, double h, Vec y) {
 }
 
 // With adaptive steps a rise within the solver's tolerance is cured by a shorter step. At fixed steps it
-// is forgiven. So is one that a shorter step has not cured in a state at rest: rounding in the function lets a
-// conserved total drift, at a rate that no step changes.
+// is forgiven. So is one that a shorter step has not cured in a state at rest: rounding in the function lets
+// a conserved total drift, at a rate that no step changes.
 bool Controller::RaisesEnergy(Vec y0) {
   if (!settings_.energy_guard || !energy_.HasLaw()) return false;
   const StepRecord &step = stepper_.Candidate();
@@ -171,7 +178,6 @@ bool Controller::RaisesEnergy(Vec y0) {
   energy_.NoteCopy(y0, step.y0);
   if (!energy_.Rises(stepper_.GetSystem(), step.Frame(), step.y1, adaptive_ ? nullptr : solver_error.Get()))
     return false;
-  if (Tuned("off_rest", 0) == 0) //TUNE
   if (adaptive_ && run_.history.attempts.refused > 0 && stepper_.IsAtRest()) return false;
   FFED_CALL(
       PetscInfo(stepper_.GetSystem().Ts(), "The step of %g from t = %g raised the energy\n", step.h, step.t));

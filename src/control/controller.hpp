@@ -22,9 +22,9 @@ class Controller {
 
   // The next step does not continue the last.
   void Restart(bool problem_changed);
-  // Attempts steps from y until one is accepted. Then it sets y to the result, leaves the protocol's step as the
-  // one taken, and gives the next. Otherwise y is unchanged, and either it has stopped the TS or the protocol has
-  // found a new behaviour of the callbacks, which needs a new controller.
+  // Attempts steps from y until one is accepted. Then it sets y to the result, leaves the protocol's step as
+  // the one taken, and gives the next. Otherwise y is unchanged, and either it has stopped the TS or the
+  // protocol has found a new behaviour of the callbacks, which needs a new controller.
   std::optional<double> Advance(Vec y);
 
   // What Decide() makes of the last attempt, with its error in the given norm. It changes nothing.

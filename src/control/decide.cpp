@@ -9,19 +9,21 @@ namespace {
 constexpr double kShortestStep = 1e-250;
 
 void Restrict(Decision &decision, Limit limit, double step) {
-  if (limit != Limit::kError && limit != Limit::kClip) decision.longest_step = std::min(decision.longest_step, step);
+  if (limit != Limit::kError && limit != Limit::kClip)
+    decision.longest_step = std::min(decision.longest_step, step);
   if (step >= decision.next_step) return;
   decision.next_step = step;
   decision.limit = limit;
 }
 
-// An instability turns an error far below the tolerance into one of the size of the state. What it keeps is the
-// error relative to the seed, and this is the share of its motion that a seed may be off. The faster it grows for
-// its speed, the smaller it still is. It will grow to the size of the state, unless it is most of the state: then
-// only the tolerances suggest a size.
+// An instability turns an error far below the tolerance into one of the size of the state. What it keeps is
+// the error relative to the seed, and this is the share of its motion that a seed may be off. The faster it
+// grows for its speed, the smaller it still is. It will grow to the size of the state, unless it is most of
+// the state: then only the tolerances suggest a size.
 double SeedShare(const StepReport &report, double growth) {
   growth = std::clamp(growth, kSlowGrowth, 1.0);
-  const double full_size = report.change_in_norm < kMinorPart * growth ? report.state_size : report.expected_size;
+  const double full_size =
+      report.change_in_norm < kMinorPart * growth ? report.state_size : report.expected_size;
   return std::clamp(kSeedTolerances / growth / full_size, kLeastSeedShare, kMostSeedShare);
 }
 
@@ -31,30 +33,37 @@ double SeedShare(const StepReport &report, double growth) {
 void WeighError(const History &past, const StepReport &report, Decision &decision) {
   double carried = report.carried_error;
   if (carried > 0)
-    carried *= std::max(1.0, kStepsPerFeature * std::pow(report.motion / carried, 0.5 / static_cast<double>(report.stages)));
+    carried *= std::max(
+        1.0, kStepsPerFeature * std::pow(report.motion / carried, 0.5 / static_cast<double>(report.stages)));
 
   History::Steps &steps = decision.history.steps;
   const bool is_first = past.steps.proposed == 0;
   steps.speed = report.is_at_rest ? 0 : report.speed;
-  steps.growth = past.steps.speed > 0 && steps.speed > 0 && !report.slows_down ? std::log(report.speed / past.steps.speed) : 0;
+  steps.growth = past.steps.speed > 0 && steps.speed > 0 && !report.slows_down
+                     ? std::log(report.speed / past.steps.speed)
+                     : 0;
   steps.seed_share = steps.growth > kLeastGrowth ? SeedShare(report, steps.growth) : 1;
   // A step that is too long may hide the growth that the last one showed, and the first has no last.
-  const double growth = !is_first ? (report.slows_down ? 0 : std::max(steps.growth, past.steps.growth)) : report.motion < 1 ? 1 : 0;
+  const double growth = !is_first ? (report.slows_down ? 0 : std::max(steps.growth, past.steps.growth))
+                        : report.motion < 1 ? 1
+                                            : 0;
   const double allowed = SeedShare(report, growth) * report.motion + report.rounding;
   // A seed may lie hidden under a motion that is itself below the tolerance.
-  if (report.motion < 1 && carried > allowed && !report.is_at_rest) Restrict(decision, Limit::kSeed, kBlindGrowth * report.h);
+  if (report.motion < 1 && carried > allowed && !report.is_at_rest)
+    Restrict(decision, Limit::kSeed, kBlindGrowth * report.h);
   // At a kink the speed rises too, and no step is short enough for a relative error.
-  const bool is_smooth = !report.is_rough && past.low_order_steps == 0 && past.attempts.rejected < kMostSeedAttempts;
-  if (growth > kLeastGrowth && is_smooth && carried > 0)
-    carried /= std::min(1.0, allowed);
-  // Ahead of a front the estimate sees nothing, so a step that is far too long there counts as too inaccurate.
+  const bool is_smooth =
+      !report.is_rough && past.low_order_steps == 0 && past.attempts.rejected < kMostSeedAttempts;
+  if (growth > kLeastGrowth && is_smooth && carried > 0) carried /= std::min(1.0, allowed);
+  // Ahead of a front the estimate sees nothing, so a step that is far too long there counts as too
+  // inaccurate.
   const double at_front = report.h / (2 * report.longest_at_front);
   decision.error = std::max({report.error, carried, at_front > 1 ? at_front : 0});
 }
 
-// A step that must resolve D digits of its own motion is about 10^(-D / 2r) of a feature long, and its work grows
-// as r. So the best r grows with D. That holds only while accuracy sets the step: once anything else does, further
-// stages only cost.
+// A step that must resolve D digits of its own motion is about 10^(-D / 2r) of a feature long, and its work
+// grows as r. So the best r grows with D. That holds only while accuracy sets the step: once anything else
+// does, further stages only cost.
 void ChooseStages(const StepReport &report, double accurate, double solvable, History &history) {
   const double digits = std::log10(report.motion);
   const auto digits_for = [&](Index stages) {
@@ -62,9 +71,11 @@ void ChooseStages(const StepReport &report, double accurate, double solvable, Hi
     if (stages == kUsualStages + 2) return report.factorises ? kDigitsForFifthWithLu : kDigitsForFifth;
     return stages <= kUsualStages ? -kInfinity : kInfinity;
   };
-  const bool wants_more = digits >= digits_for(history.stages + 1) && accurate <= std::min(solvable, kRegain * report.h);
-  const bool wants_fewer = history.stages > kUsualStages &&
-                           (digits < digits_for(history.stages) - kHysteresis || accurate > kWastedReach * solvable);
+  const bool wants_more =
+      digits >= digits_for(history.stages + 1) && accurate <= std::min(solvable, kRegain * report.h);
+  const bool wants_fewer =
+      history.stages > kUsualStages &&
+      (digits < digits_for(history.stages) - kHysteresis || accurate > kWastedReach * solvable);
   int &votes = history.stage_votes;
   votes = wants_more ? std::max(votes, 0) + 1 : wants_fewer ? std::min(votes, 0) - 1 : 0;
   if (std::abs(votes) < kTimesInARow) return;
@@ -72,8 +83,8 @@ void ChooseStages(const StepReport &report, double accurate, double solvable, Hi
   history.steps.accurate = 0;
 }
 
-void JudgeError(const UserLimits &user, const History &past, const StepReport &report, std::optional<bool> accepted,
-                Decision &decision) {
+void JudgeError(const UserLimits &user, const History &past, const StepReport &report,
+                std::optional<bool> accepted, Decision &decision) {
   const double h = report.h;
   History::Steps &steps = decision.history.steps;
   WeighError(past, report, decision);
@@ -88,18 +99,21 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   const double unclipped = h * safety * std::pow(decision.error, -1 / order);
   const double accurate = std::clamp(unclipped, user.clip[0] * h, user.clip[1] * h);
   Restrict(decision, accurate == unclipped ? Limit::kError : Limit::kClip, accurate);
-  // While steps are growing harder the next would be rejected, so the trend is followed (Gustafsson, ACM TOMS 20,
-  // 1994). TSAdapt halves the steps before the end, which would pass for a trend and halve them again.
+  // While steps are growing harder the next would be rejected, so the trend is followed (Gustafsson, ACM TOMS
+  // 20, 1994). TSAdapt halves the steps before the end, which would pass for a trend and halve them again.
   if (accurate < past.steps.accurate && report.t + h + accurate < user.end_time)
     Restrict(decision, Limit::kTrend, accurate * std::max(kSteepestTrend, accurate / past.steps.accurate));
   // A linear problem is exact in steps of any length, which would leap over pairs of events.
   if (!std::isnan(report.turning_rate))
-    Restrict(decision, Limit::kEvents, std::clamp(kMostTurn / report.turning_rate, kFirstCut * h, kBlindGrowth * h));
+    Restrict(decision, Limit::kEvents,
+             std::clamp(kMostTurn / report.turning_rate, kFirstCut * h, kBlindGrowth * h));
   Restrict(decision, Limit::kFront, report.longest_at_front);
-  double solvable = decision.limit == Limit::kEvents || decision.limit == Limit::kFront ? decision.next_step : kInfinity;
+  double solvable =
+      decision.limit == Limit::kEvents || decision.limit == Limit::kFront ? decision.next_step : kInfinity;
   Restrict(decision, Limit::kUser, user.longest_step);
   // An error far below the tolerance is mostly the solver's and that of stiff modes, which grows only as h^r.
-  const double reach = std::pow(report.understatement / decision.error, 1 / static_cast<double>(report.stages));
+  const double reach =
+      std::pow(report.understatement / decision.error, 1 / static_cast<double>(report.stages));
   decision.unhindered_step = std::min({h * reach, solvable, user.longest_step, user.end_time - report.t});
   const double before_model = decision.next_step;
 
@@ -111,17 +125,20 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   Restrict(decision, Limit::kModel, report.longest_for_model / kRegain);
   decision.own_step = decision.next_step;
   if (decision.next_step == before_model && report.understatement < kDefectSlack) {
-    if (decision.limit == Limit::kClip || decision.limit == Limit::kSeed) decision.own_step = decision.unhindered_step;
+    if (decision.limit == Limit::kClip || decision.limit == Limit::kSeed)
+      decision.own_step = decision.unhindered_step;
     decision.unhindered_step = decision.own_step;
   }
   decision.next_step = std::max(decision.next_step, user.shortest_step);
 
   // A step that an output time has cut to next to nothing says nothing of the next.
-  const bool is_sliver = user.clip[1] * h < past.steps.proposed && report.t + h >= user.end_time - kTimeResolution * std::abs(user.end_time);
+  const bool is_sliver = user.clip[1] * h < past.steps.proposed &&
+                         report.t + h >= user.end_time - kTimeResolution * std::abs(user.end_time);
   if (decision.verdict != Verdict::kAccepted || (is_sliver && accurate > h)) {
     steps = past.steps;
     if (decision.verdict != Verdict::kAccepted) return;
-    decision.next_step = decision.longest_step = decision.own_step = decision.unhindered_step = past.steps.proposed;
+    decision.next_step = decision.longest_step = decision.own_step = decision.unhindered_step =
+        past.steps.proposed;
     decision.limit = Limit::kOutputTime;
     return;
   }
@@ -139,29 +156,31 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   }
 }
 
-// True if failures keep coming, and the time between them does not add up to progress: neither towards the end,
-// nor against the time already covered.
+// True if failures keep coming, and the time between them does not add up to progress: neither towards the
+// end, nor against the time already covered.
 bool HasStalled(const UserLimits &user, const StepReport &report, History &history) {
   History::Failures &failures = history.failures;
   if (report.status == Status::kInnerFailure) ++failures.inner;
   if (++failures.all < kMostRejections) return false;
-  const double share_of_past = 2 * failures.inner > failures.all ? kLeastShareOfPastForSolvers : kLeastShareOfPast;
+  const double share_of_past =
+      2 * failures.inner > failures.all ? kLeastShareOfPastForSolvers : kLeastShareOfPast;
   const double progress = report.t - std::exchange(failures, {report.t}).since;
   return progress <= kLeastShareOfRest * (user.end_time - report.t) &&
          progress <= share_of_past * (report.t - history.start_time);
 }
 
-// A step of order two moves the state by about the root of its size in tolerances. Where the usual method keeps
-// coming to nothing on steps that move it less, or on one step, the function is rough, and the low order takes
-// over. It stays for longer each time that it is soon needed again.
+// A step of order two moves the state by about the root of its size in tolerances. Where the usual method
+// keeps coming to nothing on steps that move it less, or on one step, the function is rough, and the low
+// order takes over. It stays for longer each time that it is soon needed again.
 bool FallsBack(const UserLimits &user, const StepReport &report, History &history) {
-  if (Tuned("off_low", 0) > 0) return false; //TUNE
-  const bool recurs = std::exchange(history.steps.since_failure, 0) < kFirstMemory && history.steps.motion < 1;
+  const bool recurs =
+      std::exchange(history.steps.since_failure, 0) < kFirstMemory && history.steps.motion < 1;
   const bool persists = history.attempts.failed + history.attempts.refused + 1 >= kTimesInARow;
   if (!user.leaves_stages_open || history.low_order_steps > 0 || report.blames_model ||
       report.status == Status::kInnerFailure || !(recurs || persists))
     return false;
-  history.low_order_steps = history.last_low_order_steps = 2 * history.last_low_order_steps + static_cast<int>(kTimesInARow);
+  history.low_order_steps = history.last_low_order_steps =
+      2 * history.last_low_order_steps + static_cast<int>(kTimesInARow);
   history.steps.ceiling = kInfinity;
   return true;
 }
@@ -173,23 +192,28 @@ void JudgeFailure(const UserLimits &user, const History &past, const StepReport 
   if (user.adaptive && report.status == Status::kTooLongForModel) {
     history.steps.ceiling = kFirstCut * report.h;
     history.steps.since_failure = 0;
-    return Restrict(decision, Limit::kModel, std::min(history.steps.ceiling, report.longest_for_model / kRegain));
+    return Restrict(decision, Limit::kModel,
+                    std::min(history.steps.ceiling, report.longest_for_model / kRegain));
   }
   // Further failures tell of the state, which one short step will leave behind.
   if (failed == 0) history.steps.ceiling = kFirstCut * report.h;
   const bool is_inner = report.status == Status::kInnerFailure;
   // Shorter steps would only sink the constraints of a DAE below rounding.
-  decision.gives_up = is_inner && failed >= kTimesInARow && report.stiffness > 0 && report.stiffness < kVanishingStiffness;
-  if (user.failures == UserLimits::Failures::kLeftToUs && HasStalled(user, report, history)) decision.gives_up = true;
+  decision.gives_up =
+      is_inner && failed >= kTimesInARow && report.stiffness > 0 && report.stiffness < kVanishingStiffness;
+  if (user.failures == UserLimits::Failures::kLeftToUs && HasStalled(user, report, history))
+    decision.gives_up = true;
   // Newton's method rescues a step at the cost of several, so a shorter step comes first.
-  const bool is_first = !is_inner && user.adaptive && user.failures != UserLimits::Failures::kLimited && failed == 0 && !past.needs_newton;
+  const bool is_first = !is_inner && user.adaptive && user.failures != UserLimits::Failures::kLimited &&
+                        failed == 0 && !past.needs_newton;
   if (!is_inner && !user.leaves_stages_open) history.needs_newton = true;
   if (FallsBack(user, report, history) || is_first) {
     return Restrict(decision, Limit::kFailure, kFirstCut * report.h);
   }
-  // The cuts steepen, so that a step which is many decades too long is found in a few attempts. A fixed step stays
-  // as short as it is cut.
-  Restrict(decision, Limit::kFailure, report.h * std::pow(user.cut, user.adaptive ? 1 + std::floor(failed / kTimesInARow) : 1));
+  // The cuts steepen, so that a step which is many decades too long is found in a few attempts. A fixed step
+  // stays as short as it is cut.
+  Restrict(decision, Limit::kFailure,
+           report.h * std::pow(user.cut, user.adaptive ? 1 + std::floor(failed / kTimesInARow) : 1));
   if (!(user.adaptive && report.blames_model)) decision.verdict = Verdict::kFailed;
 }
 
@@ -211,11 +235,13 @@ void Count(Verdict verdict, History &history) {
 bool HasNoStepLeft(const UserLimits &user, const StepReport &report, const Decision &decision) {
   const double resolution = std::max(kTimeResolution * std::abs(report.t), kShortestStep);
   if (decision.verdict == Verdict::kAccepted)
-    return user.adaptive && report.h <= resolution && decision.next_step <= report.h && user.end_time - report.t > resolution;
+    return user.adaptive && report.h <= resolution && decision.next_step <= report.h &&
+           user.end_time - report.t > resolution;
   // PETSc's default limit is kept for refusals, which a step short enough to do nothing would evade.
   const History::Attempts &attempts = decision.history.attempts;
   const bool lifted = user.adaptive && user.rejections_are_default;
-  const bool too_many = user.rejections >= 0 && (lifted ? attempts.refused : attempts.rejected) > user.rejections;
+  const bool too_many =
+      user.rejections >= 0 && (lifted ? attempts.refused : attempts.rejected) > user.rejections;
   return too_many || (lifted && attempts.rejected > kMostRejections) || decision.next_step <= resolution;
 }
 
@@ -223,18 +249,28 @@ bool HasNoStepLeft(const UserLimits &user, const StepReport &report, const Decis
 
 StepRequest History::Request(const UserLimits &user, double t, double h) const {
   return {{std::min(steps.seed_share, steps.near_boundary > 0 ? kShareOfStepAtBoundary : kShareOfStep),
-          kNegligibleOfTolerance * h / (t + h - start_time)},
-          needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited, low_order_steps > 0};
+           kNegligibleOfTolerance * h / (t + h - start_time)},
+          needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited,
+          low_order_steps > 0};
 }
 
 const char *Describe(Limit limit) {
-  constexpr std::array kLimitNames{"the error", "the clip on its change", "the trend of the error",
-                                   "a seed that may be hidden", "the growth ahead of a front", "the events that are watched", "the iteration",
-                                   "a failure", "the linear model", "the user's settings", "the step before the output time"};
+  constexpr std::array kLimitNames{"the error",
+                                   "the clip on its change",
+                                   "the trend of the error",
+                                   "a seed that may be hidden",
+                                   "the growth ahead of a front",
+                                   "the events that are watched",
+                                   "the iteration",
+                                   "a failure",
+                                   "the linear model",
+                                   "the user's settings",
+                                   "the step before the output time"};
   return kLimitNames[static_cast<size_t>(limit)];
 }
 
-Decision Decide(const UserLimits &user, const History &history, const StepReport &report, std::optional<bool> accepted) {
+Decision Decide(const UserLimits &user, const History &history, const StepReport &report,
+                std::optional<bool> accepted) {
   History past = history;
   // What one model could not solve says nothing of the next.
   if (report.is_new_model) past.steps.ceiling = kInfinity;

@@ -1,5 +1,6 @@
 // Step control as one pure function: from the report of an attempt and the history of the run, whether to
-// accept it, how to take the next, and why. Asking changes nothing. The caller commits the decision's history.
+// accept it, how to take the next, and why. Asking changes nothing. The caller commits the decision's
+// history.
 #pragma once
 
 #include <optional>
@@ -41,8 +42,8 @@ struct History {
   };
   // Of the steps that led to it. A restart drops this.
   struct Steps {
-    double proposed = 0;  // the step in hand, before an output time cut it
-    double accurate = 0;  // what the error alone allowed for it
+    double proposed = 0;        // the step in hand, before an output time cut it
+    double accurate = 0;        // what the error alone allowed for it
     double motion = kInfinity;  // over that of a typical low-order step
     double speed = 0;
     double growth = 0;  // of the speed from the step before, as a logarithm
@@ -83,7 +84,19 @@ enum class Verdict {
 };
 
 // What sets the next step.
-enum class Limit { kError, kClip, kTrend, kSeed, kFront, kEvents, kIteration, kFailure, kModel, kUser, kOutputTime };
+enum class Limit {
+  kError,
+  kClip,
+  kTrend,
+  kSeed,
+  kFront,
+  kEvents,
+  kIteration,
+  kFailure,
+  kModel,
+  kUser,
+  kOutputTime
+};
 const char *Describe(Limit limit);
 
 struct Decision {

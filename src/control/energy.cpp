@@ -99,7 +99,6 @@ bool Energy::Rises(System &system, const StepFrame &frame, Vec y1, Vec solver_er
     FFED_CALL(VecWAXPY(uncorrected, 1, solver_error, y1));
     slack += kNoiseMargin * std::abs(Compute(uncorrected) - after);
   }
-  if (getenv("DBG")) printf("    rise %.3g slack %.3g of %.3g\n", after - before, slack, before);
   return after > before + slack && (!system.MayJump() || !IsForced(system, frame));
 }
 

@@ -46,7 +46,8 @@ Catalogue::Entry MakeTransformModel(const CatalogueRequest &request, const GridS
                                     TrueJacobian &jacobian) {
   std::unique_ptr<LinearModel> exact;
   if (request.declared)
-    exact = ExactModel::Create(*request.declared, grid, request.accuracy, request.damped, request.settings.shift);
+    exact =
+        ExactModel::Create(*request.declared, grid, request.accuracy, request.damped, request.settings.shift);
   if (exact || !may_average) return {TS_FFED_LINEAR_MODEL_TRANSFORM, std::move(exact), nullptr};
   auto averaged = std::make_unique<AveragedModel>(request.system, grid, request.accuracy, request.damped);
   if (request.damped && !request.accuracy.IsAdaptive()) averaged->DampWith(jacobian);
@@ -78,9 +79,11 @@ Catalogue::Catalogue(const CatalogueRequest &request)
   }
   if (request.demand != ModelDemand::kOperator &&
       is_wanted(TS_FFED_LINEAR_MODEL_POLYNOMIAL, may_replace_ksp && jacobian->SuitsPolynomials())) {
-    entries.push_back({TS_FFED_LINEAR_MODEL_POLYNOMIAL, std::make_unique<PolynomialModel>(*jacobian), &jacobian->Operator()});
+    entries.push_back({TS_FFED_LINEAR_MODEL_POLYNOMIAL, std::make_unique<PolynomialModel>(*jacobian),
+                       &jacobian->Operator()});
   }
-  entries.push_back({TS_FFED_LINEAR_MODEL_KRYLOV, std::make_unique<KrylovModel>(*jacobian), &jacobian->Operator()});
+  entries.push_back(
+      {TS_FFED_LINEAR_MODEL_KRYLOV, std::make_unique<KrylovModel>(*jacobian), &jacobian->Operator()});
 
   FFED_REQUIRE(
       !is_forced || entries[0].kind == asked, Comm(request.system.Ts()), PETSC_ERR_ARG_INCOMP,

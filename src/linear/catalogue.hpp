@@ -35,7 +35,7 @@ struct Catalogue {
 
   explicit Catalogue(const CatalogueRequest &request);
 
-  std::optional<GridShape> grid;  // empty where transforms are ruled out
+  std::optional<GridShape> grid;                 // empty where transforms are ruled out
   std::unique_ptr<Resolvent> ksp_approximation;  // may be null
   std::unique_ptr<TrueJacobian> jacobian;
   // In the order in which to try them. The last serves any problem.

@@ -113,12 +113,14 @@ void Chooser::Review(double t, double h, double own_step, double unhindered_step
     if (steps_ >= record.forget_at) record = {record.steps, 0, kInfinity, 0, record.departures};
   }
   if (catalogue_.is_forced) {
-    if (current_ != 0 && std::isfinite(ExpectedRate(0, own_step))) Leave(0, t, "it was asked for", 0, kInfinity);
+    if (current_ != 0 && std::isfinite(ExpectedRate(0, own_step)))
+      Leave(0, t, "it was asked for", 0, kInfinity);
   } else if (records_.size() > 1) {
     const size_t other = CheapestOther(own_step, unhindered_step);
     const double other_step = other > current_ ? unhindered_step : own_step;
     // A product of the check is about one stage's share of an iteration, with a history of its own.
-    const double own = StepWork(current_, h, iterations_) * (1 + products_ / load_.stages / std::max(iterations_, 1.0));
+    const double own =
+        StepWork(current_, h, iterations_) * (1 + products_ / load_.stages / std::max(iterations_, 1.0));
     rule_.Add(own, ExpectedRate(other, other_step) * own_step);
     if (rule_.Pays(kStepsPerTrial * ExpectedWork(other, other_step))) {
       const std::string cause = "at " + std::to_string(std::lround(iterations_)) + " iterations a step, ";

@@ -1,5 +1,4 @@
 #include "linear/conservation.hpp"
-#include "system/parameters.hpp" //TUNE
 
 namespace ffed {
 namespace {
@@ -45,7 +44,6 @@ void Conservation::Analyse(Linearization &jacobian) {
 
 void Conservation::Restore(Linearization &jacobian, const StepFrame &frame, Vec residual, Vec change,
                            Vec y1) {
-  if (Tuned("off_cons", 0) > 0) return; //TUNE
   // What is conserved is a matter of structure, which seldom changes with the linearisation.
   if (analysed_ != &jacobian || jacobian.Linearizations() >= 2 * linearization_) Analyse(jacobian);
   const auto is_conserved = [&](double leak) { return frame.h * leak <= kMostLeak; };

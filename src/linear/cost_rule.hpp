@@ -11,9 +11,11 @@ namespace ffed {
 
 class CostRule {
  public:
-  // For one piece of work, with its cost as counted and as forecast for the other. One poor forecast takes back
-  // no more than a good one adds.
-  void Add(double own, double other) { saving_ = std::max(0.0, saving_ + std::max(own - kCostMargin * other, -own)); }
+  // For one piece of work, with its cost as counted and as forecast for the other. One poor forecast takes
+  // back no more than a good one adds.
+  void Add(double own, double other) {
+    saving_ = std::max(0.0, saving_ + std::max(own - kCostMargin * other, -own));
+  }
   bool Pays(double price) const { return saving_ > price; }
 
  private:

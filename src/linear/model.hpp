@@ -93,7 +93,8 @@ class LinearModel {
 
   // Freezes the model at the point, for one attempt, and adds what it finds out to load. The frame must
   // outlive the attempt.
-  virtual Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) = 0;
+  virtual Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess,
+                       Workload &load) = 0;
   // Points force at J s(Z) d_last / (4r - 2) as System::Residual() takes it, or at null for FFED.
   virtual Status Damp(Vec d, SolveTolerance need, Vec &force) = 0;
   // correction is near (M + h J X + the damping term)^-1 residual.

@@ -18,8 +18,8 @@ bool IsRegion(MPI_Comm comm, double &entries, double points) {
 
 }  // namespace
 
-// Where coefficients are constant, the responses to a cosine and a sine give a wave's rate at each point. The field is
-// flat there if J acts on it as on a constant.
+// Where coefficients are constant, the responses to a cosine and a sine give a wave's rate at each point. The
+// field is flat there if J acts on it as on a constant.
 double UnstableRest::Examine(const LinearizationPoint &point, Index field, double range, double &rate) {
   const Index fields = system_.Fields();
   DifferencedJacobian jacobian(system_, fields);
@@ -41,7 +41,8 @@ double UnstableRest::Examine(const LinearizationPoint &point, Index field, doubl
     jacobian.GetMass().Apply(probe, inert);
     Inputs in(stiff);
     in.Add(inert);
-    return Matrix::Generate(points, 2, [&](Index k, Index j) { return (weighs ? values[k] : 1) * in[j][k * fields + field]; });
+    return Matrix::Generate(
+        points, 2, [&](Index k, Index j) { return (weighs ? values[k] : 1) * in[j][k * fields + field]; });
   };
   std::vector<double> state(points);
   {
@@ -52,10 +53,14 @@ double UnstableRest::Examine(const LinearizationPoint &point, Index field, doubl
   const Matrix own = respond([&](Index k) { return state[k]; }, false);
   const Matrix rough = respond([](Index k) { return k % 2 == 0 ? 1.0 : -1.0; }, false);
   Matrix rates = Matrix::Generate(points, 1, [&](Index k, Index) { return -level(k, 0) / level(k, 1); });
-  for (Index periods = 1; grid_ && grid_->fields == fields && 2 * periods <= grid_->size[0]; periods += 1 + periods / 3) {
+  for (Index periods = 1; grid_ && grid_->fields == fields && 2 * periods <= grid_->size[0];
+       periods += 1 + periods / 3) {
     const auto x = [&](Index k) { return grid_->first[0] + k % grid_->count[0]; };
-    const auto angle = [&](Index k) { return 2 * kPi * static_cast<double>(periods * x(k)) / static_cast<double>(grid_->size[0]); };
-    const Matrix sums = respond([&](Index k) { return std::cos(angle(k)); }, true) + respond([&](Index k) { return std::sin(angle(k)); }, true);
+    const auto angle = [&](Index k) {
+      return 2 * kPi * static_cast<double>(periods * x(k)) / static_cast<double>(grid_->size[0]);
+    };
+    const Matrix sums = respond([&](Index k) { return std::cos(angle(k)); }, true) +
+                        respond([&](Index k) { return std::sin(angle(k)); }, true);
     for (Index k = 0; k < points; ++k) {
       if (grid_->periodic[0] || (x(k) >= kWallReach && x(k) + kWallReach < grid_->size[0]))
         rates(k) = std::max(rates(k), -sums(k, 0) / sums(k, 1));
@@ -65,7 +70,9 @@ double UnstableRest::Examine(const LinearizationPoint &point, Index field, doubl
   double fastest = 0;
   for (Index k = 0; k < points; ++k) {
     const double bend = std::abs((own(k, 0) - state[k] * level(k, 0)) / level(k, 1));
-    if (!(std::isfinite(rates(k)) && bend < kFlatShare * range * rates(k) && rates(k) > kRateRounding * std::abs(rough(k, 0) / rough(k, 1)))) continue;
+    if (!(std::isfinite(rates(k)) && bend < kFlatShare * range * rates(k) &&
+          rates(k) > kRateRounding * std::abs(rough(k, 0) / rough(k, 1))))
+      continue;
     ++entries;
     fastest = std::max(fastest, rates(k));
   }
@@ -76,7 +83,6 @@ double UnstableRest::Examine(const LinearizationPoint &point, Index field, doubl
 }
 
 void UnstableRest::Update(const LinearizationPoint &point) {
-  if (Tuned("off_front", 0) > 0) return; //TUNE
   if (attempts_++ < next_) return;
   const Index fields = system_.Fields();
   double entries = 0;
@@ -87,7 +93,8 @@ void UnstableRest::Update(const LinearizationPoint &point) {
     double repeats = 0;
     {
       const Inputs y(point.y);
-      for (Index i = field; i < y.Length(); i += fields) ends = {std::max(ends[0], y[0][i]), std::max(ends[1], -y[0][i])};
+      for (Index i = field; i < y.Length(); i += fields)
+        ends = {std::max(ends[0], y[0][i]), std::max(ends[1], -y[0][i])};
       MaxOverRanks(Comm(point.y), ends.data(), 2);
       for (Index i = field + fields; i < y.Length(); i += fields)
         repeats += std::abs(y[0][i] - y[0][i - fields]) < kFlatShare * (ends[0] + ends[1]) ? 1 : 0;

@@ -1,8 +1,9 @@
 // Watches for regions that rest on an unstable state, as ahead of an invading front.
 //
-// Any error there grows to the size of the state, however far below the tolerance it is. A transform spreads its
-// rounding over the whole grid, so these problems need a model whose errors stay local. And the steps must be short
-// beside the growth, so that the solver's error dies away ahead of the front faster than the solution does.
+// Any error there grows to the size of the state, however far below the tolerance it is. A transform spreads
+// its rounding over the whole grid, so these problems need a model whose errors stay local. And the steps
+// must be short beside the growth, so that the solver's error dies away ahead of the front faster than the
+// solution does.
 #pragma once
 
 #include "linear/transform/grid.hpp"

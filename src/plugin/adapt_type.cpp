@@ -11,7 +11,8 @@ PetscErrorCode ChooseStep(TSAdapt adapt, TS ts, PetscReal /*h*/, PetscInt *schem
                           PetscBool *accept, PetscReal *error, PetscReal *absolute, PetscReal *relative) {
   return Guard([&] {
     Controller *controller = Integrator::ControllerOf(ts);
-    FFED_REQUIRE(controller, Comm(ts), PETSC_ERR_ARG_INCOMP, "-ts_adapt_type ffed needs a step of -ts_type ffed");
+    FFED_REQUIRE(controller, Comm(ts), PETSC_ERR_ARG_INCOMP,
+                 "-ts_adapt_type ffed needs a step of -ts_type ffed");
     const Decision decision = controller->Ask(adapt->wnormtype);
     Integrator::Of(ts).GetProtocol().NoteErrorAsked();
     *scheme = 0;
@@ -21,7 +22,8 @@ PetscErrorCode ChooseStep(TSAdapt adapt, TS ts, PetscReal /*h*/, PetscInt *schem
     *absolute = *relative = -1;
     if (adapt->timestepjustdecreased > 0) --adapt->timestepjustdecreased;
     if (!adapt->monitor) return;
-    FFED_CALL(PetscViewerASCIIPrintf(adapt->monitor, "      ffed step %3" PetscInt_FMT " next dt=%.3e is set by %s\n",
+    FFED_CALL(PetscViewerASCIIPrintf(adapt->monitor,
+                                     "      ffed step %3" PetscInt_FMT " next dt=%.3e is set by %s\n",
                                      ts->steps, decision.next_step, Describe(decision.limit)));
   });
 }

@@ -1,4 +1,5 @@
-// Calls the program's stage hooks, and finds out how its callbacks behave by evaluating its function around them.
+// Calls the program's stage hooks, and finds out how its callbacks behave by evaluating its function around
+// them.
 #pragma once
 
 #include "system/system.hpp"

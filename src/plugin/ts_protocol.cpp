@@ -77,8 +77,8 @@ bool TsProtocol::EndStage(System &system, Vec candidate) {
   return is_known;
 }
 
-// The user's checks may answer differently on different ranks, and a refusal cuts the step, and delays its growth,
-// only where it is made.
+// The user's checks may answer differently on different ranks, and a refusal cuts the step, and delays its
+// growth, only where it is made.
 bool TsProtocol::PassesStageCheck(Vec candidate) {
   const Override reason(ts_->snes->reason, SNES_CONVERGED_ITERATING);
   const Override step(ts_->time_step, ts_->time_step);

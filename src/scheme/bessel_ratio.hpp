@@ -18,8 +18,8 @@ Complex BesselRatio(Index r, Complex z);
 // s_0 to s_r.
 std::vector<Complex> BesselRatios(Index r, Complex z);
 
-// The stand-in for s_r is the product of 1 - weight / (1 + gamma z) over these weights. It has the slope of s at
-// 0 and its limit. The last two factors make a square, so it has the sign of z wherever 1 + gamma z > 0.
+// The stand-in for s_r is the product of 1 - weight / (1 + gamma z) over these weights. It has the slope of s
+// at 0 and its limit. The last two factors make a square, so it has the sign of z wherever 1 + gamma z > 0.
 inline std::array<double, 3> StandInFactors(Index r, double gamma) {
   const double weight = 1 - std::sqrt(std::min(1.0, 1 / (static_cast<double>(4 * r + 2) * gamma)));
   return {1, weight, weight};

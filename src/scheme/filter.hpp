@@ -15,8 +15,9 @@ inline double FilterGamma(Index r) {
   return std::pow(product / static_cast<double>(2 * r + 1), 1 / static_cast<double>(r + 1));
 }
 
-// The most error that a defect can cause at any z >= 0, as a share of what the same size of smoothed defect stands
-// for. The largest part comes from a wrong damping term, through the propagator's coefficient of psi_(r-1).
+// The most error that a defect can cause at any z >= 0, as a share of what the same size of smoothed defect
+// stands for. The largest part comes from a wrong damping term, through the propagator's coefficient of
+// psi_(r-1).
 inline double SoftDefectWeight(Index r) {
   return r == 1 ? 1 : std::sqrt(static_cast<double>(2 * r - 1)) / static_cast<double>(r * (r - 1));
 }

@@ -144,8 +144,9 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
                        [this] { return MeasureNoise(); });
   measured_.reset();
   if (is_mixing) {
-    SetMixingHooks(snes, {accuracy_.Scaling(),
-                          [this](Vec x, Vec f) { return measured_.emplace(accuracy_.Measure(x, f)).update; }});
+    SetMixingHooks(snes, {accuracy_.Scaling(), [this](Vec x, Vec f) {
+                            return measured_.emplace(accuracy_.Measure(x, f)).update;
+                          }});
   }
   FFED_CALL(SNESSolve(snes, nullptr, d));
   // Mixing ends by applying one more correction.
@@ -155,7 +156,8 @@ Status CollocationSolver::Run(SNES snes, Vec d, Anchor anchor) {
   // Other types have reasons of their own to stop, and may have evaluated elsewhere since.
   if (!is_mixing && std::isfinite(Norm(d))) {
     if (Evaluate(d, correction_) != Status::kOk) return last_status_;
-    if (convergence_->Test(snes->iter + 1, d, correction_, accuracy_.Measure(d, correction_)) > 0) return Status::kOk;
+    if (convergence_->Test(snes->iter + 1, d, correction_, accuracy_.Measure(d, correction_)) > 0)
+      return Status::kOk;
   } else if (!std::isfinite(snes->norm)) {
     return Status::kOutsideDomain;
   }

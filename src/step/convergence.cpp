@@ -19,33 +19,34 @@ bool Convergence::HasSettled(const UpdateSize &size) {
   const double scale = accuracy_.StateNorm() + size.step;
   if (stalls_ == 0 || (adaptive && size.weighted > kSolveSlack * kShareOfTolerance)) return false;
   const bool waited = stalls_ >= kStallsToMeasure || newton_;
-  if (waited && (size.update <= accuracy_.LastingRounding() ||
-                 (adaptive && size.weighted <= kNegligibleOfTolerance)))
+  if (waited &&
+      (size.update <= accuracy_.LastingRounding() || (adaptive && size.weighted <= kNegligibleOfTolerance)))
     return true;
-  return (waited || size.update <= kNoiseMargin * kRoundingOfStep * scale) && size.update <= kShareOfStep * scale &&
-         size.update <= kNoiseMargin * GetNoise().in_correction;
+  return (waited || size.update <= kNoiseMargin * kRoundingOfStep * scale) &&
+         size.update <= kShareOfStep * scale && size.update <= kNoiseMargin * GetNoise().in_correction;
 }
 
 // The check is linear, so at the edge of a logarithm, where the true Jacobian is huge, it passes an iterate
 // that is stuck. That shows as a residual that would matter without that stiffness, and that does not fall.
 bool Convergence::IsStuck(const UpdateSize &size) {
-  if (Tuned("off_stuck", 0) > 0) return false; //TUNE
   if (residual_norm_ <= kProgress * least_residual_norm_ && std::isfinite(least_residual_norm_)) return false;
-  const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step), kLeastCheckedShare * size.step,
-                                    accuracy_.LastingRounding()});
-  if (residual_norm_ <= std::max(harmless * equations_.MassScale(), kLeastCheckedShare * first_residual_norm_)) return false;
+  const double harmless = std::max({kSolveSlack * accuracy_.Allowed(size.step),
+                                    kLeastCheckedShare * size.step, accuracy_.LastingRounding()});
+  if (residual_norm_ <=
+      std::max(harmless * equations_.MassScale(), kLeastCheckedShare * first_residual_norm_))
+    return false;
   // One more iteration is cheaper than measuring the noise.
-  return !std::exchange(was_stuck_, true) || residual_norm_ > kNoiseMargin * kNoiseMargin * GetNoise().in_residual;
+  return !std::exchange(was_stuck_, true) ||
+         residual_norm_ > kNoiseMargin * kNoiseMargin * GetNoise().in_residual;
 }
 
-// The bound may be some times the last correction, as it is on a stiff mode that the model gets right. A failed check
-// shows by how much the corrections understate the error, and the iteration aims that much lower.
+// The bound may be some times the last correction, as it is on a stiff mode that the model gets right. A
+// failed check shows by how much the corrections understate the error, and the iteration aims that much
+// lower.
 bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
   const double step = accuracy_.Weighted(d);
-  if (Tuned("off_check", 0) > 0) return true; //TUNE
   const double enough = accuracy_.AllowedBound(step) + kSolveSlack * size.weighted;
   const double bound = equations_.BoundSolverError(d, correction, size.weighted, enough);
-  if (getenv("DBG")) printf("    check: update %.3g step %.3g bound %.3g enough %.3g\n", size.weighted, step, bound, enough);
   if (bound <= enough) return true;
   has_failed_check_ = true;
   understatement_ = std::max(understatement_, 2 * bound / enough / accuracy_.Excess(size));
@@ -57,12 +58,12 @@ const Noise &Convergence::GetNoise() {
   if (noise_ && stalls_ + kStallsToMeasure < kMostStalls) return *noise_;
   const Noise earlier = noise_.value_or(Noise{});
   const Noise sample = measure_noise_();
-  noise_ = {std::max(earlier.in_correction, sample.in_correction), std::max(earlier.in_residual, sample.in_residual)};
+  noise_ = {std::max(earlier.in_correction, sample.in_correction),
+            std::max(earlier.in_residual, sample.in_residual)};
   return *noise_;
 }
 
 SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction, const UpdateSize &size) {
-  if (getenv("DBG2")) printf("    it %d update %.3g (%.3g tol) step %.3g res %.3g %s\n", (int)iteration, size.update, size.weighted, size.step, equations_.ResidualNorm(), newton_ ? "newton" : "");
   if (!std::isfinite(size.update + size.step)) return FFED_SNES_DIVERGED_NAN;
   if (iteration == 0) {
     first_ = size.update;
@@ -71,7 +72,8 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   double contraction = kSlowestContraction;
   if (iteration > 0) contraction = newton_ ? 0 : std::min(size.update / previous_, kSlowestContraction);
   previous_ = size.update;
-  least_residual_norm_ = std::min(least_residual_norm_, std::exchange(residual_norm_, equations_.ResidualNorm()));
+  least_residual_norm_ =
+      std::min(least_residual_norm_, std::exchange(residual_norm_, equations_.ResidualNorm()));
   // The correction is still to be applied, so what counts is the error that it leaves.
   const double error_per_update = std::max({1.0, contraction / (1 - contraction), understatement_});
   if (drafting_) {
@@ -88,7 +90,8 @@ SNESConvergedReason Convergence::Test(PetscInt iteration, Vec d, Vec correction,
   if ((converged || HasSettled(size)) && !IsStuck(size) && PassesCheck(d, correction, size))
     return converged ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_SNORM_RELATIVE;
   const bool has_diverged = size.update > kDivergence * best_;
-  return has_diverged || stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  return has_diverged || stalls_ >= (newton_ ? kStallsToMeasure : kMostStalls) ? SNES_DIVERGED_MAX_IT
+                                                                               : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace ffed

@@ -26,16 +26,21 @@ class Equations {
   virtual double ResidualNorm() const { return 0; }
   // What M multiplies a state by, to bring that norm to the units of the state.
   virtual double MassScale() { return 1; }
-  // The error that the iterate behind the last correction would leave in y1, as StepCheck::Bound() gives it. size
-  // is that of the correction. It is 0 for equations whose correction does not pass through a linear model.
-  virtual double BoundSolverError(Vec /*d*/, Vec /*correction*/, double /*size*/, double /*enough*/) { return 0; }
+  // The error that the iterate behind the last correction would leave in y1, as StepCheck::Bound() gives it.
+  // size is that of the correction. It is 0 for equations whose correction does not pass through a linear
+  // model.
+  virtual double BoundSolverError(Vec /*d*/, Vec /*correction*/, double /*size*/, double /*enough*/) {
+    return 0;
+  }
   // Whether SolveTolerance::kDraft saves any work.
   virtual bool HasDrafts() const { return false; }
   // Whether the defect describes the error, so that FilterDefect() may be called.
   virtual bool HasDefect(const Tableau & /*tableau*/) const { return false; }
   // These two must follow Correction() at the same d. The first also sets defect to what it has filtered,
   // unless that was never formed.
-  virtual Status FilterDefect(Vec /*d*/, Vec /*defect*/, FilteredDefect & /*filtered*/) { return Status::kInnerFailure; }
+  virtual Status FilterDefect(Vec /*d*/, Vec /*defect*/, FilteredDefect & /*filtered*/) {
+    return Status::kInnerFailure;
+  }
   // The factor by which the true Jacobian raises an estimate of error tolerances that came from smooth.
   virtual double CheckDefect(Vec /*d*/, Vec /*defect*/, Vec /*smooth*/, double /*error*/) { return 1; }
   // The motion that rounding in the function explains, in units of the tolerance.

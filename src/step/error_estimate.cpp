@@ -41,7 +41,8 @@ Status ErrorEstimate::AddRoughness() {
   stepper_.GetSystem().Roughness(step.Frame(), step.d, jumps);
   if (may_jump && stepper_.GetAccuracy().Weighted(error_) < kNegligibleOfTolerance) {
     const double change = Norm(step.d, NORM_INFINITY);
-    const double samples = stepper_.GetSystem().SampleBudget() * change / std::max(change, TypicalSize(step.y0));
+    const double samples =
+        stepper_.GetSystem().SampleBudget() * change / std::max(change, TypicalSize(step.y0));
     const auto pieces = static_cast<int>(samples / static_cast<double>(step.tableau->q + 2));
     if (pieces > 1) stepper_.GetSystem().AddRoughnessOfPieces(step.Frame(), step.d, pieces, jumps);
   }
@@ -68,8 +69,8 @@ Status ErrorEstimate::TakeWithDefect(double t, double h, Vec y0) {
     if (status != Status::kOk) return status;
     const double error = filtered.understatement * stepper_.GetAccuracy().Weighted(error_);
     if (!std::isfinite(error)) return Status::kOutsideDomain;
-    understatement_ = filtered.understatement *
-                      stepper_.GetEquations().CheckDefect(stepper_.Candidate().d, defect, filtered.smooth, error);
+    understatement_ = filtered.understatement * stepper_.GetEquations().CheckDefect(
+                                                    stepper_.Candidate().d, defect, filtered.smooth, error);
     if (understatement_ > 1) FFED_CALL(VecScale(error_, understatement_));
   }
   return stepper_.Finish();
@@ -103,7 +104,8 @@ double ErrorEstimate::TurningRate() const {
   const Scratch velocity(stepper_.GetSystem().Work());
   // Of a combination of the two steps' mean velocities, times the present step.
   const auto size = [&](double of_now, double of_before) {
-    Combine((of_now * now.tableau->ToLegendre(1)).Beside(of_before * now.h / before.h * before.tableau->ToLegendre(1)),
+    Combine((of_now * now.tableau->ToLegendre(1))
+                .Beside(of_before * now.h / before.h * before.tableau->ToLegendre(1)),
             Inputs(now.d, now.tableau->r).Add(before.d, before.tableau->r), Outputs(velocity));
     return stepper_.GetAccuracy().Weighted(velocity);
   };

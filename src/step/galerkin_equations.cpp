@@ -93,12 +93,13 @@ double GalerkinEquations::BoundSolverError(Vec d, Vec correction, double size, d
   if (model.State().fused) {
     const Scratch change(system_.Work());
     const Scratch moment(system_.Work());
-    Combine(mean.Above(mean * tableau.StiffLimit(damped_)), Inputs(correction, tableau.r), Outputs(change).Add(moment));
+    Combine(mean.Above(mean * tableau.StiffLimit(damped_)), Inputs(correction, tableau.r),
+            Outputs(change).Add(moment));
     RecoverResidual(change, moment, mean_residual);
   } else {
     Combine(mean, Inputs(residual_, tableau.r), Outputs(mean_residual));
   }
-    return CheckAt(d).Bound(models_, mean_residual, nullptr, enough, 1);
+  return CheckAt(d).Bound(models_, mean_residual, nullptr, enough, 1);
 }
 
 Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
@@ -141,11 +142,11 @@ Status GalerkinEquations::FilterDefect(Vec d, Vec defect, FilteredDefect &filter
 // The defect holds the error of the damping term too, since the model's linear part was taken from it. The
 // bound need not be tight unless it could raise the estimate to where it shortens the next step.
 double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double error) {
-  if (Tuned("off_defect", 0) > 0) return 1; //TUNE
   LinearModel &model = models_.Current();
   const double weight = SoftDefectWeight(frame_->tableau->r);
-  // With one stage the damping term acts on the motion itself, and holds back whatever is softer than the model. That
-  // error has one sign over far more steps than the estimate allows for, so the slack goes the other way.
+  // With one stage the damping term acts on the motion itself, and holds back whatever is softer than the
+  // model. That error has one sign over far more steps than the estimate allows for, so the slack goes the
+  // other way.
   const bool holds_back = damped_ && frame_->tableau->r == 1 && models_.IsApproximate();
   const double harmless = holds_back ? 2 : kDefectSlack * std::max(1.0, kHarmlessError / error);
   const auto understatement = [&](double ratio) {
@@ -160,14 +161,11 @@ double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double erro
     FFED_CALL(VecAXPBY(moment, model.State().gamma, 0, smooth));
     RecoverResidual(smooth, moment, defect);
   }
-    const double ratio = CheckAt(d).Bound(models_, defect, smooth, harmless * size, weight) / size;
-  if (getenv("DBG")) printf("    defect: error %.3g size %.3g ratio %.3g harmless %.3g\n", error, size, ratio, harmless);
+  const double ratio = CheckAt(d).Bound(models_, defect, smooth, harmless * size, weight) / size;
   return understatement(ratio);
 }
 
-double GalerkinEquations::RoundingOfMotion(Vec d) {
-    return CheckAt(d).Rounding();
-}
+double GalerkinEquations::RoundingOfMotion(Vec d) { return CheckAt(d).Rounding(); }
 
 double GalerkinEquations::Dissipation(Vec d) {
   Vec force = nullptr;

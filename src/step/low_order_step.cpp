@@ -12,15 +12,16 @@ double LowOrderStep::Evaluate(const StepFrame &stage, Vec d, Vec residual) {
   const Scratch y(system_.Work());
   const Scratch ydot(system_.Work());
   EvaluatePath(stage, d, 1, y, ydot);
-  const LinearizationPoint point{stage.t + stage.h, y, ydot, 1 / stage.h, accuracy_.TypicalState(), accuracy_.UnevenWeights()};
+  const LinearizationPoint point{stage.t + stage.h,        y, ydot, 1 / stage.h, accuracy_.TypicalState(),
+                                 accuracy_.UnevenWeights()};
   if (!system_.Admits(point.t, y) || !z_.GetPencil().Renew(point)) return kNaN;
   FFED_CALL(VecAXPBY(residual, stage.h, 0, z_.GetPencil().Value()));
   check_.MoveTo(stage, d, 1, z_.GetMass(), 1);
   return check_.Size(residual);
 }
 
-// The plain residual bounds the error of a dissipative problem, whatever the Jacobian, so that alone is tested.
-// The first iterates may raise it, as when they find out which entries have reached an obstacle.
+// The plain residual bounds the error of a dissipative problem, whatever the Jacobian, so that alone is
+// tested. The first iterates may raise it, as when they find out which entries have reached an obstacle.
 Status LowOrderStep::SolveStage(const StepFrame &stage, Vec d) {
   const Scratch residual(system_.Work());
   const Scratch update(system_.Work());
@@ -32,9 +33,9 @@ Status LowOrderStep::SolveStage(const StepFrame &stage, Vec d) {
     const double limit = iteration < kTimesInARow ? kInfinity : size;
     double length = 1 / stage.h;
     FFED_CALL(VecAXPY(d, -length, update));
-    for (size = Evaluate(stage, d, residual); ++evaluations < kMostResiduals && !(size < limit); size = Evaluate(stage, d, residual))
+    for (size = Evaluate(stage, d, residual); ++evaluations < kMostResiduals && !(size < limit);
+         size = Evaluate(stage, d, residual))
       FFED_CALL(VecAXPY(d, length /= 2, update));
-    if (getenv("DBG2")) printf("     newton %d size %.3g length %.3g\n", iteration, size, length * stage.h);
     if (size <= kShareOfTolerance || (std::isfinite(size) && size <= check_.Rounding())) return Status::kOk;
   }
   return std::isfinite(size) ? Status::kNotConverged : Status::kOutsideDomain;

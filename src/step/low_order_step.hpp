@@ -1,9 +1,9 @@
 // The fallback for rough problems: a step of order two, solved by Newton's method with the true Jacobian.
 //
-// Where the function has a kink, a jump or a singularity, no one Jacobian serves all the nodes of a step. Here
-// each of two stages is a backward Euler equation, with a Jacobian of its own at every iterate. The method is
-// Alexander's (SIAM J. Numer. Anal. 14, 1977). It is L-stable, and ends on its last stage, which lies in the
-// domain. It has no energy identity, so only the guard protects the energy.
+// Where the function has a kink, a jump or a singularity, no one Jacobian serves all the nodes of a step.
+// Here each of two stages is a backward Euler equation, with a Jacobian of its own at every iterate. The
+// method is Alexander's (SIAM J. Numer. Anal. 14, 1977). It is L-stable, and ends on its last stage, which
+// lies in the domain. It has no energy identity, so only the guard protects the energy.
 #pragma once
 
 #include "linear/krylov/pencil_operator.hpp"

@@ -11,8 +11,8 @@
 namespace ffed {
 namespace {
 
-// In a solve that contracts well, a longer history saves too few iterations for the memory that it reads. One that
-// goes on has many slow modes, and keeps two thirds of its columns, as far as the tables reach.
+// In a solve that contracts well, a longer history saves too few iterations for the memory that it reads. One
+// that goes on has many slow modes, and keeps two thirds of its columns, as far as the tables reach.
 constexpr Index kUsualDepth = 5;
 constexpr Index kDepth = 32;
 constexpr int kMostBacktracks = 4;
@@ -117,7 +117,8 @@ FFED_VECTORIZED void Record(MixingHistory &history, Factors &factors, const doub
 }
 
 // Moves x by -(f + images * shares). With x null, f becomes that correction instead.
-FFED_VECTORIZED void Advance(MixingHistory &history, Factors &factors, const Matrix &shares, double *f, double *x) {
+FFED_VECTORIZED void Advance(MixingHistory &history, Factors &factors, const Matrix &shares, double *f,
+                             double *x) {
   for (Index start = 0; start < history.length; start += kTile) {
     const Index size = std::min(kTile, history.length - start);
     factors.MoveTo(start, size);
@@ -154,8 +155,7 @@ Matrix Fit(MixingHistory &history, Vec f) {
   Record(history, factors, Inputs(f)[0], dots.data());
   SumOverRanks(Comm(f), dots.data(), kProducts);
   const Index columns = history.columns;
-  for (Index j = 0; j < columns; ++j)
-    history.gram(j, history.next) = history.gram(history.next, j) = dots[j];
+  for (Index j = 0; j < columns; ++j) history.gram(j, history.next) = history.gram(history.next, j) = dots[j];
 
   Matrix gram = history.gram.Block(0, 0, columns, columns);
   for (Index j = 0; j < columns; ++j)
@@ -251,7 +251,9 @@ PetscErrorCode CreateMixing(SNES snes) {
     snes->usesnpc = PETSC_FALSE;
     snes->ops->setup = SetUpMixing;
     snes->ops->solve = [](SNES self) { return Guard([&] { Iterate(self); }); };
-    snes->ops->reset = [](SNES self) { return Guard([&] { *static_cast<MixingHistory *>(self->data) = {}; }); };
+    snes->ops->reset = [](SNES self) {
+      return Guard([&] { *static_cast<MixingHistory *>(self->data) = {}; });
+    };
     snes->ops->destroy = [](SNES self) {
       return Guard([&] {
         FFED_CALL(VecDestroy(&self->vec_sol_update));

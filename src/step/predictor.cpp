@@ -14,7 +14,8 @@ Matrix Growth(Index r, double earlier_ratio, double last_ratio) {
 }
 
 bool Follows(const StepFrame &next, const StepRecord &last) {
-  return last.Guides(next.t) && next.t > last.t + last.h / 2 && next.tableau == last.tableau.get() && !last.is_low_order;
+  return last.Guides(next.t) && next.t > last.t + last.h / 2 && next.tableau == last.tableau.get() &&
+         !last.is_low_order;
 }
 
 }  // namespace
@@ -26,7 +27,8 @@ void Predictor::Learn(const StepRecord &step, StepRecord &last, Vec weights) {
   is_trusted_ = false;
   if (follows && last.serial == last_serial_) {
     const Matrix gram = InnerProducts(Inputs(earlier_, r).Add(last.d, r).Add(step.d, r), 0, weights);
-    const Matrix miss = Matrix(r, r).Beside(-1.0 * last.Extrapolation(step.Frame())).Beside(Matrix::Identity(r));
+    const Matrix miss =
+        Matrix(r, r).Beside(-1.0 * last.Extrapolation(step.Frame())).Beside(Matrix::Identity(r));
     const Matrix basis = Growth(r, step.h / earlier_h_, step.h / last.h).Block(0, 0, 2 * r, 3 * r);
     const auto size = [&](const Matrix &rows) { return (rows * gram * rows.Transposed()).Trace(); };
     if (old_fit.Rows() == r) is_trusted_ = size(miss - old_fit * basis) < size(miss);
@@ -45,9 +47,12 @@ void Predictor::Learn(const StepRecord &step, StepRecord &last, Vec weights) {
 void Predictor::Predict(const StepRecord &last, const StepFrame &next, Vec guess) const {
   const Index r = last.tableau->r;
   const Matrix extrapolation = last.Extrapolation(next);
-  if (is_trusted_ && fit_.Rows() == r && last.serial == last_serial_ && Follows(next, last) && next.h <= kLongestExtrapolation * last.h) {
-    const Matrix learned = Growth(r, next.h / last.h, 1).Block(0, 0, r, r) * fit_ * Growth(r, last.h / earlier_h_, 1);
-    Combine(learned + Matrix(r, r).Beside(extrapolation), Inputs(earlier_, r).Add(last.d, r), Outputs(guess, r));
+  if (is_trusted_ && fit_.Rows() == r && last.serial == last_serial_ && Follows(next, last) &&
+      next.h <= kLongestExtrapolation * last.h) {
+    const Matrix learned =
+        Growth(r, next.h / last.h, 1).Block(0, 0, r, r) * fit_ * Growth(r, last.h / earlier_h_, 1);
+    Combine(learned + Matrix(r, r).Beside(extrapolation), Inputs(earlier_, r).Add(last.d, r),
+            Outputs(guess, r));
   } else if (guess == last.d) {
     CombineInPlace(extrapolation, Outputs(guess, r));
   } else {

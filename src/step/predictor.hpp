@@ -1,8 +1,8 @@
 // The guess for a step, learned from the steps before it.
 //
-// Extrapolating the last step misses whatever is stiff or moves through the grid, and misses it in much the same
-// way each time. So that miss is fitted, by least squares over the whole state, on the coefficients of the two
-// steps before, and the fit is applied one step later. It takes no call of the function.
+// Extrapolating the last step misses whatever is stiff or moves through the grid, and misses it in much the
+// same way each time. So that miss is fitted, by least squares over the whole state, on the coefficients of
+// the two steps before, and the fit is applied one step later. It takes no call of the function.
 #pragma once
 
 #include "step/step_record.hpp"

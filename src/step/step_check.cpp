@@ -21,7 +21,8 @@ void RowSizes(Workspace &workspace, const LinearMap &apply, Vec scale, Vec sizes
     apply(probe, product);
     const Inputs products(product);
     const Outputs entries(sizes);
-    for (Index i = 0; i < entries.Length(); ++i) entries[0][i] = std::fmax(entries[0][i], std::abs(products[0][i]));
+    for (Index i = 0; i < entries.Length(); ++i)
+      entries[0][i] = std::fmax(entries[0][i], std::abs(products[0][i]));
   }
 }
 
@@ -43,28 +44,30 @@ FrozenFunction &StepCheck::Frozen() {
   const Scratch y(system_.Work());
   const Scratch ydot(system_.Work());
   EvaluatePath(*frame_, d_, tau_, y, ydot);
-  frozen_.MoveTo({frame_->t + tau_ * frame_->h, y, ydot, 1 / (gamma_ * frame_->h),
-                  accuracy_.TypicalState(), accuracy_.UnevenWeights()});
+  frozen_.MoveTo({frame_->t + tau_ * frame_->h, y, ydot, 1 / (gamma_ * frame_->h), accuracy_.TypicalState(),
+                  accuracy_.UnevenWeights()});
   return frozen_;
 }
 
-// A row with a mass is divided by its size. A constraint has none, and is held to what changes of one tolerance
-// would make of it.
+// A row with a mass is divided by its size. A constraint has none, and is held to what changes of one
+// tolerance would make of it.
 void StepCheck::WeighRows(const Mass &mass) {
   if (mass.IsIdentity()) return row_weights_.Reset();
   Vec sizes = Lazily(row_weights_, frame_->y0);
   if (mass.IsDiagonal()) {
     FFED_CALL(VecCopy(mass.Diagonal(), sizes));
   } else {
-    RowSizes(system_.Work(), [&](Vec v, Vec product) { mass.Apply(v, product); }, nullptr, sizes);
+    RowSizes(
+        system_.Work(), [&](Vec v, Vec product) { mass.Apply(v, product); }, nullptr, sizes);
   }
   if (mass.HasZeroRows() && moves_ >= strengths_until_) {
     strengths_until_ = 2 * moves_;
     const Scratch tolerances(system_.Work());
     FFED_CALL(VecCopy(accuracy_.Weights(), tolerances));
     FFED_CALL(VecReciprocal(tolerances));
-    RowSizes(system_.Work(), [&](Vec v, Vec product) { Multiply(v, product); }, tolerances,
-             Lazily(strengths_, sizes));
+    RowSizes(
+        system_.Work(), [&](Vec v, Vec product) { Multiply(v, product); }, tolerances,
+        Lazily(strengths_, sizes));
     FFED_CALL(VecScale(strengths_, 1 / frame_->h));
   }
   Inputs in(accuracy_.Weights());
@@ -77,7 +80,8 @@ void StepCheck::WeighRows(const Mass &mass) {
 }
 
 double StepCheck::Size(Vec b) const {
-  return std::sqrt(InnerProducts(Inputs(b), 0, RowWeights())(0) / std::max(1.0, static_cast<double>(GlobalSize(b))));
+  return std::sqrt(InnerProducts(Inputs(b), 0, RowWeights())(0) /
+                   std::max(1.0, static_cast<double>(GlobalSize(b))));
 }
 
 bool StepCheck::Multiply(Vec v, Vec product) {
@@ -143,7 +147,6 @@ double StepCheck::Bound(Chooser &models, Vec b, Vec smoothed, double enough, dou
     const double found = accuracy_.Weighted(x);
     const double left = weight * Size(b);
     bound = std::min(bound, found + left);
-    if (getenv("DBG2")) printf("      k=%zu found %.3g left %.3g enough %.3g\n", (size_t)k, found, left, enough);
     if (!smoothed && found > enough && found > enough + Rounding()) return found + std::min(left, found);
     if (bound <= enough + rounding_.value_or(0) || left <= found / 2) break;
   }

@@ -29,7 +29,7 @@ struct StepReport {
 
   // Of a solved, adaptive step, in units of the tolerance.
   double error = 0;
-  double carried_error = 0;   // the part that later steps inherit
+  double carried_error = 0;  // the part that later steps inherit
   bool has_algebraic_error = false;
   double understatement = 1;  // the factor by which both were raised above the linear model's estimate
   double motion = 0;
@@ -41,7 +41,7 @@ struct StepReport {
   double change_in_norm = 0;
   bool slows_down = false;  // within the step
   bool is_at_rest = false;  // whether the rounding of the function explains the whole motion
-  bool is_rough = false;  // whether much of the error may come from a jump in the function
+  bool is_rough = false;    // whether much of the error may come from a jump in the function
   double longest_at_front = kInfinity;
   // While events are watched: the change in y' since the step before, over y' and the time between.
   double turning_rate = kNaN;

@@ -46,7 +46,8 @@ bool Stepper::Begin(double t, double h, Vec guess) {
   if (guess) {
     FFED_CALL(VecCopy(guess, d));
   } else if (candidate_.Guides(t) || accepted_.Guides(t)) {
-    predictor_.Predict(candidate_.Guides(t) ? candidate_ : accepted_, {t, h, candidate_.y0, tableau.get()}, d);
+    predictor_.Predict(candidate_.Guides(t) ? candidate_ : accepted_, {t, h, candidate_.y0, tableau.get()},
+                       d);
   } else {
     FFED_CALL(VecZeroEntries(d));
   }
@@ -71,7 +72,8 @@ Status Stepper::TakeLowOrder(double t, double h, Vec y0, Vec error) {
 
 Status Stepper::Iterate(double t, double h, Vec guess) {
   if (!Begin(t, h, guess)) return Status::kNotConverged;
-  const bool allows_newton = request_.allows_newton && (!Models().IsApproximate() || !GetAccuracy().IsAdaptive());
+  const bool allows_newton =
+      request_.allows_newton && (!Models().IsApproximate() || !GetAccuracy().IsAdaptive());
   for (int solves = 0; solves < kTimesInARow; ++solves) {
     const Status status = solver_.Solve(frame_, candidate_.d, allows_newton);
     if (solver_.HasLeftDomain()) met_boundary_ = true;
@@ -121,7 +123,6 @@ Status Stepper::Take(double t, double h, Vec y0, int pieces) {
 // Follows the solution as the step grows to its full length. Where that fails again and again, the branch has
 // ended. Past half the length, success would save more than further tries cost.
 Status Stepper::TakeByContinuation(double t, double h) {
-  if (Tuned("off_cont", 0) > 0) return Status::kNotConverged; //TUNE
   const Override plainly(request_.allows_newton, false);
   const OwnedVec last = Duplicate(candidate_.d);
   FFED_CALL(VecZeroEntries(last));

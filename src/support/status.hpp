@@ -9,7 +9,7 @@ enum class Status {
   kOutsideDomain,  // a callback gave NaN or Inf, or refused the state
   kInnerFailure,   // a KSP or the MFN missed its tolerance
   kNotConverged,
-  kFailedCheck,  // the true Jacobian showed an error that the iteration could not remove
+  kFailedCheck,      // the true Jacobian showed an error that the iteration could not remove
   kTooLongForModel,  // the linear model serves only shorter steps
   kModelUnfit,       // the linear model cannot describe the problem at any step
 };

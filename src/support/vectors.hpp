@@ -110,8 +110,8 @@ class Arrays : NonCopyable {
 using Inputs = Arrays<const double>;
 using Outputs = Arrays<double>;
 
-// The inner products of each state from the given one on with every state up to itself, and their mirror images. Each
-// entry of a state is multiplied by its weight.
+// The inner products of each state from the given one on with every state up to itself, and their mirror
+// images. Each entry of a state is multiplied by its weight.
 Matrix InnerProducts(const Inputs &states, Index first, Vec weights);
 
 enum class Mode { kSet, kAdd };

@@ -50,7 +50,8 @@ Index KrylovDepth(Vec v, double copies) {
   return std::lround(std::clamp(kSpareEntries / entries, kAdaptiveIterations, kMostDepth));
 }
 
-void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user, const SolveGoal &goal) {
+void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user,
+                         const SolveGoal &goal) {
   user_ = user;
   goal_ = goal;
   stages_ = frame.tableau->r;
@@ -96,7 +97,6 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, co
 }
 
 bool Accuracy::IsTooLooseAtEnd(const StepFrame &frame, Vec d) const {
-  if (Tuned("off_loose", 0) > 0) return false; //TUNE
   if (!may_shrink_) return false;
   const Scratch y1(system_.Work());
   const Scratch error(system_.Work());
@@ -207,8 +207,7 @@ double Accuracy::Allowed(double step_norm) const {
   const double as_asked =
       user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
                   : kInfinity;
-  return std::max(Rounding(step_norm),
-                  std::min({of_tolerance, goal_.share_of_step * step_norm, as_asked}));
+  return std::max(Rounding(step_norm), std::min({of_tolerance, goal_.share_of_step * step_norm, as_asked}));
 }
 
 double Accuracy::AllowedBound(double step) const {

@@ -33,7 +33,8 @@ struct UserTolerances {
 struct SolveGoal {
   // The solver's error must be below this share of the step itself.
   double share_of_step = kShareOfStep;
-  // An error of so many tolerances is harmless whatever the step, since it adds up to next to nothing over the run.
+  // An error of so many tolerances is harmless whatever the step, since it adds up to next to nothing over
+  // the run.
   double harmless_error = 0;
 };
 
@@ -45,7 +46,8 @@ class Accuracy {
   Accuracy(System &system, bool adaptive) : system_(system), adaptive_(adaptive) {}
 
   // Relative tolerances apply to the larger of the two ends, unless the guess is a solution: then to its end.
-  void BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user, const SolveGoal &goal);
+  void BeginStep(const StepFrame &frame, Vec guess, bool is_solution, const UserTolerances &user,
+                 const SolveGoal &goal);
   // Whether entries have shrunk so much over the step that the solver's error could exceed their tolerance.
   bool IsTooLooseAtEnd(const StepFrame &frame, Vec d) const;
 

@@ -23,7 +23,8 @@ void Difference(System &system, const LinearizationPoint &point, Vec base, doubl
 void FrozenFunction::MoveTo(const LinearizationPoint &point) {
   FFED_CALL(VecCopy(point.y, Lazily(y_, point.y)));
   FFED_CALL(VecCopy(point.ydot, Lazily(ydot_, point.y)));
-  point_ = {point.t, y_, ydot_, point.shift, point.fallback_scale, point.weights, false, point.needs_local_errors};
+  point_ = {
+      point.t, y_, ydot_, point.shift, point.fallback_scale, point.weights, false, point.needs_local_errors};
   value_is_current_ = false;
   ChooseScale();
 }

@@ -47,10 +47,12 @@ void JacobianCheck::Probe(Vec v, Care care) {
   in.Add(backward_error).Add(product_).Add(inertia);
   const Outputs error(error_);
   for (Index i = 0; i < error.Length(); ++i) {
-    // Near a kink or a singularity the differences disagree, and say nothing. Nor does a probe that leaves the domain.
+    // Near a kink or a singularity the differences disagree, and say nothing. Nor does a probe that leaves
+    // the domain.
     const double spread = std::max(std::abs(in[0][i] - error[0][i]), std::abs(in[0][i] - in[1][i]));
     const double secant = in[0][i] + in[2][i];
-    const bool agree = spread <= kWrong * std::abs(secant - point_.shift * in[3][i]) + kSecantRounding * std::abs(secant);
+    const bool agree =
+        spread <= kWrong * std::abs(secant - point_.shift * in[3][i]) + kSecantRounding * std::abs(secant);
     error[0][i] = agree ? std::fmax(0.0, std::abs(in[0][i]) - kStepRatio * spread) : 0;
   }
 }

@@ -45,7 +45,8 @@ bool Damping::ApplyStandIn(Vec v, double error, Vec result) {
   const double tolerance = z_.RoughTolerance(kStandInError / 2);
   const Scratch resolved(z_.Work());
   std::array weights = StandInFactors(tableau_->r, z_.Gamma());
-  if (error >= kStandInError) weights = {1, error >= kFirstFactorError ? 0 : weights[1] * (2 - weights[1]), 0};
+  if (error >= kStandInError)
+    weights = {1, error >= kFirstFactorError ? 0 : weights[1] * (2 - weights[1]), 0};
   FFED_CALL(VecCopy(v, result));
   for (const double weight : weights) {
     if (weight == 0) continue;

@@ -1,5 +1,5 @@
-// The default KSP: a sequence of solvers from cheap to robust. It goes on to the next when one fails, and to a
-// better one when CostRule says so.
+// The default KSP: a sequence of solvers from cheap to robust. It goes on to the next when one fails, and to
+// a better one when CostRule says so.
 #pragma once
 
 #include <string>

@@ -17,7 +17,8 @@ constexpr double kStandInLeverage = 7;
 
 }  // namespace
 
-Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/, Workload &load) {
+Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/,
+                          Workload &load) {
   if (serial_ != frame.tableau->serial) splitting_ = MakeSplitting(*frame.tableau, jacobian_.IsDamped());
   serial_ = frame.tableau->serial;
   r_ = frame.tableau->r;

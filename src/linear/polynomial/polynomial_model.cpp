@@ -50,7 +50,8 @@ ChebyshevSeries ShortestSeries(const std::function<Matrix(double)> &f, const Spe
 
 }  // namespace
 
-Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/, Workload &load) {
+Status PolynomialModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/,
+                              Workload &load) {
   if (serial_ != frame.tableau->serial) inverses_.clear();
   if (stages_ != frame.tableau->r) filters_.clear();
   stages_ = frame.tableau->r;
@@ -89,7 +90,8 @@ const ChebyshevSeries &PolynomialModel::FilterSeries(const SpectralInterval &int
   series = ShortestSeries(filters, interval, [&](double z, const Matrix &value) {
     const Matrix exact = filters(z);
     return std::abs(value(0, 0) - exact(0, 0)) <= kFilterError * exact(0, 0) &&
-           (vectors == 1 || std::abs(value(1, 1) - exact(1, 1)) <= kFilterError * exact(1, 1) + NegligibleFilter(r));
+           (vectors == 1 ||
+            std::abs(value(1, 1) - exact(1, 1)) <= kFilterError * exact(1, 1) + NegligibleFilter(r));
   });
   return series;
 }
@@ -125,10 +127,13 @@ Status PolynomialModel::Invert(Vec residual, SolveTolerance /*need*/, Vec correc
 
 Status PolynomialModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
   RemoveLinearPart(defect, moment);
-  return Sum(FilterSeries(Interval(), 2), Inputs(defect).Add(defect), Outputs(filtered.smooth).Add(filtered.stiff));
+  return Sum(FilterSeries(Interval(), 2), Inputs(defect).Add(defect),
+             Outputs(filtered.smooth).Add(filtered.stiff));
 }
 
-Status PolynomialModel::Smooth(Vec b, Vec x) { return Sum(FilterSeries(Interval(), 1), Inputs(b), Outputs(x)); }
+Status PolynomialModel::Smooth(Vec b, Vec x) {
+  return Sum(FilterSeries(Interval(), 1), Inputs(b), Outputs(x));
+}
 
 Forecast PolynomialModel::Predict(const Workload &load, double h) const {
   const double per_iteration = load.stages * work::ChebyshevSweep(load, h) + work::ChebyshevDamping(load, h);

@@ -84,7 +84,8 @@ Status AveragedModel::Average(const LinearizationPoint &point, bool couples) {
     Survey();
     next_survey_ = kAgeBetweenSurveys * averages_;
   }
-  const bool regular = SetSymbols(ProbeStencils(), boundary_.lone_rows, point.shift, couples && grid_.fields > 1, *modes_);
+  const bool regular =
+      SetSymbols(ProbeStencils(), boundary_.lone_rows, point.shift, couples && grid_.fields > 1, *modes_);
   return OnAllRanks(Comm(grid_.dm), regular) ? Status::kOk : Status::kModelUnfit;
 }
 
@@ -133,7 +134,8 @@ void AveragedModel::ChoosePrecision(Vec guess) {
     damping_precision_ = solve_precision_;
 }
 
-Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess, Workload &load) {
+Status AveragedModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess,
+                            Workload &load) {
   frame_ = &frame;
   // A transform mixes the rounding of large entries into small ones.
   if (accuracy_.Scaling()) return Status::kModelUnfit;
@@ -162,10 +164,11 @@ Status AveragedModel::Damp(Vec d, SolveTolerance need, Vec &force) {
   return true_damping_ ? true_damping_->Damp(d, need, force) : TransformModel::Damp(d, need, force);
 }
 
-// Lone rows are left out after a function of J has been taken on the whole grid, which is not that function of what
-// remains. So beside them the damping term is off, by about what a product of two functions is.
+// Lone rows are left out after a function of J has been taken on the whole grid, which is not that function
+// of what remains. So beside them the damping term is off, by about what a product of two functions is.
 Status AveragedModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
-  if (!moment || OnAllRanks(Comm(defect), boundary_.lone_rows.empty())) return TransformModel::Filter(defect, moment, filtered);
+  if (!moment || OnAllRanks(Comm(defect), boundary_.lone_rows.empty()))
+    return TransformModel::Filter(defect, moment, filtered);
   const Scratch at_once(system_.Work());
   const Scratch in_turn(system_.Work());
   const auto z = [&](double rate) { return frame_->h * std::max(rate, 0.0); };

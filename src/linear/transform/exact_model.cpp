@@ -37,7 +37,8 @@ FFED_VECTORIZED double Stiffening(const double *mobility, const double *quadrati
 #pragma omp simd reduction(max : largest)
   for (Index k = 0; k < count; ++k) {
     const double softest = quadratic[k] + least > 0 ? quadratic[k] + least : 0;
-    const double ratio = (1 + step * mobility[k] * (quadratic[k] + shift)) / (1 + step * mobility[k] * softest);
+    const double ratio =
+        (1 + step * mobility[k] * (quadratic[k] + shift)) / (1 + step * mobility[k] * softest);
     largest = ratio > largest ? ratio : largest;
   }
   return largest;
@@ -139,7 +140,8 @@ double ExactModel::ChooseShifts(Vec y) {
     shifts_[f] = std::isfinite(automatic) ? automatic : 0;
     if (shifts_[f] < 0) LimitGrowth(f);
     if (requested_shift_ >= 0) shifts_[f] = requested_shift_;
-    state_.misfit = std::max(state_.misfit, Misfit(f, FieldCount() == 1 && declared_.Declared().pointwise ? -range[1] : least[f]));
+    state_.misfit = std::max(
+        state_.misfit, Misfit(f, FieldCount() == 1 && declared_.Declared().pointwise ? -range[1] : least[f]));
     steepest = std::max({steepest, range[0], range[1]});
     stiffnesses.emplace_back(fields_[f].stiffness).shift = shifts_[f];
   }

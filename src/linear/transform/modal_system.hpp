@@ -64,8 +64,8 @@ class ModalSystem {
   void Resolve(double shift, Vec b, Vec x);
   // v = f(M^-1 J) v on the differential fields. The algebraic ones follow from the constraints.
   void Apply(const std::function<double(double)> &f, Vec v);
-  // These turn d_last into the damping term, and v into J v. The algebraic fields must already hold those of the
-  // product with J.
+  // These turn d_last into the damping term, and v into J v. The algebraic fields must already hold those of
+  // the product with J.
   void Damp(const StepFrame &frame, Precision precision, Vec v);
   void Multiply(const StepFrame &frame, Precision precision, Vec v);
 
@@ -88,8 +88,8 @@ class ModalSystem {
   void SolveFieldsIn(double unit, const Task &task, const Inputs &in, const Outputs &out, Solve solve);
   // Fills constraint_residuals_ and constraint_errors_.
   void SolveConstraints(const Matrix &algebraic, const Inputs &in);
-  // scale(field, spectrum) multiplies a differential field, and gives the unit of the result. Algebraic fields
-  // are multiplied by weight.
+  // scale(field, spectrum) multiplies a differential field, and gives the unit of the result. Algebraic
+  // fields are multiplied by weight.
   template <typename Real, typename Scale>
   void MultiplyIn(double unit, double weight, const Outputs &state, Scale scale);
 

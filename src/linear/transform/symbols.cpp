@@ -84,7 +84,8 @@ class SymbolWriter {
       ModeTable mass(diagonal.size(), 1);
       if (!stencils_.mass.empty()) Symbol(stencils_.mass[algebraic[a]], 0, mass);
       for (size_t k = 0; k < mass.size(); ++k) diagonal[k] += shift * mass[k];
-      ForEachLoneRow(algebraic[a], [&](const LoneRow &row, Index k) { diagonal[k] = row.jacobian + shift * row.mass; });
+      ForEachLoneRow(algebraic[a],
+                     [&](const LoneRow &row, Index k) { diagonal[k] = row.jacobian + shift * row.mass; });
     }
     for (size_t a = 0; a < algebraic.size(); ++a) Pivot(a);
     return std::all_of(constraints_.inverse.begin(), constraints_.inverse.end(),
@@ -161,8 +162,8 @@ class SymbolWriter {
 
 }  // namespace
 
-bool SetSymbols(const MeanStencils &stencils, const std::vector<LoneRow> &lone_rows, double shift, bool couples,
-                ModalSystem &modes) {
+bool SetSymbols(const MeanStencils &stencils, const std::vector<LoneRow> &lone_rows, double shift,
+                bool couples, ModalSystem &modes) {
   return SymbolWriter(stencils, lone_rows, modes).Write(shift, couples);
 }
 

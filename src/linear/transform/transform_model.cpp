@@ -11,7 +11,6 @@ constexpr double kMostGrowthFeared = 50;
 }  // namespace
 
 double TransformModel::MissingGrowth() const {
-  if (Tuned("off_growth", 0) > 0) return 1; //TUNE
   return wanted_z_ < LeastZ() ? std::exp(std::min(-wanted_z_, kMostGrowthFeared)) : 1;
 }
 
