@@ -57,9 +57,6 @@ std::optional<double> Controller::Advance(Vec y) {
     // Such an error comes from something that the step did not resolve at all.
     if (decision.error > kDefectSlack && report_.is_rough)
       breakpoints_.NoteRough(stepper_.GetSystem(), step.Frame(), step.d);
-    // A stale Jacobian can inflate the estimate at any step size, so it is renewed if a shorter step has not
-    // helped.
-    if (run_.history.attempts.rejected > 1) stepper_.Models().Current().Reset(Discard::kLinearization);
   }
   return std::nullopt;
 }
@@ -112,7 +109,6 @@ void Controller::Solve(double t, double h, Vec y0) {
   report_ = {t, h, stages_, adaptive_ ? estimate_.TakeStep(t, h, y0) : stepper_.TakeFixedStep(t, h, y0)};
   report_.residuals = solver.Residuals() - residuals;
   report_.used_newton = solver.Fallbacks() > fallbacks;
-  report_.met_boundary = stepper_.TakeMetBoundary();
   report_.blames_model = models.Blames(report_.status);
   report_.is_new_model = std::exchange(model_changes_, models.Changes()) != models.Changes();
   const Forecast forecast = models.Predict(h);

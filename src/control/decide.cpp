@@ -18,13 +18,10 @@ void Restrict(Decision &decision, Limit limit, double step) {
 
 // An instability turns an error far below the tolerance into one of the size of the state. What it keeps is
 // the error relative to the seed, and this is the share of its motion that a seed may be off. The faster it
-// grows for its speed, the smaller it still is. It will grow to the size of the state, unless it is most of
-// the state: then only the tolerances suggest a size.
+// grows for its speed, the smaller it still is.
 double SeedShare(const StepReport &report, double growth) {
   growth = std::clamp(growth, kSlowGrowth, 1.0);
-  const double full_size =
-      report.change_in_norm < kMinorPart * growth ? report.state_size : report.expected_size;
-  return std::clamp(kSeedTolerances / growth / full_size, kLeastSeedShare, kMostSeedShare);
+  return std::clamp(kSeedTolerances / growth / report.expected_size, kLeastSeedShare, kMostSeedShare);
 }
 
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means more of
@@ -37,24 +34,17 @@ void WeighError(const History &past, const StepReport &report, Decision &decisio
         1.0, kStepsPerFeature * std::pow(report.motion / carried, 0.5 / static_cast<double>(report.stages)));
 
   History::Steps &steps = decision.history.steps;
-  const bool is_first = past.steps.proposed == 0;
   steps.speed = report.is_at_rest ? 0 : report.speed;
   steps.growth = past.steps.speed > 0 && steps.speed > 0 && !report.slows_down
                      ? std::log(report.speed / past.steps.speed)
                      : 0;
   steps.seed_share = steps.growth > kLeastGrowth ? SeedShare(report, steps.growth) : 1;
   // A step that is too long may hide the growth that the last one showed, and the first has no last.
-  const double growth = !is_first ? (report.slows_down ? 0 : std::max(steps.growth, past.steps.growth))
-                        : report.motion < 1 ? 1
-                                            : 0;
-  const double allowed = SeedShare(report, growth) * report.motion + report.rounding;
-  // A seed may lie hidden under a motion that is itself below the tolerance.
-  if (report.motion < 1 && carried > allowed && !report.is_at_rest)
-    Restrict(decision, Limit::kSeed, kBlindGrowth * report.h);
+  double growth = report.slows_down ? 0 : std::max(steps.growth, past.steps.growth);
+  if (past.steps.proposed == 0 && report.motion < 1) growth = 1;
   // At a kink the speed rises too, and no step is short enough for a relative error.
-  const bool is_smooth =
-      !report.is_rough && past.low_order_steps == 0 && past.attempts.rejected < kMostSeedAttempts;
-  if (growth > kLeastGrowth && is_smooth && carried > 0) carried /= std::min(1.0, allowed);
+  if (growth > kLeastGrowth && !report.is_rough && past.low_order_steps == 0 && carried > 0)
+    carried /= std::min(1.0, SeedShare(report, growth) * report.motion + report.rounding);
   // Ahead of a front the estimate sees nothing, so a step that is far too long there counts as too
   // inaccurate.
   const double at_front = report.h / (2 * report.longest_at_front);
@@ -62,20 +52,20 @@ void WeighError(const History &past, const StepReport &report, Decision &decisio
 }
 
 // A step that must resolve D digits of its own motion is about 10^(-D / 2r) of a feature long, and its work
-// grows as r. So the best r grows with D. That holds only while accuracy sets the step: once anything else
-// does, further stages only cost.
-void ChooseStages(const StepReport &report, double accurate, double solvable, History &history) {
+// grows as r. So the best r grows with D. But while the step is set by anything but accuracy, or is still
+// growing fast, further stages only cost.
+void ChooseStages(const StepReport &report, Decision &decision) {
+  History &history = decision.history;
   const double digits = std::log10(report.motion);
   const auto digits_for = [&](Index stages) {
     if (stages == kUsualStages + 1) return report.factorises ? kDigitsForFourthWithLu : kDigitsForFourth;
     if (stages == kUsualStages + 2) return report.factorises ? kDigitsForFifthWithLu : kDigitsForFifth;
     return stages <= kUsualStages ? -kInfinity : kInfinity;
   };
-  const bool wants_more =
-      digits >= digits_for(history.stages + 1) && accurate <= std::min(solvable, kRegain * report.h);
-  const bool wants_fewer =
-      history.stages > kUsualStages &&
-      (digits < digits_for(history.stages) - kHysteresis || accurate > kWastedReach * solvable);
+  const bool wants_more = digits >= digits_for(history.stages + 1) &&
+                          decision.next_step <= kRegain * report.h &&
+                          (decision.limit == Limit::kError || decision.limit == Limit::kTrend);
+  const bool wants_fewer = digits < digits_for(history.stages);
   int &votes = history.stage_votes;
   votes = wants_more ? std::max(votes, 0) + 1 : wants_fewer ? std::min(votes, 0) - 1 : 0;
   if (std::abs(votes) < kTimesInARow) return;
@@ -106,27 +96,25 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   // A linear problem is exact in steps of any length, which would leap over pairs of events.
   if (!std::isnan(report.turning_rate))
     Restrict(decision, Limit::kEvents,
-             std::clamp(kMostTurn / report.turning_rate, kFirstCut * h, kBlindGrowth * h));
+             std::clamp(kMostTurn / report.turning_rate, kFirstCut * h, kMostGrowthWithEvents * h));
   Restrict(decision, Limit::kFront, report.longest_at_front);
-  double solvable =
-      decision.limit == Limit::kEvents || decision.limit == Limit::kFront ? decision.next_step : kInfinity;
   Restrict(decision, Limit::kUser, user.longest_step);
   // An error far below the tolerance is mostly the solver's and that of stiff modes, which grows only as h^r.
   const double reach =
       std::pow(report.understatement / decision.error, 1 / static_cast<double>(report.stages));
-  decision.unhindered_step = std::min({h * reach, solvable, user.longest_step, user.end_time - report.t});
+  const bool is_held = decision.limit > Limit::kTrend;
+  decision.unhindered_step =
+      std::min({h * reach, is_held ? decision.next_step : user.longest_step, user.end_time - report.t});
   const double before_model = decision.next_step;
 
   const double ease = kMostResiduals / static_cast<double>(report.residuals);
-  const double by_iteration = h * std::max(kRegain, ease * ease);
   steps.ceiling *= std::pow(kRegain, 1 + std::floor(steps.since_failure++ / kTimesInARow));
-  Restrict(decision, Limit::kIteration, by_iteration);
+  Restrict(decision, Limit::kIteration, h * std::max(kRegain, ease * ease));
   Restrict(decision, Limit::kFailure, steps.ceiling);
   Restrict(decision, Limit::kModel, report.longest_for_model / kRegain);
   decision.own_step = decision.next_step;
   if (decision.next_step == before_model && report.understatement < kDefectSlack) {
-    if (decision.limit == Limit::kClip || decision.limit == Limit::kSeed)
-      decision.own_step = decision.unhindered_step;
+    if (decision.limit == Limit::kClip) decision.own_step = decision.unhindered_step;
     decision.unhindered_step = decision.own_step;
   }
   decision.next_step = std::max(decision.next_step, user.shortest_step);
@@ -144,14 +132,13 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   }
   steps.accurate = accurate;
   steps.proposed = decision.next_step;
-  solvable = std::min({solvable, user.longest_step, by_iteration, steps.ceiling, report.longest_for_model});
   steps.motion = report.motion / std::sqrt(report.state_size);
   if (past.low_order_steps > 0) {
     // The usual method is tried again once enough steps have stopped growing freely.
-    if (decision.limit != Limit::kClip && decision.limit != Limit::kSeed) --decision.history.low_order_steps;
+    if (decision.limit != Limit::kClip) --decision.history.low_order_steps;
     steps.accurate = 0;
   } else if (user.leaves_stages_open) {
-    ChooseStages(report, accurate, solvable, decision.history);
+    ChooseStages(report, decision);
     decision.history.last_low_order_steps = past.last_low_order_steps * 3 / 4;
   }
 }
@@ -160,13 +147,10 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
 // end, nor against the time already covered.
 bool HasStalled(const UserLimits &user, const StepReport &report, History &history) {
   History::Failures &failures = history.failures;
-  if (report.status == Status::kInnerFailure) ++failures.inner;
-  if (++failures.all < kMostRejections) return false;
-  const double share_of_past =
-      2 * failures.inner > failures.all ? kLeastShareOfPastForSolvers : kLeastShareOfPast;
+  if (++failures.count < kMostRejections) return false;
   const double progress = report.t - std::exchange(failures, {report.t}).since;
   return progress <= kLeastShareOfRest * (user.end_time - report.t) &&
-         progress <= share_of_past * (report.t - history.start_time);
+         progress <= kLeastShareOfPast * (report.t - history.start_time);
 }
 
 // A step of order two moves the state by about the root of its size in tolerances. Where the usual method
@@ -220,7 +204,6 @@ void JudgeFailure(const UserLimits &user, const History &past, const StepReport 
 void Count(Verdict verdict, History &history) {
   if (verdict == Verdict::kAccepted) {
     history.attempts = {};
-    history.steps.near_boundary = std::max(0, history.steps.near_boundary - 1);
     return;
   }
   ++history.attempts.all;
@@ -248,8 +231,7 @@ bool HasNoStepLeft(const UserLimits &user, const StepReport &report, const Decis
 }  // namespace
 
 StepRequest History::Request(const UserLimits &user, double t, double h) const {
-  return {{std::min(steps.seed_share, steps.near_boundary > 0 ? kShareOfStepAtBoundary : kShareOfStep),
-           kNegligibleOfTolerance * h / (t + h - start_time)},
+  return {{std::min(steps.seed_share, kShareOfStep), kNegligibleOfTolerance * h / (t + h - start_time)},
           needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited,
           low_order_steps > 0};
 }
@@ -258,7 +240,6 @@ const char *Describe(Limit limit) {
   constexpr std::array kLimitNames{"the error",
                                    "the clip on its change",
                                    "the trend of the error",
-                                   "a seed that may be hidden",
                                    "the growth ahead of a front",
                                    "the events that are watched",
                                    "the iteration",
@@ -274,7 +255,6 @@ Decision Decide(const UserLimits &user, const History &history, const StepReport
   History past = history;
   // What one model could not solve says nothing of the next.
   if (report.is_new_model) past.steps.ceiling = kInfinity;
-  if (report.met_boundary) past.steps.near_boundary = static_cast<int>(kStepsAtBoundary);
   if (report.status == Status::kOk && !report.used_newton) past.needs_newton = false;
 
   Decision decision;

@@ -50,13 +50,11 @@ struct History {
     double seed_share = 1;
     double ceiling = kInfinity;
     double since_failure = kInfinity;
-    int near_boundary = 0;  // still to be solved closely
   };
   // Failed solves since a time.
   struct Failures {
     double since = 0;
-    int all = 0;
-    int inner = 0;
+    int count = 0;
   };
 
   explicit History(double t = 0) : start_time(t), failures{t} {}
@@ -83,20 +81,8 @@ enum class Verdict {
   kFailed,
 };
 
-// What sets the next step.
-enum class Limit {
-  kError,
-  kClip,
-  kTrend,
-  kSeed,
-  kFront,
-  kEvents,
-  kIteration,
-  kFailure,
-  kModel,
-  kUser,
-  kOutputTime
-};
+// What sets the next step. The first three come from the error.
+enum class Limit { kError, kClip, kTrend, kFront, kEvents, kIteration, kFailure, kModel, kUser, kOutputTime };
 const char *Describe(Limit limit);
 
 struct Decision {

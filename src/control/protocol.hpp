@@ -15,11 +15,8 @@ struct Adaptation {
   double next_step;
 };
 
-class Protocol {
+class Protocol : NonCopyable {
  public:
-  Protocol() = default;
-  Protocol(const Protocol &) = delete;
-  Protocol &operator=(const Protocol &) = delete;
   virtual ~Protocol() = default;
 
   virtual double Time() const = 0;

@@ -36,11 +36,8 @@ struct FilteredDefect {
 };
 
 // Solves with shift M + J, to whatever accuracy comes cheaply.
-class Resolvent {
+class Resolvent : NonCopyable {
  public:
-  Resolvent() = default;
-  Resolvent(const Resolvent &) = delete;
-  Resolvent &operator=(const Resolvent &) = delete;
   virtual ~Resolvent() = default;
 
   // False if it cannot describe the problem there.
@@ -84,11 +81,8 @@ enum class Discard {
   kFindings,       // as the problem may have changed
 };
 
-class LinearModel {
+class LinearModel : NonCopyable {
  public:
-  LinearModel() = default;
-  LinearModel(const LinearModel &) = delete;
-  LinearModel &operator=(const LinearModel &) = delete;
   virtual ~LinearModel() = default;
 
   // Freezes the model at the point, for one attempt, and adds what it finds out to load. The frame must

@@ -168,7 +168,6 @@ Status CollocationSolver::Solve(const StepFrame &frame, Vec d, bool allows_fallb
   frame_ = &frame;
   Provide(d);
   Status status = Run(snes_, d, Anchor::kBest);
-  has_left_domain_ = status == Status::kOutsideDomain;
   if (status == Status::kOk || BlamesModel(status)) return status;
 
   // A bad guess or a stale Jacobian may be all that went wrong.

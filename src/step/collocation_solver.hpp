@@ -6,11 +6,9 @@
 
 namespace ffed {
 
-class CollocationSolver {
+class CollocationSolver : NonCopyable {
  public:
   CollocationSolver(SNES snes, SNES newton, System &system, Equations &equations, Accuracy &accuracy);
-  CollocationSolver(const CollocationSolver &) = delete;
-  CollocationSolver &operator=(const CollocationSolver &) = delete;
   ~CollocationSolver();
 
   // d enters as the guess. On success Correction() holds the last correction, which d still lacks.
@@ -20,8 +18,6 @@ class CollocationSolver {
   UserTolerances Tolerances() const;
   PetscInt Iterations() const { return iterations_; }
   long Residuals() const { return residuals_; }
-  // Whether the last solve was stopped by the edge of the domain, if only at first.
-  bool HasLeftDomain() const { return has_left_domain_; }
   PetscInt Fallbacks() const { return fallbacks_; }
 
  private:
@@ -55,7 +51,6 @@ class CollocationSolver {
 
   PetscInt iterations_ = 0;
   long residuals_ = 0;
-  bool has_left_domain_ = false;
   PetscInt fallbacks_ = 0;
 };
 

@@ -9,11 +9,8 @@ namespace ffed {
 // Where in the step to linearise. The best place rests on the guess, and the start does not.
 enum class Anchor { kBest, kStart };
 
-class Equations {
+class Equations : NonCopyable {
  public:
-  Equations() = default;
-  Equations(const Equations &) = delete;
-  Equations &operator=(const Equations &) = delete;
   virtual ~Equations() = default;
 
   // The frame must outlive the step.

@@ -134,7 +134,6 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
   report.expected_size = accuracy.ExpectedInTolerances();
   report.rounding = accuracy.LastingRoundingInTolerances();
   report.speed = Norm(step.d) / step.h;
-  report.change_in_norm = std::abs(Norm(step.y1) / Norm(step.y0) - 1);
   if (step.tableau->r > 1) {
     const Scratch mean(stepper_.GetSystem().Work());
     const Scratch trend(stepper_.GetSystem().Work());

@@ -25,7 +25,6 @@ struct StepReport {
   Status status = Status::kOk;
   long residuals = 0;
   bool used_newton = false;
-  bool met_boundary = false;  // of the function's domain
 
   // Of a solved, adaptive step, in units of the tolerance.
   double error = 0;
@@ -36,9 +35,7 @@ struct StepReport {
   double state_size = 0;
   double expected_size = 0;  // the same, or that of a state that the tolerances suggest if it is larger
   double rounding = 0;
-  // In the units of the state, and as a share of its norm.
-  double speed = 0;
-  double change_in_norm = 0;
+  double speed = 0;         // in the units of the state
   bool slows_down = false;  // within the step
   bool is_at_rest = false;  // whether the rounding of the function explains the whole motion
   bool is_rough = false;    // whether much of the error may come from a jump in the function

@@ -76,7 +76,6 @@ Status Stepper::Iterate(double t, double h, Vec guess) {
       request_.allows_newton && (!Models().IsApproximate() || !GetAccuracy().IsAdaptive());
   for (int solves = 0; solves < kTimesInARow; ++solves) {
     const Status status = solver_.Solve(frame_, candidate_.d, allows_newton);
-    if (solver_.HasLeftDomain()) met_boundary_ = true;
     if (status != Status::kOk || !GetAccuracy().IsTooLooseAtEnd(frame_, candidate_.d)) return status;
     FFED_CALL(VecAXPY(candidate_.d, -1, solver_.Correction()));
     Frame(candidate_, true);
@@ -106,7 +105,6 @@ Status Stepper::Finish() {
   if (status == Status::kOk &&
       !(std::isfinite(Norm(candidate_.y1)) && GetSystem().IsDefinedAt(frame_, candidate_.d, candidate_.y1)))
     status = Status::kOutsideDomain;
-  if (status == Status::kOutsideDomain) met_boundary_ = true;
   candidate_.is_on_course = status == Status::kOk;
   return status;
 }

@@ -46,8 +46,6 @@ class Stepper {
   Status Retake(double end, int pieces);
 
   const StepRecord &Candidate() const { return candidate_; }
-  // Whether any solve has met the edge of the domain since the last call.
-  bool TakeMetBoundary() { return std::exchange(met_boundary_, false); }
   // Whether the rounding of the function explains the whole motion of the candidate.
   bool IsAtRest();
   // The last change that the solver made to the candidate's y1.
@@ -89,7 +87,6 @@ class Stepper {
   LowOrderStep low_order_;
   Predictor predictor_;
   StepRequest request_{};
-  bool met_boundary_ = false;
   StepRecord candidate_;
   StepRecord accepted_;
   // The step that the equations are set up for, by its serial.

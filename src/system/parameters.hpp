@@ -12,10 +12,6 @@ inline constexpr double kShareOfTolerance = 0.08;
 // It must also be small beside the step: the energy falls by a term that is quadratic in the step, and the
 // solver's error enters it to first order.
 inline constexpr double kShareOfStep = 1e-3;
-// Near the edge of its domain a function changes on the scale of the distance to that edge, which may be far
-// below the tolerance. So for some steps after one has met the edge, the share is smaller.
-inline constexpr double kShareOfStepAtBoundary = 1e-5;
-inline constexpr double kStepsAtBoundary = 30;
 // Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
 inline constexpr double kRoundingOfStep = 1e-13;
 
@@ -49,8 +45,9 @@ inline constexpr double kNegligibleOfTolerance = 1e-3;
 
 // ---- The check against the true Jacobian ----
 
-// The bound on the solver's error may be this many times what the iteration aims at. On a stiff mode it is
-// about that many times the error itself.
+// The bound on the solver's error may exceed the iteration's aim by this many times the last correction. A
+// stiff mode that the model gets right gives a few times, and less would need products in most steps. At 16
+// the errors of random systems on a poor model come near the promise.
 inline constexpr double kSolveSlack = 12;
 // The filtered defect may be this many times the model's before the estimate is raised.
 inline constexpr double kDefectSlack = 4;
@@ -89,13 +86,6 @@ inline constexpr double kSeedTolerances = 2;
 // The bounds on a seed's error, as a share of its motion. Below the least, rounding has the last word.
 inline constexpr double kLeastSeedShare = 1e-7;
 inline constexpr double kMostSeedShare = 1e-2;
-// A seed rides on something else if the norm of the state changes at less than this share of its rate.
-inline constexpr double kMinorPart = 0.1;
-// A relative error that so many shorter steps have not cured comes from a kink, and not from growth.
-inline constexpr double kMostSeedAttempts = 5;
-// Steps that resolve nothing grow by no more than this, so that a seed or an event shows before it is leapt
-// over.
-inline constexpr double kBlindGrowth = 3;
 
 // A region is at rest if the field bends there by less than this share of its range, which is a few times the
 // rounding of single precision. Fewer points than this share of the grid are the crests of a smooth field.
@@ -116,6 +106,8 @@ inline constexpr double kFirstCut = 0.4;
 inline constexpr double kRegain = 1.2;
 // While events are watched, y' changes by at most this share in a step: about 16 steps for an oscillation.
 inline constexpr double kMostTurn = 0.4;
+// A straight stretch says little of what follows it.
+inline constexpr double kMostGrowthWithEvents = 3;
 
 // ---- The number of stages ----
 
@@ -125,10 +117,6 @@ inline constexpr double kDigitsForFourth = 4.5;
 inline constexpr double kDigitsForFifth = 6;
 inline constexpr double kDigitsForFourthWithLu = 0.5;
 inline constexpr double kDigitsForFifthWithLu = 3.5;
-// More stages lengthen the step, which itself adds to the motion. They are given up only this far below.
-inline constexpr double kHysteresis = 0.7;
-// Accuracy would allow this many times the step that can be solved, which about one stage fewer gives.
-inline constexpr double kWastedReach = 1.7;
 // What happens this many times in a row is no accident: it changes the stages or the model, or steepens the
 // cuts.
 inline constexpr double kTimesInARow = 3;
@@ -153,10 +141,8 @@ inline constexpr double kFirstMemory = 8;
 inline constexpr double kMostRejections = 30;
 // At a smaller share of the time that remains, the run would fail a million more times.
 inline constexpr double kLeastShareOfRest = 3e-5;
-// A run may be far from its end and still be on its way, as when it covers many decades of time. A solution
-// that is hard for a while gets far longer than a linear solver that keeps failing.
+// A run may be far from its end and still be on its way, as when it covers many decades of time.
 inline constexpr double kLeastShareOfPast = 1e-3;
-inline constexpr double kLeastShareOfPastForSolvers = 0.1;
 // The shifted matrix of a step of this stiffness is M, but for its last few digits. A linear solver that
 // fails there would fail on any step.
 inline constexpr double kVanishingStiffness = 1e-8;

@@ -157,7 +157,7 @@ TEST_F(Decide, EventsLimitTheTurnOfAStep) {
   report.turning_rate = kMostTurn / 1.1;
   EXPECT_TRUE(Sets(Ask(report), Limit::kEvents, 1.1));
   report.turning_rate = 0;
-  EXPECT_TRUE(Sets(Ask(report), Limit::kEvents, kBlindGrowth));
+  EXPECT_TRUE(Sets(Ask(report), Limit::kEvents, kMostGrowthWithEvents));
 }
 
 TEST_F(Decide, AHardIterationHoldsTheStepBackButNeverCutsIt) {
@@ -314,6 +314,13 @@ TEST_F(Decide, FallsBackToLowOrderAndReturns) {
   EXPECT_EQ(StepsUntilUsualOrder(), first);
 }
 
+TEST_F(Decide, LowOrderEndsWhenTheUserLimitsTheStep) {
+  history_.low_order_steps = kInARow;
+  user_.longest_step = 1;
+  for (int k = 0; k < kInARow; ++k) Commit(Solved(1e-9));
+  EXPECT_EQ(history_.low_order_steps, 0);
+}
+
 TEST_F(Decide, LowOrderStaysWhileItsStepsGrowFreely) {
   FailUntilLowOrder();
   for (int k = 0; k < 3 * kInARow; ++k) Commit(Solved(0));
@@ -378,15 +385,6 @@ TEST_F(Decide, AGrowingSeedNeedsAnErrorThatIsSmallBesideItsMotion) {
   EXPECT_LE(history_.Request(user_, t_, h_).goal.share_of_step, history_.steps.seed_share);
 }
 
-TEST_F(Decide, StepsThatResolveNothingGrowSlowlyUnlessAtRest) {
-  Commit(Solved(ErrorFor(1)));
-  StepReport report = Solved(1e-12);
-  report.carried_error = report.motion = report.error;
-  EXPECT_TRUE(Sets(Ask(report), Limit::kSeed, kBlindGrowth));
-  report.is_at_rest = true;
-  EXPECT_TRUE(Sets(Ask(report), Limit::kClip, user_.clip[1]));
-}
-
 TEST_F(Decide, StagesFollowTheDigitsOfTheMotion) {
   double growth = 1.1;
   const auto take = [&](int steps, double motion, double longest = kInfinity) {
@@ -404,8 +402,6 @@ TEST_F(Decide, StagesFollowTheDigitsOfTheMotion) {
   EXPECT_EQ(take(10 * kInARow, 1), kUsualStages);
 
   // Once something else sets the step, further stages only cost.
-  EXPECT_EQ(take(10 * kInARow, 1e12, 0.3), kUsualStages);
-  EXPECT_GT(take(10 * kInARow, 1e12), kUsualStages);
   EXPECT_EQ(take(10 * kInARow, 1e12, 0.3), kUsualStages);
   growth = 5;
   EXPECT_EQ(take(10 * kInARow, 1e12), kUsualStages);

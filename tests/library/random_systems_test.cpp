@@ -288,7 +288,7 @@ TEST(RandomSystems, ARunThatSucceedsIsWithinTheTolerance) {
     }
   }
   for (const auto &[label, tally] : tallies) {
-    EXPECT_GE(10 * tally.successes, 9 * tally.runs) << label;
+    EXPECT_EQ(tally.successes, tally.runs) << label;
     EXPECT_GE(3 * tally.served, 2 * tally.runs) << label;
   }
   // Amplification must not excuse everything.
