@@ -147,10 +147,12 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
 // end, nor against the time already covered.
 bool HasStalled(const UserLimits &user, const StepReport &report, History &history) {
   History::Failures &failures = history.failures;
+  if (report.status == Status::kInnerFailure) ++failures.inner;
   if (++failures.count < kMostRejections) return false;
+  const double share_of_past = 2 * failures.inner > failures.count ? kLeastShareOfPastForSolvers : kLeastShareOfPast;
   const double progress = report.t - std::exchange(failures, {report.t}).since;
   return progress <= kLeastShareOfRest * (user.end_time - report.t) &&
-         progress <= kLeastShareOfPast * (report.t - history.start_time);
+         progress <= share_of_past * (report.t - history.start_time);
 }
 
 // A step of order two moves the state by about the root of its size in tolerances. Where the usual method
@@ -231,7 +233,7 @@ bool HasNoStepLeft(const UserLimits &user, const StepReport &report, const Decis
 }  // namespace
 
 StepRequest History::Request(const UserLimits &user, double t, double h) const {
-  return {{std::min(steps.seed_share, kShareOfStep), kNegligibleOfTolerance * h / (t + h - start_time)},
+  return {{std::min(steps.seed_share, kShareOfStep), steps.speed > 0 ? kMostSpeedUp * steps.speed * h : kInfinity, kNegligibleOfTolerance * h / (t + h - start_time)},
           needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited,
           low_order_steps > 0};
 }

@@ -55,6 +55,7 @@ struct History {
   struct Failures {
     double since = 0;
     int count = 0;
+    int inner = 0;
   };
 
   explicit History(double t = 0) : start_time(t), failures{t} {}

@@ -197,7 +197,7 @@ double Accuracy::Excess(const UpdateSize &size) const {
   if (size.update == 0) return 0;
   const double of_rounding = size.update / Rounding(size.step);
   if (!adaptive_) return of_rounding;
-  const double of_step = std::min(of_rounding, size.update / (goal_.share_of_step * size.step));
+  const double of_step = std::min(of_rounding, size.update / ShareOf(size.step));
   return std::max(of_step, std::min(size.weighted / kShareOfTolerance, std::max(of_rounding, size.weighted)));
 }
 
@@ -207,7 +207,7 @@ double Accuracy::Allowed(double step_norm) const {
   const double as_asked =
       user_.Any() ? std::max({user_.absolute, user_.relative * step_norm, user_.of_state * state_norm_})
                   : kInfinity;
-  return std::max(Rounding(step_norm), std::min({of_tolerance, goal_.share_of_step * step_norm, as_asked}));
+  return std::max(Rounding(step_norm), std::min({of_tolerance, ShareOf(step_norm), as_asked}));
 }
 
 double Accuracy::AllowedBound(double step) const {

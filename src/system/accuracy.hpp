@@ -33,6 +33,8 @@ struct UserTolerances {
 struct SolveGoal {
   // The solver's error must be below this share of the step itself.
   double share_of_step = kShareOfStep;
+  // A step that is larger than this, in the Euclidean norm, has grown from the size of this, and so would an error.
+  double largest_step = kInfinity;
   // An error of so many tolerances is harmless whatever the step, since it adds up to next to nothing over
   // the run.
   double harmless_error = 0;
@@ -86,6 +88,9 @@ class Accuracy {
 
  private:
   void ChooseScaling(Vec y0, double least_absolute);
+  double ShareOf(double step_norm) const {
+    return goal_.share_of_step * (scaled_ ? step_norm : std::min(step_norm, goal_.largest_step));
+  }
   // The sums of the squares of the update, of the weighted update and of d.
   std::array<double, 3> Squares(Vec d, Vec update, Index states) const;
 

@@ -12,6 +12,9 @@ inline constexpr double kShareOfTolerance = 0.08;
 // It must also be small beside the step: the energy falls by a term that is quadratic in the step, and the
 // solver's error enters it to first order.
 inline constexpr double kShareOfStep = 1e-3;
+// The share is of a step at no more than this many times the last speed. Beyond that it may hold an instability, which
+// magnifies the error too.
+inline constexpr double kMostSpeedUp = 2;
 // Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
 inline constexpr double kRoundingOfStep = 1e-13;
 
@@ -143,6 +146,8 @@ inline constexpr double kMostRejections = 30;
 inline constexpr double kLeastShareOfRest = 3e-5;
 // A run may be far from its end and still be on its way, as when it covers many decades of time.
 inline constexpr double kLeastShareOfPast = 1e-3;
+// A linear solver that keeps failing will not get better, as a solution that is hard for a while may.
+inline constexpr double kLeastShareOfPastForSolvers = 0.1;
 // The shifted matrix of a step of this stiffness is M, but for its last few digits. A linear solver that
 // fails there would fail on any step.
 inline constexpr double kVanishingStiffness = 1e-8;
