@@ -1,8 +1,8 @@
-#include "plugin/adapt_type.hpp"
-
+// The TSAdapt type "ffed", the default for our TS: a thin adapter over Decide().
 #include <petsc/private/tsimpl.h>
 
 #include "plugin/integrator.hpp"
+#include "plugin/ts_type.hpp"
 
 namespace ffed {
 namespace {

@@ -14,9 +14,7 @@ template <typename Change>
 PetscErrorCode Declare(TS ts, Mat matrix, const char *name, Change change) {
   return ffed::Guard([&] {
     ffed::Problem &problem = ffed::EditProblem(ts);
-    PetscInt rows = 0;
-    PetscInt columns = 0;
-    if (matrix) FFED_CALL(MatGetSize(matrix, &rows, &columns));
+    const auto [rows, columns] = matrix ? ffed::Fetch(MatGetSize, matrix) : std::pair<PetscInt, PetscInt>();
     FFED_REQUIRE(rows == columns, Comm(ts), PETSC_ERR_ARG_SIZ,
                  "The %s must be square, not %" PetscInt_FMT " x %" PetscInt_FMT, name, rows, columns);
     change(problem.declaration);

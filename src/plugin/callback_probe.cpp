@@ -78,8 +78,7 @@ bool CallbackProbe::CallPreStage(System &system) {
     FFED_CALL(TSPreStage(ts_, end));
     return true;
   }
-  if (!has_called_pre_stage_) {
-    has_called_pre_stage_ = true;
+  if (!std::exchange(has_called_pre_stage_, true)) {
     FFED_CALL(TSPreStage(ts_, ts_->ptime));
     FFED_CALL(TSPostStage(ts_, ts_->ptime, 0, &ts_->vec_sol));
   }

@@ -62,10 +62,7 @@ PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context
     TS ts = Owner(caller, context);
     const Override clock(ts->ptime, t);
     const bool is_alone = IsExplicit(ts) || !Fetch(DMGetDMTS, DmOf(caller))->ops->ifunction;
-    if (!is_alone && !IsImex(ts)) {
-      FFED_CALL(VecZeroEntries(f));
-      return;
-    }
+    if (!is_alone && !IsImex(ts)) return FFED_CALL(VecZeroEntries(f));
     DeclaredWork &work = WorkOf(ts, y);
     const unsigned terms =
         is_alone ? GradientSystem::kLinear | GradientSystem::kNonlinear : GradientSystem::kNonlinear;
@@ -84,10 +81,7 @@ PetscErrorCode RightHandSide(TS caller, PetscReal t, Vec y, Vec f, void *context
 void Overwrite(Mat target, Mat source) {
   auto *pattern = Attached<Revision>(Object(target), "ffed_pattern");
   const Revision current = PatternOf(source);
-  if (pattern && *pattern == current) {
-    FFED_CALL(MatCopy(source, target, SAME_NONZERO_PATTERN));
-    return;
-  }
+  if (pattern && *pattern == current) return FFED_CALL(MatCopy(source, target, SAME_NONZERO_PATTERN));
   Mat copy = nullptr;
   FFED_CALL(MatDuplicate(source, MAT_COPY_VALUES, &copy));
   FFED_CALL(MatHeaderReplace(target, &copy));
@@ -124,10 +118,7 @@ void InstallJacobian(TS ts) {
   const Declaration &declaration = ProblemOf(ts).declaration;
   const OwnedVec layout = FindLayout(ts, declaration);
   // Without a layout PETSc makes the matrix, and the first call replaces it.
-  if (!layout) {
-    FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, ts));
-    return;
-  }
+  if (!layout) return FFED_CALL(TSSetIJacobian(ts, nullptr, nullptr, ImplicitJacobian, ts));
 
   const OwnedMat shell = MakeShell(layout, [ts](Vec v, Vec product) {
     DeclaredWork &work = WorkOf(ts, v);
@@ -195,11 +186,7 @@ PetscErrorCode SetUpType(TS ts) {
 }  // namespace
 
 bool HasSize(Mat matrix) {
-  PetscInt local = 0;
-  PetscInt global = 0;
-  FFED_CALL(MatGetLocalSize(matrix, &local, nullptr));
-  FFED_CALL(MatGetSize(matrix, &global, nullptr));
-  return local >= 0 || global >= 0;
+  return Fetch(MatGetLocalSize, matrix).first >= 0 || Fetch(MatGetSize, matrix).first >= 0;
 }
 
 void FitDeclaredCallbacksToType(TS ts) {

@@ -10,14 +10,6 @@
 #include "step/collocation_snes.hpp"
 
 namespace ffed {
-namespace {
-
-template <typename Pointer>
-long Address(Pointer pointer) {
-  return reinterpret_cast<long>(pointer);
-}
-
-}  // namespace
 
 Integrator::Integrator(TS ts) : ts_(ts), protocol_(ts) {
   RegisterWithSlepc();
@@ -38,29 +30,27 @@ Integrator &Integrator::Of(TS ts) {
 
 Integrator::Signature Integrator::CurrentSignature() const {
   DMTS callbacks = Fetch(DMGetDMTS, ts_->dm);
+  const auto address = [](auto pointer) { return reinterpret_cast<long>(pointer); };
   return {ProblemOf(ts_).revision,
-          configured_ksp_ ? 1 : 0,
-          protocol_.IsAdaptive() ? 1 : 0,
-          ts_->functiondomainerror ? 1 : 0,
+          configured_ksp_,
+          protocol_.IsAdaptive(),
+          ts_->functiondomainerror != nullptr,
           LocalSize(ts_->vec_sol),
-          Address(ts_->dm),
-          Address(ts_->snes),
-          Address(mfn_.Get()->ops->solve),
-          Address(snes_.Get()->ops->solve),
-          Address(callbacks->ops->ifunction),
-          Address(callbacks->ops->rhsfunction),
-          Address(callbacks->ops->ijacobian),
-          Address(callbacks->ops->rhsjacobian)};
+          address(ts_->dm),
+          address(ts_->snes),
+          address(mfn_.Get()->ops->solve),
+          address(snes_.Get()->ops->solve),
+          address(callbacks->ops->ifunction),
+          address(callbacks->ops->rhsfunction),
+          address(callbacks->ops->ijacobian),
+          address(callbacks->ops->rhsjacobian)};
 }
 
 // A function that depends on more than its arguments is followed through the callbacks, which keep nothing.
 bool Integrator::HasStaleMatrices() {
   const Declaration &declared = ProblemOf(ts_).declaration;
   if (!declared.is_gradient_system || protocol_.KnownBehaviour().Any()) return false;
-  const auto constant = [](const StateMatrix &matrix) {
-    return matrix.Varies() ? nullptr : matrix.matrix.Get();
-  };
-  const std::array matrices{declared.quadratic.Get(), constant(declared.mass), constant(declared.mobility)};
+  const std::array matrices{declared.quadratic.Get(), declared.mass.Constant(), declared.mobility.Constant()};
   for (size_t k = 0; k < matrices.size(); ++k) {
     if (watches_[k].HasChanged(matrices[k], ts_->vec_sol)) matrices_changed_ = true;
   }
@@ -97,9 +87,7 @@ Integrator::Change Integrator::FindChange() {
   if (HasStaleMatrices() || !controller_ || is_in_mid_work_ || UnsupportedFeature() ||
       CurrentSignature() != signature_)
     change = Change::kSetUp;
-  auto worst = static_cast<double>(change);
-  MaxOverRanks(Comm(ts_), &worst, 1);
-  return static_cast<Change>(worst);
+  return static_cast<Change>(MaxOverRanks(Comm(ts_), static_cast<double>(change)));
 }
 
 void Integrator::Rebuild() {
@@ -220,11 +208,9 @@ void Integrator::FinishStep(double next_step) {
   // TSSolve() will ask for this after the hooks, which may by then have changed or resized the problem.
   if (ts_->exact_final_time == TS_EXACTFINALTIME_INTERPOLATE && start < ts_->max_time &&
       ts_->max_time < ts_->ptime) {
-    const bool by_stage = BestInterpolant() == Interpolant::kStageFunction;
-    Counted([&] {
-      last_step_.Prepare(controller_->GetStepper(),
-                         by_stage ? Interpolant::kStageFunction : Interpolant::kShorterStep, ts_->max_time);
-    });
+    Interpolant kind = BestInterpolant();
+    if (kind == Interpolant::kRecord) kind = Interpolant::kShorterStep;
+    Counted([&] { last_step_.Prepare(controller_->GetStepper(), kind, ts_->max_time); });
   }
   solution_ = RevisionOf(Object(ts_->vec_sol));
   end_time_ = ts_->ptime;

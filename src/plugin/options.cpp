@@ -11,22 +11,17 @@ class Reader {
  public:
   Reader(TS ts, compat::OptionItems items) : ts_(ts), PetscOptionsObject(items) {}
 
-  void Integer(const char *option, const char *help, const char *page, PetscInt value,
-               PetscErrorCode (*set)(TS, PetscInt)) {
-    FFED_CALL(PetscOptionsInt(option, help, page, value, &value, &given_));
-    if (given_) FFED_CALL(set(ts_, value));
-  }
-
-  void Real(const char *option, const char *help, const char *page, double value,
-            PetscErrorCode (*set)(TS, PetscReal)) {
-    FFED_CALL(PetscOptionsReal(option, help, page, value, &value, &given_));
-    if (given_) FFED_CALL(set(ts_, value));
-  }
-
-  void Flag(const char *option, const char *help, const char *page, bool current,
-            PetscErrorCode (*set)(TS, PetscBool)) {
-    PetscBool value = current ? PETSC_TRUE : PETSC_FALSE;
-    FFED_CALL(PetscOptionsBool(option, help, page, value, &value, &given_));
+  template <typename Current, typename Value>
+  void Scalar(const char *option, const char *help, const char *page, Current current,
+              PetscErrorCode (*set)(TS, Value)) {
+    auto value = static_cast<Value>(current);
+    if constexpr (std::is_same_v<Value, PetscInt>) {
+      FFED_CALL(PetscOptionsInt(option, help, page, value, &value, &given_));
+    } else if constexpr (std::is_same_v<Value, PetscReal>) {
+      FFED_CALL(PetscOptionsReal(option, help, page, value, &value, &given_));
+    } else {
+      FFED_CALL(PetscOptionsBool(option, help, page, value, &value, &given_));
+    }
     if (given_) FFED_CALL(set(ts_, value));
   }
 
@@ -63,12 +58,11 @@ class Reader {
 
  private:
   TS ts_;
-  compat::OptionItems
-      PetscOptionsObject;  // NOLINT(readability-identifier-naming): PETSc's macros use this name
+  compat::OptionItems PetscOptionsObject;  // PETSc's macros use this name
   PetscBool given_ = PETSC_FALSE;
 };
 
-PetscErrorCode PrintHeader(compat::OptionItems PetscOptionsObject) {  // NOLINT(readability-identifier-naming)
+PetscErrorCode PrintHeader(compat::OptionItems PetscOptionsObject) {
   PetscOptionsHeadBegin(PetscOptionsObject, "ffed options");
   return PETSC_SUCCESS;
 }
@@ -79,12 +73,12 @@ void SetFromOptions(TS ts, compat::OptionItems items) {
   const Settings &settings = ProblemOf(ts).settings;
   FFED_CALL(PrintHeader(items));
   Reader read(ts, items);
-  read.Integer("-ts_ffed_stages", "Stages r, from 1 to 8; the order is 2r; -1 chooses", "TSFFEDSetStages",
-               settings.fixes_stages ? settings.stages : PETSC_DECIDE, TSFFEDSetStages);
-  read.Integer("-ts_ffed_quadrature_points", "Gauss points; -1 chooses", "TSFFEDSetQuadraturePoints",
-               settings.quadrature_points, TSFFEDSetQuadraturePoints);
-  read.Integer("-ts_ffed_degree", "Of the energy, for an exact quadrature", "TSFFEDSetDegree",
-               settings.degree, TSFFEDSetDegree);
+  read.Scalar("-ts_ffed_stages", "Stages r, from 1 to 8; the order is 2r; -1 chooses", "TSFFEDSetStages",
+              settings.fixes_stages ? settings.stages : PETSC_DECIDE, TSFFEDSetStages);
+  read.Scalar("-ts_ffed_quadrature_points", "Gauss points; -1 chooses", "TSFFEDSetQuadraturePoints",
+              settings.quadrature_points, TSFFEDSetQuadraturePoints);
+  read.Scalar("-ts_ffed_degree", "Of the energy, for an exact quadrature", "TSFFEDSetDegree", settings.degree,
+              TSFFEDSetDegree);
   read.Choice("-ts_ffed_method", "effed damps stiff modes", "TSFFEDSetMethod", kMethodNames, settings.method,
               TSFFEDSetMethod);
   read.Choice("-ts_ffed_form", "galerkin has the energy law", "TSFFEDSetForm", kFormNames, settings.form,
@@ -92,21 +86,21 @@ void SetFromOptions(TS ts, compat::OptionItems items) {
   read.Nodes();
   read.Choice("-ts_ffed_space", "Fitting space", "TSFFEDSetSpace", kSpaceNames, settings.space,
               TSFFEDSetSpace);
-  read.Real("-ts_ffed_frequency", "Of the trigonometric space", "TSFFEDSetFrequency", settings.frequency,
-            TSFFEDSetFrequency);
-  read.Real("-ts_ffed_rate", "Of the exponential space", "TSFFEDSetRate", settings.rate, TSFFEDSetRate);
+  read.Scalar("-ts_ffed_frequency", "Of the trigonometric space", "TSFFEDSetFrequency", settings.frequency,
+              TSFFEDSetFrequency);
+  read.Scalar("-ts_ffed_rate", "Of the exponential space", "TSFFEDSetRate", settings.rate, TSFFEDSetRate);
   read.Choice("-ts_ffed_dense_output", "How to interpolate", "TSFFEDSetDenseOutput", kDenseOutputNames,
               settings.dense_output, TSFFEDSetDenseOutput);
   read.Choice("-ts_ffed_linear_model", "What solves the stiff part; auto chooses by cost",
               "TSFFEDSetLinearModel", kLinearModelNames, settings.linear_model, TSFFEDSetLinearModel);
-  read.Flag("-ts_ffed_fft", "Use transforms where they apply", "TSFFEDSetUseFFT", settings.use_fft,
-            TSFFEDSetUseFFT);
-  read.Real("-ts_ffed_shift", "Stabilising shift of the FFT path; -1 chooses", "TSFFEDSetShift",
-            settings.shift, TSFFEDSetShift);
-  read.Flag("-ts_ffed_energy_guard", "Reject steps that raise the energy", "TSFFEDSetEnergyGuard",
-            settings.energy_guard, TSFFEDSetEnergyGuard);
-  read.Flag("-ts_ffed_test_gradient", "Check the declared system", "TSFFEDSetTestGradient",
-            settings.test_gradient, TSFFEDSetTestGradient);
+  read.Scalar("-ts_ffed_fft", "Use transforms where they apply", "TSFFEDSetUseFFT", settings.use_fft,
+              TSFFEDSetUseFFT);
+  read.Scalar("-ts_ffed_shift", "Stabilising shift of the FFT path; -1 chooses", "TSFFEDSetShift",
+              settings.shift, TSFFEDSetShift);
+  read.Scalar("-ts_ffed_energy_guard", "Reject steps that raise the energy", "TSFFEDSetEnergyGuard",
+              settings.energy_guard, TSFFEDSetEnergyGuard);
+  read.Scalar("-ts_ffed_test_gradient", "Check the declared system", "TSFFEDSetTestGradient",
+              settings.test_gradient, TSFFEDSetTestGradient);
   read.Monitor();
 
   Integrator &integrator = Integrator::Of(ts);

@@ -36,12 +36,10 @@ DeclaredWork &Problem::Work(TS ts, Vec state) {
   return *work;
 }
 
-Problem *FindProblem(TS ts) { return Attached<Problem>(Object(ts), kProblemKey); }
-
 Problem &ProblemOf(TS ts) {
   FFED_REQUIRE(ts && Object(ts)->classid == TS_CLASSID, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
                "The first argument is not a TS");
-  if (Problem *problem = FindProblem(ts)) return *problem;
+  if (auto *problem = Attached<Problem>(Object(ts), kProblemKey)) return *problem;
   RegisterPackage();
   return Attach<Problem>(Object(ts), kProblemKey, ts);
 }

@@ -48,8 +48,6 @@ struct Problem {
 };
 
 Problem &ProblemOf(TS ts);
-// Null for a TS that has had nothing to do with ffed.
-Problem *FindProblem(TS ts);
 // Whether it has a declared gradient system. The TS may have been destroyed.
 bool IsDeclared(TS ts);
 // For a caller that is about to change it.

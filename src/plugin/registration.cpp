@@ -5,7 +5,6 @@
 #include <map>
 
 #include "linear/krylov/mfn_types.hpp"
-#include "plugin/adapt_type.hpp"
 #include "plugin/declared_callbacks.hpp"
 #include "plugin/problem.hpp"
 #include "plugin/ts_type.hpp"
@@ -36,8 +35,7 @@ PetscErrorCode Finalize() {
   PetscCall(SlepcInitialized(&slepc_is_up));
   const bool ours_to_finalize = registry.started_slepc && slepc_is_up;
   registry = {};
-  if (ours_to_finalize) return SlepcFinalize();
-  return PETSC_SUCCESS;
+  return ours_to_finalize ? SlepcFinalize() : PETSC_SUCCESS;
 }
 
 PetscErrorCode RecordFormulation(TS ts, Structure structure, Functional functional, Gradient gradient,
@@ -89,8 +87,7 @@ void CaptureDiscGradFormulation(TS ts) {
 }
 
 void RegisterPackage() {
-  if (registry.registered) return;
-  registry.registered = true;
+  if (std::exchange(registry.registered, true)) return;
   FFED_CALL(TSRegister(TSFFED, CreateFfed));
   FFED_CALL(PetscFunctionListFind(TSList, TSDISCGRAD, &registry.create_discgrad));
   if (registry.create_discgrad) FFED_CALL(TSRegister(TSDISCGRAD, CreateDiscGrad));
@@ -107,9 +104,7 @@ void RegisterWithSlepc() {
     FFED_CALL(SlepcInitializeNoArguments());
     registry.started_slepc = true;
   }
-  if (registry.registered_with_slepc) return;
-  registry.registered_with_slepc = true;
-  RegisterMfnTypes();
+  if (!std::exchange(registry.registered_with_slepc, true)) RegisterMfnTypes();
 }
 
 void RegisterCitation() {

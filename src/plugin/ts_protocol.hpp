@@ -9,8 +9,6 @@ namespace ffed {
 class TsProtocol : public Protocol {
  public:
   explicit TsProtocol(TS ts);
-  TsProtocol(const TsProtocol &) = delete;
-  TsProtocol &operator=(const TsProtocol &) = delete;
   ~TsProtocol() override;
 
   double Time() const override;

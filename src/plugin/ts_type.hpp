@@ -1,4 +1,4 @@
-// The operations of the TS type, and the names of the values of its options.
+// The operations of the TS type and its TSAdapt, and the names of the values of its options.
 #pragma once
 
 #include <array>
@@ -13,6 +13,7 @@ inline constexpr std::array kSpaceNames{"polynomial", "trigonometric", "exponent
 inline constexpr std::array kDenseOutputNames{"step", "stage"};
 
 PetscErrorCode CreateFfed(TS ts);
+PetscErrorCode CreateAdapt(TSAdapt adapt);
 void SetFromOptions(TS ts, compat::OptionItems items);
 void View(TS ts, PetscViewer viewer);
 void Load(TS ts, PetscViewer viewer);

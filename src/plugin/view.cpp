@@ -38,13 +38,10 @@ void ViewSettings(const Problem &problem, PetscViewer viewer) {
   const Settings &s = problem.settings;
   Print(viewer, "method %s, form %s, %" PetscInt_FMT " stages (order %" PetscInt_FMT ")\n",
         kMethodNames[s.method], kFormNames[s.form], s.stages, 2 * s.stages);
-  if (s.quadrature_points == PETSC_DECIDE && s.space != TS_FFED_SPACE_POLYNOMIAL) {
-    Print(viewer, "quadrature points: %s\n", "chosen for each step");
-  } else {
-    Print(viewer, "quadrature points: %" PetscInt_FMT "\n",
-          s.quadrature_points > 0 ? s.quadrature_points
-                                  : static_cast<PetscInt>(DefaultPoints(s.stages, s.stages, s.degree)));
-  }
+  const Index points =
+      s.quadrature_points > 0 ? s.quadrature_points : DefaultPoints(s.stages, s.stages, s.degree);
+  const bool varies = s.quadrature_points == PETSC_DECIDE && s.space != TS_FFED_SPACE_POLYNOMIAL;
+  Print(viewer, "quadrature points: %s\n", varies ? "chosen for each step" : std::to_string(points).c_str());
   Print(viewer, "degree of the energy: %" PetscInt_FMT "\n", s.degree);
   if (s.form == TS_FFED_FORM_NODAL) {
     std::string nodes = s.nodes.empty() ? " Gauss" : "";

@@ -24,15 +24,6 @@ constexpr PetscInt kMostLineSearchTrials = 12;
 // PETSc's default limit on the length of a step is absolute, which would make the units matter.
 constexpr double kLongestNewtonStep = 1e150;
 
-// The function is already preconditioned, so the Krylov method of a Newton type needs no PC.
-void ConfigureNewtonKsp(TS ts, SNES snes) {
-  KSP ksp = Fetch(SNESGetKSP, snes);
-  InheritOptions(Object(ts), Object(ksp), kNewtonSuffix);
-  FFED_CALL(PCSetType(PcOf(ksp), PCNONE));
-  FFED_CALL(KSPSetTolerances(ksp, kNewtonForcing, 0, PETSC_DEFAULT, kMostNewtonProducts));
-  FFED_CALL(SNESSetMaxLinearSolveFailures(snes, kMostIterations));
-}
-
 OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
   OwnedSNES snes;
   FFED_CALL(SNESCreate(Comm(ts), snes.Out()));
@@ -41,7 +32,12 @@ OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
   FFED_CALL(SNESSetType(snes, type));
   FFED_CALL(SNESSetTolerances(snes, kDefaultAbsolute, kDefaultRelative, kDefaultRelative, kMostIterations,
                               kMostEvaluations));
-  ConfigureNewtonKsp(ts, snes);
+  // The function is already preconditioned, so the Krylov method of a Newton type needs no PC.
+  KSP ksp = Fetch(SNESGetKSP, snes.Get());
+  InheritOptions(Object(ts), Object(ksp), kNewtonSuffix);
+  FFED_CALL(PCSetType(PcOf(ksp), PCNONE));
+  FFED_CALL(KSPSetTolerances(ksp, kNewtonForcing, 0, PETSC_DEFAULT, kMostNewtonProducts));
+  FFED_CALL(SNESSetMaxLinearSolveFailures(snes, kMostIterations));
   return snes;
 }
 

@@ -53,16 +53,11 @@ BasisFunctions TableauSource::UserFunctions() const {
 }
 
 Basis TableauSource::BasisFor(double h) const {
-  switch (settings_.space) {
-    case TS_FFED_SPACE_TRIGONOMETRIC:
-      return TrigonometricBasis(settings_.stages, settings_.frequency * h);
-    case TS_FFED_SPACE_EXPONENTIAL:
-      return ExponentialBasis(settings_.stages, settings_.rate * h);
-    case TS_FFED_SPACE_USER:
-      return SampledBasis(settings_.stages, UserFunctions(), h);
-    default:
-      return Matrix::Identity(stages_);
-  }
+  const TSFFEDSpace space = settings_.space;
+  if (space == TS_FFED_SPACE_TRIGONOMETRIC) return TrigonometricBasis(stages_, settings_.frequency * h);
+  if (space == TS_FFED_SPACE_EXPONENTIAL) return ExponentialBasis(stages_, settings_.rate * h);
+  if (space == TS_FFED_SPACE_USER) return SampledBasis(stages_, UserFunctions(), h);
+  return Matrix::Identity(stages_);
 }
 
 void TableauSource::SetStages(Index stages) {

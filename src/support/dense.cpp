@@ -5,7 +5,6 @@
 #include <petscblaslapack.h>
 
 // A real PETSc declares no complex LAPACK.
-// NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 void zgesv_(const PetscBLASInt *, const PetscBLASInt *, ffed::Complex *, const PetscBLASInt *, PetscBLASInt *,
             ffed::Complex *, const PetscBLASInt *, PetscBLASInt *);
@@ -13,7 +12,6 @@ void zgeev_(const char *, const char *, const PetscBLASInt *, ffed::Complex *, c
             ffed::Complex *, ffed::Complex *, const PetscBLASInt *, ffed::Complex *, const PetscBLASInt *,
             ffed::Complex *, const PetscBLASInt *, double *, PetscBLASInt *, size_t, size_t);
 }
-// NOLINTEND(readability-identifier-naming)
 
 namespace ffed {
 namespace {

@@ -11,10 +11,8 @@ void InheritOptions(PetscObject parent, PetscObject child, const char *suffix) {
     FFED_CALL(KSPSetOptionsPrefix(reinterpret_cast<KSP>(child), text));
   } else if (child->classid == SNES_CLASSID) {
     FFED_CALL(SNESSetOptionsPrefix(reinterpret_cast<SNES>(child), text));
-  } else if (child->classid == MFN_CLASSID) {
-    FFED_CALL(MFNSetOptionsPrefix(reinterpret_cast<MFN>(child), text));
   } else {
-    FFED_CALL(PetscObjectSetOptionsPrefix(child, text));
+    FFED_CALL(MFNSetOptionsPrefix(reinterpret_cast<MFN>(child), text));
   }
 }
 

@@ -106,13 +106,21 @@ Value Fetch(PetscErrorCode (*get)(Owner, Value *), Owner owner) {
   return value;
 }
 
+// The same for one with two results, such as MatGetSize.
+template <typename Owner, typename Value>
+std::pair<Value, Value> Fetch(PetscErrorCode (*get)(Owner, Value *, Value *), Owner owner) {
+  std::pair<Value, Value> values{};
+  FFED_CALL(get(owner, &values.first, &values.second));
+  return values;
+}
+
 inline DM DmOf(TS ts) { return Fetch(TSGetDM, ts); }
 inline SNES SnesOf(TS ts) { return Fetch(TSGetSNES, ts); }
 inline KSP KspOf(TS ts) { return Fetch(SNESGetKSP, SnesOf(ts)); }
 inline PC PcOf(KSP ksp) { return Fetch(KSPGetPC, ksp); }
 inline bool HasOwnPreconditioner(TS ts) { return HasAnyType(PcOf(KspOf(ts)), PCSHELL, "python"); }
 
-// Makes child read the options database of parent, under the parent's prefix and then suffix.
+// Makes child, a KSP, SNES or MFN, read the options database of parent, under its prefix and then suffix.
 void InheritOptions(PetscObject parent, PetscObject child, const char *suffix);
 
 // Identifies the contents of an object: it differs once the object is replaced or changed.

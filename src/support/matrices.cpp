@@ -21,12 +21,6 @@ PetscErrorCode CreateShellVectors(Mat shell, Vec *right, Vec *left) {
   });
 }
 
-double LocalNonzeros(Mat matrix) {
-  MatInfo info;
-  FFED_CALL(MatGetInfo(matrix, MAT_LOCAL, &info));
-  return info.nz_used;
-}
-
 void AllowFill(Mat matrix) {
   if (!HasBaseType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ)) return;
   FFED_CALL(MatSetOption(matrix, MAT_NEW_NONZERO_LOCATIONS, PETSC_TRUE));
@@ -35,9 +29,7 @@ void AllowFill(Mat matrix) {
 
 // MatConvert() would only duplicate a subclass of AIJ, and some of those cannot be duplicated or edited.
 OwnedMat CopyAsPlainAij(Mat source) {
-  PetscInt first = 0;
-  PetscInt last = 0;
-  FFED_CALL(MatGetOwnershipRange(source, &first, &last));
+  const auto [first, last] = Fetch(MatGetOwnershipRange, source);
   std::vector<PetscInt> starts{0};
   std::vector<PetscInt> columns;
   std::vector<double> values;
@@ -115,9 +107,28 @@ OwnedMat MakeShell(Vec model, LinearMap apply) {
   return shell;
 }
 
+double Asymmetry(const LinearMap &apply, unsigned seed, Workspace &workspace) {
+  const Scratch u(workspace);
+  const Scratch v(workspace);
+  const Scratch product(workspace);
+  FillNoise(u, seed);
+  FillNoise(v, seed + 1);
+  apply(u, product);
+  const double forward = Dot(v, product);
+  apply(v, product);
+  const double difference = std::abs(forward - Dot(u, product));
+  return difference == 0 ? 0 : difference / Norm(product);
+}
+
 bool HasEntries(Mat matrix) {
   return HasBaseType(matrix, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ,
                      MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL);
+}
+
+double Nonzeros(Mat matrix, MatInfoType scope) {
+  MatInfo info;
+  FFED_CALL(MatGetInfo(matrix, scope, &info));
+  return info.nz_used;
 }
 
 bool IsAij(Mat matrix) { return HasBaseType(matrix, MATSEQAIJ, MATMPIAIJ); }
@@ -160,8 +171,8 @@ Mat MatrixSum::Update(std::initializer_list<std::pair<double, Mat>> terms, doubl
       FFED_CALL(MatAXPY(sum_, 1, operands[k].second, DIFFERENT_NONZERO_PATTERN));
     }
     FFED_CALL(MatAXPY(sum_, 1, identity, DIFFERENT_NONZERO_PATTERN));
-    first_term_spans_sum_ = OnAllRanks(
-        Comm(diagonal), !operands.empty() && LocalNonzeros(operands[0].second) == LocalNonzeros(sum_));
+    first_term_spans_sum_ =
+        OnAllRanks(Comm(diagonal), !operands.empty() && Nonzeros(operands[0].second) == Nonzeros(sum_));
     patterns_ = patterns;
   }
 

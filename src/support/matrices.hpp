@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "support/vectors.hpp"
+#include "support/scratch.hpp"
 
 namespace ffed {
 
@@ -13,6 +13,9 @@ using LinearMap = std::function<void(Vec v, Vec product)>;
 
 // A shell matrix that acts on vectors like model, and makes its own like it.
 OwnedMat MakeShell(Vec model, LinearMap apply);
+
+// |v'Au - u'Av| over the norm of Av, for the noise u of this seed and v of the next.
+double Asymmetry(const LinearMap &apply, unsigned seed, Workspace &workspace);
 
 // For vectors like model, with room in each row for so many of this rank's columns, and of the others'.
 OwnedMat MakeAij(Vec model, Index own_columns, Index other_columns = 0);
@@ -39,6 +42,8 @@ class MatrixRow : NonCopyable {
 
 // Whether the entries can be read, as against a shell that only has an action.
 bool HasEntries(Mat matrix);
+
+double Nonzeros(Mat matrix, MatInfoType scope = MAT_LOCAL);
 
 // Subclasses of AIJ count.
 bool IsAij(Mat matrix);

@@ -22,10 +22,8 @@ FFED_VECTORIZED std::uint64_t Checksum(const double *entries, Index count) {
 }
 
 std::uint64_t ChecksumOfBlock(Mat block) {
-  MatInfo info;
-  FFED_CALL(MatGetInfo(block, MAT_LOCAL, &info));
   const double *entries = Fetch(MatSeqAIJGetArrayRead, block);
-  const std::uint64_t sum = Checksum(entries, static_cast<Index>(info.nz_used));
+  const std::uint64_t sum = Checksum(entries, static_cast<Index>(Nonzeros(block)));
   FFED_CALL(MatSeqAIJRestoreArrayRead(block, &entries));
   return sum;
 }
@@ -38,17 +36,11 @@ std::uint64_t ChecksumOfAij(Mat matrix) {
   return ChecksumOfBlock(own_columns) + 3 * ChecksumOfBlock(other_columns);
 }
 
-bool CanMultiply(Mat matrix, Vec state) {
-  PetscInt rows = 0;
-  PetscInt columns = 0;
-  FFED_CALL(MatGetLocalSize(matrix, &rows, &columns));
-  return OnAllRanks(Comm(state), rows == LocalSize(state) && columns == LocalSize(state));
-}
-
 }  // namespace
 
 bool MatrixWatch::HasNewProduct(Mat matrix, Vec state) {
-  if (!CanMultiply(matrix, state)) return false;
+  const auto [rows, columns] = Fetch(MatGetLocalSize, matrix);
+  if (!OnAllRanks(Comm(state), rows == LocalSize(state) && columns == LocalSize(state))) return false;
   const OwnedVec probe = Duplicate(state);
   OwnedVec product = Duplicate(state);
   FillNoise(probe, 19);
@@ -66,14 +58,12 @@ bool MatrixWatch::HasChanged(Mat matrix, Vec state) {
   bool changed = false;
   if (matrix && Fetch(MatAssembled, matrix) && IsAij(matrix)) {
     const std::uint64_t checksum = ChecksumOfAij(matrix);
-    changed = checksum != checksum_;
-    checksum_ = checksum;
+    changed = std::exchange(checksum_, checksum) != checksum;
   } else if (matrix && Fetch(MatAssembled, matrix)) {
     changed = HasNewProduct(matrix, state);
   }
-  changed = changed || revision_ != RevisionOf(Object(matrix));
-  revision_ = RevisionOf(Object(matrix));
-  return changed;
+  const Revision revision = RevisionOf(Object(matrix));
+  return std::exchange(revision_, revision) != revision || changed;
 }
 
 }  // namespace ffed

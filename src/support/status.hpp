@@ -2,6 +2,8 @@
 // all ranks must reach the same one.
 #pragma once
 
+#include <array>
+
 namespace ffed {
 
 enum class Status {
@@ -19,22 +21,14 @@ inline bool BlamesModel(Status status) {
 }
 
 inline const char *Describe(Status status) {
-  switch (status) {
-    case Status::kOutsideDomain:
-      return "a function left its domain";
-    case Status::kInnerFailure:
-      return "an inner solver failed";
-    case Status::kNotConverged:
-      return "the iteration did not converge";
-    case Status::kFailedCheck:
-      return "the true Jacobian showed an error that the linear model hid";
-    case Status::kTooLongForModel:
-      return "the step was too long for the linear model";
-    case Status::kModelUnfit:
-      return "the linear model does not fit the problem";
-    default:
-      return "solved";
-  }
+  constexpr std::array kCauses{"solved",
+                               "a function left its domain",
+                               "an inner solver failed",
+                               "the iteration did not converge",
+                               "the true Jacobian showed an error that the linear model hid",
+                               "the step was too long for the linear model",
+                               "the linear model does not fit the problem"};
+  return kCauses[static_cast<size_t>(status)];
 }
 
 }  // namespace ffed

@@ -165,20 +165,12 @@ void CombineInPlace(const Matrix &coefficients, const Outputs &states) {
   }
 }
 
-PetscInt FirstRow(Vec v) {
-  PetscInt first = 0;
-  FFED_CALL(VecGetOwnershipRange(v, &first, nullptr));
-  return first;
-}
-
 // Not VecNorm(), whose cache makes ranks disagree on whether to communicate once a program has written
 // to a vector on some of them only, and whose maximum may drop a NaN on some ranks.
 double Norm(Vec v, NormType type) {
   const Inputs entries(v);
-  double norm = type == NORM_INFINITY ? LargestSize(entries[0], entries.Length())
-                                      : SumOfSquares(entries[0], entries.Length());
-  (type == NORM_INFINITY ? MaxOverRanks : SumOverRanks)(Comm(v), &norm, 1);
-  return type == NORM_INFINITY ? norm : std::sqrt(norm);
+  if (type == NORM_INFINITY) return MaxOverRanks(Comm(v), LargestSize(entries[0], entries.Length()));
+  return std::sqrt(SumOverRanks(Comm(v), SumOfSquares(entries[0], entries.Length())));
 }
 
 double TypicalSize(Vec y) {
@@ -263,10 +255,14 @@ void MaxOverRanks(MPI_Comm comm, double *values, Index count) {
   FFED_MPI(MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_MAX, comm));
 }
 
-bool OnAllRanks(MPI_Comm comm, bool condition) {
-  double failures = condition ? 0 : 1;
-  SumOverRanks(comm, &failures, 1);
-  return failures == 0;
+double SumOverRanks(MPI_Comm comm, double value) {
+  SumOverRanks(comm, &value, 1);
+  return value;
+}
+
+double MaxOverRanks(MPI_Comm comm, double value) {
+  MaxOverRanks(comm, &value, 1);
+  return value;
 }
 
 int RankCount(MPI_Comm comm) {

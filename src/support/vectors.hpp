@@ -13,7 +13,7 @@ namespace ffed {
 inline Index LocalSize(Vec v) { return Fetch(VecGetLocalSize, v); }
 inline Index GlobalSize(Vec v) { return Fetch(VecGetSize, v); }
 // The global index of this rank's first entry.
-PetscInt FirstRow(Vec v);
+inline PetscInt FirstRow(Vec v) { return Fetch(VecGetOwnershipRange, v).first; }
 double Sum(const double *entries, Index count);
 double SumOfSquares(const double *entries, Index count);
 double Norm(Vec v, NormType type = NORM_2);
@@ -38,7 +38,9 @@ void FillNoise(Vec v, unsigned seed);
 
 void SumOverRanks(MPI_Comm comm, double *values, Index count);
 void MaxOverRanks(MPI_Comm comm, double *values, Index count);
-bool OnAllRanks(MPI_Comm comm, bool condition);
+[[nodiscard]] double SumOverRanks(MPI_Comm comm, double value);
+[[nodiscard]] double MaxOverRanks(MPI_Comm comm, double value);
+inline bool OnAllRanks(MPI_Comm comm, bool condition) { return SumOverRanks(comm, condition ? 0 : 1) == 0; }
 int RankCount(MPI_Comm comm);
 
 // Vectors like one model, each made on first use.

@@ -26,11 +26,7 @@ void FrozenFunction::MoveTo(const LinearizationPoint &point) {
   point_ = {
       point.t, y_, ydot_, point.shift, point.fallback_scale, point.weights, false, point.needs_local_errors};
   value_is_current_ = false;
-  ChooseScale();
-}
-
-// A state near zero takes its scale from how far the step will move it.
-void FrozenFunction::ChooseScale() {
+  // A state near zero takes its scale from how far the step will move it.
   scale_ = std::max(Norm(y_, NORM_INFINITY), Norm(ydot_, NORM_INFINITY) / point_.shift);
   if (scale_ < point_.fallback_scale)
     scale_ = std::max(scale_, std::min(point_.fallback_scale, Norm(Value(), NORM_INFINITY) / point_.shift));

@@ -49,6 +49,8 @@ class FrozenFunction {
   double UnitStep(Vec v) const;
 
   void Difference(double step_y, double step_ydot, Vec v, Vec out);
+  // (weight_y J + weight_ydot M) v, from a difference over step times v.
+  void Quotient(double step, double weight_y, double weight_ydot, Vec v, Vec product);
   // (shift M + J) v, to about eight digits.
   void Derivative(double shift, Vec v, Vec product);
   // M v for a v of order 1, exact if F is linear in y'.
@@ -57,9 +59,6 @@ class FrozenFunction {
   Mat MassShell();
 
  private:
-  void ChooseScale();
-  void Quotient(double step, double weight_y, double weight_ydot, Vec v, Vec product);
-
   System &system_;
   LinearizationPoint point_{};
   OwnedVec y_;

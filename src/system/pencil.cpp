@@ -101,16 +101,8 @@ bool Pencil::IsStale(const LinearizationPoint &point, double most_drift) {
 
 bool Pencil::IsSymmetric() {
   if (symmetric_) return *symmetric_;
-  const Scratch left(system_.Work());
-  const Scratch right(system_.Work());
-  const Scratch product(system_.Work());
-  FillNoise(left, 9);
-  FillNoise(right, 10);
   const auto is_symmetric = [&](const LinearMap &apply) {
-    apply(left, product);
-    const double forward = Dot(right, product);
-    apply(right, product);
-    return std::abs(forward - Dot(left, product)) <= kMostAsymmetry * Norm(product);
+    return Asymmetry(apply, 9, system_.Work()) <= kMostAsymmetry;
   };
   symmetric_ = is_symmetric([&](Vec v, Vec out) { ApplyJacobian(v, out); }) &&
                (mass_.IsDiagonal() || is_symmetric([&](Vec v, Vec out) { mass_.Apply(v, out); }));

@@ -43,11 +43,9 @@ void EvaluatePath(const StepFrame &frame, Vec d, double tau, Vec y, Vec ydot);
 // The fractions of a step at which its function is sampled: the nodes, and just inside both ends.
 std::vector<double> SampleTimes(const Tableau &tableau);
 
-class System {
+class System : NonCopyable {
  public:
   System(TS ts, Vec model) : ts_(ts), stages_(model), workspace_(model) {}
-  System(const System &) = delete;
-  System &operator=(const System &) = delete;
   virtual ~System() = default;
 
   TS Ts() const { return ts_; }

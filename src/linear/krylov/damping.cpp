@@ -37,7 +37,8 @@ bool Damping::ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Ve
   const Scratch operand(z_.Work());
   FFED_CALL(VecCopy(v, operand));
   const ScalarFunction at_step{[f, ratio = h / z_.Step()](Complex z) { return f(ratio * z); }};
-  return size > 0 && z_.ApplyFromCopy(function_, at_step, tolerance, operand, v);
+  const auto by_solves = z_.AvoidProducts();
+  return size > 0 && function_.Apply(at_step, tolerance, operand, v);
 }
 
 // Where the error may be larger, fewer solves serve: the last two factors are merged into one, or dropped.
@@ -63,9 +64,8 @@ bool Damping::Update(Vec d, SolveTolerance need) {
     FFED_CALL(VecZeroEntries(Lazily(applied_to_, z_.Model())));
     sum_ = Sum{};
   }
-  Pencil &pencil = z_.GetPencil();
-  const Scratch change(pencil.GetSystem().Work());
-  const Scratch damped(pencil.GetSystem().Work());
+  const Scratch change(z_.Work());
+  const Scratch damped(z_.Work());
   Combine(tableau_->direction.Beside(Matrix::RowOf({-1})), Inputs(d, tableau_->r).Add(applied_to_),
           Outputs(change));
   const double size = accuracy_.Size(change);
@@ -76,14 +76,14 @@ bool Damping::Update(Vec d, SolveTolerance need) {
   const ScalarFunction s{[tableau = tableau_](Complex z) { return tableau->Damping(z); },
                          tableau_->serial * kKeysPerTableau};
   if (!(stands_in_ ? ApplyStandIn(change, allowed / size / tableau_->DampingWeight(), damped)
-                   : z_.ApplyFunction(function_, s, tolerance, change, damped))) {
+                   : function_.Apply(s, tolerance, change, damped))) {
     sum_.reset();
     return false;
   }
   sum_->squared_error += std::pow(tolerance * size, 2);
   sum_->travelled += size;
   FFED_CALL(VecAXPY(applied_to_, 1, change));
-  pencil.ApplyStiffness(damped, change);
+  z_.GetPencil().ApplyStiffness(damped, change);
   FFED_CALL(VecAXPY(force_, tableau_->DampingWeight(), change));
   return true;
 }

@@ -100,10 +100,8 @@ void UseFactorisation(PC pc, PCType type, const char *package = nullptr) {
 // The serial PC that does the work: pc itself, or a copy of the whole problem on each rank.
 PC SerialPc(PC pc) {
   if (RankCount(Comm(pc)) == 1) return pc;
-  KSP inner = nullptr;
   FFED_CALL(PCSetType(pc, PCREDUNDANT));
-  FFED_CALL(PCRedundantGetKSP(pc, &inner));
-  return PcOf(inner);
+  return PcOf(Fetch(PCRedundantGetKSP, pc));
 }
 
 PetscErrorCode ApplyApproximation(PC pc, Vec b, Vec x) {
@@ -123,18 +121,13 @@ int SpaceDimension(TS ts) {
 
 double EntriesPerRow(Mat matrix) {
   if (!matrix || !HasEntries(matrix)) return 0;
-  MatInfo info;
-  PetscInt rows = 0;
-  FFED_CALL(MatGetInfo(matrix, MAT_GLOBAL_SUM, &info));
-  FFED_CALL(MatGetSize(matrix, &rows, nullptr));
-  return info.nz_used / std::max(1.0, static_cast<double>(rows));
+  return Nonzeros(matrix, MAT_GLOBAL_SUM) /
+         std::max(1.0, static_cast<double>(Fetch(MatGetSize, matrix).first));
 }
 
 DefaultSolver::DefaultSolver(TS ts, const ShiftedOperators &operators, Resolvent *approximation)
-    : comm_(Comm(ts)), approximation_(approximation) {
-  PetscInt size = 0;
-  FFED_CALL(MatGetSize(operators.matrix, &size, nullptr));
-  load_.size = static_cast<double>(size);
+    : parallel_(RankCount(Comm(ts)) > 1), approximation_(approximation) {
+  load_.size = static_cast<double>(Fetch(MatGetSize, operators.matrix).first);
   load_.dimension = SpaceDimension(ts);
   if (approximation && !operators.null_spaces.right) kinds_.push_back(SolverKind::kTransform);
   if (!operators.preconditioning || !HasEntries(operators.preconditioning)) {
@@ -149,11 +142,10 @@ DefaultSolver::DefaultSolver(TS ts, const ShiftedOperators &operators, Resolvent
     kinds_.push_back(SolverKind::kMultigrid);
     return;
   }
-  const bool parallel = RankCount(comm_) > 1;
   const bool has_package =
-      DirectPackage(parallel) && HasAnyType(operators.preconditioning, MATSEQAIJ, MATMPIAIJ);
+      DirectPackage(parallel_) && HasAnyType(operators.preconditioning, MATSEQAIJ, MATMPIAIJ);
   // A band has no dense fronts for a package to gain on.
-  if (small || !has_package || (load_.dimension == 1 && !parallel)) kinds_.push_back(SolverKind::kBuiltInLu);
+  if (small || !has_package || (load_.dimension == 1 && !parallel_)) kinds_.push_back(SolverKind::kBuiltInLu);
   if (has_package) kinds_.push_back(SolverKind::kPackagedLu);
   kinds_.push_back(SolverKind::kPerturbedLu);
   // The matrix that goes with differenced products may be wrong enough to do harm.
@@ -168,7 +160,6 @@ void DefaultSolver::Describe(const ShiftedOperators &operators, double stiffness
 
 void DefaultSolver::Configure(KSP ksp, const ShiftedOperators &operators, bool is_exact) const {
   PC pc = PcOf(ksp);
-  const bool parallel = RankCount(comm_) > 1;
   const bool triangular =
       operators.preconditioning && HasAnyType(operators.preconditioning, MATSEQSBAIJ, MATMPISBAIJ);
   PetscInt most_iterations = kMostPreconditioned;
@@ -187,7 +178,7 @@ void DefaultSolver::Configure(KSP ksp, const ShiftedOperators &operators, bool i
       most_iterations = kMostUnpreconditioned;
       break;
     case SolverKind::kIncomplete:
-      if (parallel) {
+      if (parallel_) {
         FFED_CALL(PCSetType(pc, PCBJACOBI));
       } else {
         UseFactorisation(pc, triangular ? PCICC : PCILU);
@@ -197,7 +188,7 @@ void DefaultSolver::Configure(KSP ksp, const ShiftedOperators &operators, bool i
       UseFactorisation(SerialPc(pc), triangular ? PCCHOLESKY : PCLU);
       break;
     case SolverKind::kPackagedLu:
-      UseFactorisation(pc, PCLU, DirectPackage(parallel));
+      UseFactorisation(pc, PCLU, DirectPackage(parallel_));
       break;
     case SolverKind::kPerturbedLu:
       FFED_CALL(PCSetType(SerialPc(pc), triangular ? PCCHOLESKY : PCLU));

@@ -53,7 +53,7 @@ class DefaultSolver {
  private:
   void MoveTo(size_t position, const char *cause);
 
-  MPI_Comm comm_;
+  bool parallel_;
   Resolvent *approximation_;
   Workload load_;
   double stiffness_ = 0;

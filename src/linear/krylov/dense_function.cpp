@@ -8,17 +8,11 @@ using Function = std::function<Complex(Complex)>;
 constexpr double kWellConditioned = 300;
 constexpr Index kCirclePoints = 16;
 
-template <typename T>
-Dense<T> ScaleRows(const Function &f, const Dense<T> &values, Dense<T> rows) {
+template <typename T, typename Factor>
+Dense<T> ScaleRows(const Factor &f, const Dense<T> &values, Dense<T> rows) {
   for (Index i = 0; i < rows.Rows(); ++i) {
-    const Complex factor = f(values(i));
-    for (Index j = 0; j < rows.Columns(); ++j) {
-      if constexpr (std::is_same_v<T, double>) {
-        rows(i, j) *= factor.real();
-      } else {
-        rows(i, j) *= factor;
-      }
-    }
+    const T factor = f(values(i));
+    for (Index j = 0; j < rows.Columns(); ++j) rows(i, j) *= factor;
   }
   return rows;
 }
@@ -62,7 +56,7 @@ DenseResult ByAveraging(const Matrix &h, const Function &f, const Matrix &b, dou
 DenseResult ApplyDenseFunction(const Matrix &h, const Function &f, const Matrix &b, double radius) {
   if ((h - h.Transposed()).Norm() <= 16 * kEpsilon * h.Norm()) {
     const auto [values, vectors] = SymmetricEigensystem(h);
-    return {vectors * ScaleRows(f, values, vectors.Transposed() * b), 0};
+    return {vectors * ScaleRows([&](double x) { return f(x).real(); }, values, vectors.Transposed() * b), 0};
   }
   double growth = 0;
   DenseResult direct{RealPart(ByEigenvectors(ComplexMatrix(h), f, ComplexMatrix(b), growth)), 0};

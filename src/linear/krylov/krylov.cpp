@@ -24,8 +24,7 @@ class Column : NonCopyable {
 
 class Iteration {
  public:
-  Iteration(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis, double tolerance,
-            Vec x)
+  Iteration(MfnMethod method, PencilOperator &z, const ScalarFunction &f, BV basis, double tolerance, Vec x)
       : method_(method),
         z_(z),
         f_(f),
@@ -33,9 +32,8 @@ class Iteration {
         tolerance_(tolerance),
         x_(x),
         operand_(z.Work()),
-        weighted_(method == KrylovMethod::kLanczos) {
-    if (method == KrylovMethod::kShiftInvert) gamma_ = z.Gamma();
-  }
+        weighted_(method == MfnMethod::kLanczos),
+        gamma_(method == MfnMethod::kShiftInvert ? z.Gamma() : 0) {}
 
   // Gives up the inner product, which has proved not to be definite. False if there is none.
   bool DropInnerProduct() { return std::exchange(weighted_, false); }
@@ -52,14 +50,14 @@ class Iteration {
   bool Extend() {
     Reserve(size_ + 2);
     CopyEntries(Column(basis_, size_), operand_);
-    const bool applied = method_ == KrylovMethod::kShiftInvert
+    const bool applied = method_ == MfnMethod::kShiftInvert
                              ? z_.ApplyResolvent(operand_, x_, InnerTolerance())
                              : z_.Apply(operand_, x_);
     if (!applied) return false;
     CopyEntries(x_, Column(basis_, size_ + 1));
     ++size_;
     if (h_.Columns() < size_) h_ = h_.Block(0, 0, size_ + kGrowth + 1, size_ + kGrowth);
-    const Index first = method_ == KrylovMethod::kLanczos ? std::max<Index>(0, size_ - 2) : 0;
+    const Index first = method_ == MfnMethod::kLanczos ? std::max<Index>(0, size_ - 2) : 0;
     for (int pass = 0; pass < 2; ++pass) Orthogonalise(first);
     h_(size_, size_ - 1) = Normalise(size_);
     return h_(size_, size_ - 1) >= 0;
@@ -77,7 +75,7 @@ class Iteration {
     const auto g = [&](Complex x) { return Mapped(x); };
     const double resolvent_radius = z_.IsSingular() ? kNearZero * kNearZero / 10 : 0.01;
     const DenseResult result =
-        ApplyDenseFunction(h, g, first, method_ == KrylovMethod::kShiftInvert ? resolvent_radius : 0.1);
+        ApplyDenseFunction(h, g, first, method_ == MfnMethod::kShiftInvert ? resolvent_radius : 0.1);
     coefficients_ = result.value;
     double largest = 0;
     for (const Complex x : SamplePoints()) {
@@ -85,7 +83,7 @@ class Iteration {
       largest = std::max(largest, std::abs(LastOfSolve(h, x, change)));
     }
     // Rounding in H moves its small eigenvalues by this much, which no further vector repairs.
-    const double rounding = method_ == KrylovMethod::kShiftInvert ? 0 : kEpsilon * h.Norm() / 10;
+    const double rounding = method_ == MfnMethod::kShiftInvert ? 0 : kEpsilon * h.Norm() / 10;
     floor_ = std::min(std::max(100 * rounding, 2 * result.error), 1e-11);
     const double size = result.value.Norm();
     if (!std::isfinite(size)) return kInfinity;
@@ -108,9 +106,8 @@ class Iteration {
 
   // f as a function of an eigenvalue of the operator that builds the space.
   Complex Mapped(Complex x) const {
-    if (method_ != KrylovMethod::kShiftInvert) return f_.evaluate(x);
-    if (z_.IsSingular() && std::abs(x) < kNearZero) return ContinuedToZero(x);
-    return AtResolvent(x);
+    if (method_ != MfnMethod::kShiftInvert) return f_.evaluate(x);
+    return z_.IsSingular() && std::abs(x) < kNearZero ? ContinuedToZero(x) : AtResolvent(x);
   }
 
   Complex AtResolvent(Complex x) const {
@@ -136,7 +133,7 @@ class Iteration {
   // Along the real spectrum, and a little off it so as to miss the Ritz values.
   std::vector<Complex> SamplePoints() const {
     std::vector<Complex> points{{0, 0.5}, {3, 1}, {12, 3}, {60, 10}, {1000, 200}};
-    if (method_ == KrylovMethod::kShiftInvert) {
+    if (method_ == MfnMethod::kShiftInvert) {
       for (Complex &point : points) point = 1.0 / (1.0 + gamma_ * point);
     }
     return points;
@@ -197,7 +194,7 @@ class Iteration {
     return norm;
   }
 
-  KrylovMethod method_;
+  MfnMethod method_;
   PencilOperator &z_;
   const ScalarFunction &f_;
   BV basis_;
@@ -207,7 +204,7 @@ class Iteration {
   Vec x_;
   Scratch operand_;
   bool weighted_;
-  double gamma_ = 0;
+  double gamma_;
   Index size_ = 0;
   Matrix h_;
   Matrix coefficients_;
@@ -220,11 +217,11 @@ class Iteration {
 
 }  // namespace
 
-MatrixFunctionResult KrylovSolve(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
+MatrixFunctionResult KrylovSolve(MfnMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
                                  PetscInt most_vectors, double tolerance, Vec b, Vec x) {
   const Index dimension = GlobalSize(b);
   // An estimate is a dense eigenproblem, so it is spaced out unless each product is dearer still.
-  const Index spacing = method == KrylovMethod::kShiftInvert && dimension > 5000 ? 30 : 4;
+  const Index spacing = method == MfnMethod::kShiftInvert && dimension > 5000 ? 30 : 4;
   Iteration iteration(method, z, f, basis, tolerance, x);
   MatrixFunctionResult result;
   do {

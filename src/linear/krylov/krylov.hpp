@@ -10,10 +10,12 @@
 
 namespace ffed {
 
-enum class KrylovMethod {
+enum class MfnMethod {
+  kAuto,
   kLanczos,      // three terms, in the operator's inner product
   kArnoldi,      // full Euclidean orthogonalisation
   kShiftInvert,  // Arnoldi on T; its dimension does not grow with the stiffness
+  kChebyshev,
 };
 
 struct MatrixFunctionResult {
@@ -22,8 +24,8 @@ struct MatrixFunctionResult {
   double error = kInfinity;  // relative to b
 };
 
-// basis grows as needed, up to most_vectors + 1 columns.
-MatrixFunctionResult KrylovSolve(KrylovMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
+// For the three Krylov methods. basis grows as needed, up to most_vectors + 1 columns.
+MatrixFunctionResult KrylovSolve(MfnMethod method, PencilOperator &z, const ScalarFunction &f, BV basis,
                                  PetscInt most_vectors, double tolerance, Vec b, Vec x);
 
 }  // namespace ffed

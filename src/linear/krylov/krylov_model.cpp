@@ -53,7 +53,7 @@ Status KrylovModel::Invert(Vec residual, SolveTolerance need, Vec correction) {
 
 // Forward substitution, in which gamma h J x_j is known from the solve for x_j as b_j - M x_j.
 bool KrylovModel::InvertTriangular(Vec residual, Vec correction, double tolerance) {
-  const Scratch x(z_.GetPencil().GetSystem().Work());
+  const Scratch x(z_.Work());
   Combine(splitting_.rotation.Transposed(), Inputs(residual, r_), Outputs().Add(right_sides_, r_));
   for (Index j = 0; j < r_; ++j) {
     if (!z_.Solve(right_sides_[j], x, tolerance, bearable_)) return false;
@@ -67,8 +67,8 @@ bool KrylovModel::InvertTriangular(Vec residual, Vec correction, double toleranc
 }
 
 bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) {
-  const Scratch b(z_.GetPencil().GetSystem().Work());
-  const Scratch x(z_.GetPencil().GetSystem().Work());
+  const Scratch b(z_.Work());
+  const Scratch x(z_.Work());
   const Matrix rest = Matrix::Identity(r_) - splitting_.blend;
   for (Index i = 0; i < r_; ++i) {
     Combine(rest.Row(i), Inputs(residual, r_), Outputs(b));
@@ -89,7 +89,7 @@ Status KrylovModel::Smooth(Vec b, Vec x) {
 Status KrylovModel::Filter(Vec defect, Vec moment, FilteredDefect &filtered) {
   RemoveLinearPart(defect, moment);
   const double tolerance = z_.RoughTolerance(kRoughSolve);
-  const Scratch resolved(z_.GetPencil().GetSystem().Work());
+  const Scratch resolved(z_.Work());
   if (Smooth(defect, filtered.smooth) != Status::kOk) return Status::kInnerFailure;
   if (may_stand_in_) {
     const Accuracy &accuracy = jacobian_.GetAccuracy();

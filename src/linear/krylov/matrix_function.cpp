@@ -58,6 +58,15 @@ bool MatrixFunction::ApplyStock(Vec b, Vec x) {
 }
 
 bool MatrixFunction::Apply(const ScalarFunction &f, double tolerance, Vec b, Vec x) {
+  if (!z_.Scaling()) return ApplyScaled(f, tolerance, b, x);
+  const Scratch scaled(z_.Work());
+  FFED_CALL(VecPointwiseMult(scaled, z_.Scaling(), b));
+  const bool applied = ApplyScaled(f, tolerance, scaled, x);
+  FFED_CALL(VecPointwiseDivide(x, x, z_.Scaling()));
+  return applied;
+}
+
+bool MatrixFunction::ApplyScaled(const ScalarFunction &f, double tolerance, Vec b, Vec x) {
   const PhaseScope phase(Phase::kMatrixFunction);
   const double size = Norm(b);
   if (!std::isfinite(size)) return false;

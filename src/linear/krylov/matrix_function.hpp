@@ -32,6 +32,7 @@ class MatrixFunction : NonCopyable {
 
  private:
   bool StockSolverCanConverge() const;
+  bool ApplyScaled(const ScalarFunction &f, double tolerance, Vec b, Vec x);
   bool ApplyStock(Vec b, Vec x);
 
   MFN mfn_;

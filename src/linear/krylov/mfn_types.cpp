@@ -20,11 +20,10 @@ constexpr PetscInt kMostShiftInvertVectors = 80;
 constexpr PetscInt kProductsWorthSolves = 24;
 constexpr PetscInt kProductsWorthPlainSolves = 150;
 
-enum class Choice { kAuto, kLanczos, kArnoldi, kShiftInvert, kChebyshev };
 constexpr std::array kNames{MFNFFEDAUTO, MFNFFEDLANCZOS, MFNFFEDARNOLDI, MFNFFEDSINVERT, MFNFFEDCHEBYSHEV};
 
 struct Solver {
-  Choice choice;
+  MfnMethod method;
   ChebyshevSolver chebyshev;
   std::array<long, kNames.size()> solves{};
   std::array<long, kNames.size()> products{};
@@ -32,19 +31,14 @@ struct Solver {
 
 // Gives NaN unless the result is accurate, as SLEPc has no place for an error estimate.
 Matrix ApplyTo(FN fn, Mat matrix, bool first_column_only) {
-  PetscInt size = 0;
   const PetscInt stride = Fetch(MatDenseGetLDA, matrix);
-  FFED_CALL(MatGetSize(matrix, &size, nullptr));
+  const PetscInt size = Fetch(MatGetSize, matrix).first;
   const double *entries = Fetch(MatDenseGetArrayRead, matrix);
   const Matrix h = Matrix::Generate(size, size, [&](Index i, Index j) { return entries[i + j * stride]; });
   FFED_CALL(MatDenseRestoreArrayRead(matrix, &entries));
   const Matrix b = Matrix::Identity(size).Block(0, 0, size, first_column_only ? 1 : size);
   const DenseResult result = ApplyDenseFunction(h, FunctionOf(fn).evaluate, b, 0.1);
   return result.error <= 1e-10 * b.Norm() ? result.value : kNaN * result.value;
-}
-
-PetscErrorCode EvaluateScalar(FN fn, PetscScalar x, PetscScalar *y) {
-  return Guard([&] { *y = FunctionOf(fn).evaluate(x).real(); });
 }
 
 PetscErrorCode EvaluateMatrix(FN fn, Mat matrix, Mat result) {
@@ -64,18 +58,21 @@ PetscErrorCode EvaluateFirstColumn(FN fn, Mat matrix, Vec result) {
   });
 }
 
-PetscErrorCode DestroyFn(FN fn) {
-  delete static_cast<ScalarFunction *>(std::exchange(fn->data, nullptr));
+template <typename Data, typename Owner>
+PetscErrorCode DestroyData(Owner owner) {
+  delete static_cast<Data *>(std::exchange(owner->data, nullptr));
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode CreateFn(FN fn) {
   return Guard([&] {
     fn->data = new ScalarFunction{[](Complex z) { return BesselRatio(3, z); }};
-    fn->ops->evaluatefunction = EvaluateScalar;
+    fn->ops->evaluatefunction = [](FN self, PetscScalar x, PetscScalar *y) {
+      return Guard([&] { *y = FunctionOf(self).evaluate(x).real(); });
+    };
     fn->ops->evaluatefunctionmat[0] = EvaluateMatrix;
     fn->ops->evaluatefunctionmatvec[0] = EvaluateFirstColumn;
-    fn->ops->destroy = DestroyFn;
+    fn->ops->destroy = DestroyData<ScalarFunction>;
   });
 }
 
@@ -88,14 +85,14 @@ PencilOperator &OperatorOf(MFN mfn) {
   return **z;
 }
 
-MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Vec b, Vec x) {
+MatrixFunctionResult SolveWith(MfnMethod method, MFN mfn, PetscInt most_vectors, Vec b, Vec x) {
   Solver &solver = SolverOf(mfn);
   const ScalarFunction &f = FunctionOf(mfn->fn);
   MatrixFunctionResult result;
-  if (choice == Choice::kChebyshev) {
+  if (method == MfnMethod::kChebyshev) {
     result = solver.chebyshev.Solve(
         OperatorOf(mfn), f, mfn->max_it, mfn->tol,
-        solver.choice == choice || OperatorOf(mfn).Polynomials() == PolynomialUse::kOnly, b, x);
+        solver.method == method || OperatorOf(mfn).Polynomials() == PolynomialUse::kOnly, b, x);
   } else {
     PetscInt columns = 0;
     if (mfn->V) FFED_CALL(BVGetSizes(mfn->V, nullptr, nullptr, &columns));
@@ -106,16 +103,12 @@ MatrixFunctionResult SolveWith(Choice choice, MFN mfn, PetscInt most_vectors, Ve
       const Override<PetscInt> few(mfn->ncv, 4);
       FFED_CALL(MFNAllocateSolution(mfn, 1));
     }
-    const KrylovMethod method = choice == Choice::kLanczos   ? KrylovMethod::kLanczos
-                                : choice == Choice::kArnoldi ? KrylovMethod::kArnoldi
-                                                             : KrylovMethod::kShiftInvert;
-    if (mfn->ncv > 0 && (mfn->ncv < GlobalSize(b) || method != KrylovMethod::kLanczos))
-      most_vectors = mfn->ncv;
+    if (mfn->ncv > 0 && (mfn->ncv < GlobalSize(b) || method != MfnMethod::kLanczos)) most_vectors = mfn->ncv;
     result =
         KrylovSolve(method, OperatorOf(mfn), f, mfn->V, std::min(most_vectors, mfn->max_it), mfn->tol, b, x);
   }
-  solver.solves[static_cast<size_t>(choice)] += result.products > 0 ? 1 : 0;
-  solver.products[static_cast<size_t>(choice)] += result.products;
+  solver.solves[static_cast<size_t>(method)] += result.products > 0 ? 1 : 0;
+  solver.products[static_cast<size_t>(method)] += result.products;
   mfn->its += result.products;
   return result;
 }
@@ -125,7 +118,7 @@ MatrixFunctionResult SolveAutomatically(MFN mfn, Vec b, Vec x) {
   PencilOperator &z = OperatorOf(mfn);
   MatrixFunctionResult result;
   const PolynomialUse polynomials = z.Polynomials();
-  if (polynomials != PolynomialUse::kNever) result = SolveWith(Choice::kChebyshev, mfn, 0, b, x);
+  if (polynomials != PolynomialUse::kNever) result = SolveWith(MfnMethod::kChebyshev, mfn, 0, b, x);
   if (polynomials == PolynomialUse::kOnly) return result;
   if (!result.converged && z.HasCheapProduct()) {
     const PetscInt affordable = z.HasPreconditioner() ? kProductsWorthSolves : kProductsWorthPlainSolves;
@@ -133,11 +126,11 @@ MatrixFunctionResult SolveAutomatically(MFN mfn, Vec b, Vec x) {
         std::min(static_cast<double>(GlobalSize(b)), -std::log(mfn->tol) * std::sqrt(z.Stiffness()) / 4);
     if (degree <= static_cast<double>(affordable) && kEpsilon * z.Stiffness() < std::max(mfn->tol, 1e-12)) {
       const bool three_terms = GlobalSize(b) > affordable && z.IsSelfAdjoint();
-      result = SolveWith(three_terms ? Choice::kLanczos : Choice::kArnoldi, mfn, affordable + affordable / 3,
-                         b, x);
+      result = SolveWith(three_terms ? MfnMethod::kLanczos : MfnMethod::kArnoldi, mfn,
+                         affordable + affordable / 3, b, x);
     }
   }
-  if (!result.converged) result = SolveWith(Choice::kShiftInvert, mfn, kMostShiftInvertVectors, b, x);
+  if (!result.converged) result = SolveWith(MfnMethod::kShiftInvert, mfn, kMostShiftInvertVectors, b, x);
   return result;
 }
 
@@ -145,11 +138,12 @@ PetscErrorCode SolveMfn(MFN mfn, Vec b, Vec x) {
   return Guard([&] {
     FFED_REQUIRE(b != x && !mfn->transpose_solve, Comm(mfn), PETSC_ERR_SUP,
                  "No transposed or in-place solves");
-    const Choice choice = SolverOf(mfn).choice;
+    const MfnMethod method = SolverOf(mfn).method;
     const PetscInt most_vectors =
-        choice == Choice::kShiftInvert ? kMostShiftInvertVectors : kMostPolynomialVectors;
-    const MatrixFunctionResult result =
-        choice == Choice::kAuto ? SolveAutomatically(mfn, b, x) : SolveWith(choice, mfn, most_vectors, b, x);
+        method == MfnMethod::kShiftInvert ? kMostShiftInvertVectors : kMostPolynomialVectors;
+    const MatrixFunctionResult result = method == MfnMethod::kAuto
+                                            ? SolveAutomatically(mfn, b, x)
+                                            : SolveWith(method, mfn, most_vectors, b, x);
     mfn->errest = result.error;
     mfn->reason = result.converged ? MFN_CONVERGED_TOL : MFN_DIVERGED_ITS;
     FFED_CALL(MFNMonitor(mfn, mfn->its, result.error));
@@ -172,24 +166,15 @@ PetscErrorCode View(MFN mfn, PetscViewer viewer) {
   });
 }
 
-PetscErrorCode Reset(MFN mfn) {
-  return Guard([&] { SolverOf(mfn).chebyshev = {}; });
-}
-
-PetscErrorCode Destroy(MFN mfn) {
-  delete static_cast<Solver *>(std::exchange(mfn->data, nullptr));
-  return PETSC_SUCCESS;
-}
-
-template <Choice kChoice>
+template <MfnMethod kMethod>
 PetscErrorCode Create(MFN mfn) {
   return Guard([&] {
-    mfn->data = new Solver{kChoice, {}};
+    mfn->data = new Solver{kMethod, {}};
     mfn->ops->solve = SolveMfn;
     mfn->ops->setup = SetUp;
     mfn->ops->view = View;
-    mfn->ops->reset = Reset;
-    mfn->ops->destroy = Destroy;
+    mfn->ops->reset = [](MFN self) { return Guard([&] { SolverOf(self).chebyshev = {}; }); };
+    mfn->ops->destroy = DestroyData<Solver>;
   });
 }
 
@@ -203,11 +188,11 @@ ScalarFunction &FunctionOf(FN fn) {
 
 void RegisterMfnTypes() {
   FFED_CALL(FNRegister(kFnType, CreateFn));
-  FFED_CALL(MFNRegister(MFNFFEDAUTO, Create<Choice::kAuto>));
-  FFED_CALL(MFNRegister(MFNFFEDLANCZOS, Create<Choice::kLanczos>));
-  FFED_CALL(MFNRegister(MFNFFEDARNOLDI, Create<Choice::kArnoldi>));
-  FFED_CALL(MFNRegister(MFNFFEDSINVERT, Create<Choice::kShiftInvert>));
-  FFED_CALL(MFNRegister(MFNFFEDCHEBYSHEV, Create<Choice::kChebyshev>));
+  FFED_CALL(MFNRegister(MFNFFEDAUTO, Create<MfnMethod::kAuto>));
+  FFED_CALL(MFNRegister(MFNFFEDLANCZOS, Create<MfnMethod::kLanczos>));
+  FFED_CALL(MFNRegister(MFNFFEDARNOLDI, Create<MfnMethod::kArnoldi>));
+  FFED_CALL(MFNRegister(MFNFFEDSINVERT, Create<MfnMethod::kShiftInvert>));
+  FFED_CALL(MFNRegister(MFNFFEDCHEBYSHEV, Create<MfnMethod::kChebyshev>));
 }
 
 bool IsOurMfnType(MFN mfn) { return mfn->ops->solve == SolveMfn; }

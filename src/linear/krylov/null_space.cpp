@@ -76,12 +76,11 @@ OwnedNullSpace FindHiddenNullSpace(Mat shifted, PC pc, const Mass &mass, Workspa
       break;
     found.push_back(std::move(v));
   }
+  if (found.empty()) return {};
   OwnedNullSpace space;
   const std::vector<Vec> basis(found.begin(), found.end());
-  if (!basis.empty()) {
-    FFED_CALL(MatNullSpaceCreate(Comm(shifted), PETSC_FALSE, static_cast<PetscInt>(basis.size()),
-                                 basis.data(), space.Out()));
-  }
+  FFED_CALL(MatNullSpaceCreate(Comm(shifted), PETSC_FALSE, static_cast<PetscInt>(basis.size()), basis.data(),
+                               space.Out()));
   return space;
 }
 

@@ -33,7 +33,6 @@ PencilOperator::PencilOperator(std::unique_ptr<Pencil> pencil, LinearSolver::Rol
       workspace_(pencil_->GetSystem().Work()),
       solver_(pencil_->GetSystem(), role, approximation),
       mass_solver_(pencil_->GetSystem(), pencil_->GetMass()),
-      most_polynomial_stiffness_(kMostOptionalStiffness),
       stencil_(workspace_.Model()) {}
 
 bool PencilOperator::Prepare(const LinearizationPoint &point, double h, Vec scaling,
@@ -65,7 +64,7 @@ double PencilOperator::SolveShift() {
     const ShiftedOperators operators = pencil_->Operators();
     solver_.SetOperators(operators, pencil_->Rate() / shift, point);
     if (IsSingular() && pencil_->Rate() > kLeastStiffnessToExamine * shift &&
-        solver_.FindsNullSpace(pencil_->GetMass()))
+        solver_.FindsNullSpace(GetMass()))
       solver_.SetOperators(operators, pencil_->Rate() / shift, point);
     installed_shift_ = shift;
     installed_linearization_ = pencil_->Linearizations();
@@ -100,20 +99,14 @@ bool PencilOperator::Solve(Vec b, Vec x, double tolerance, double bearable) {
 
 double PencilOperator::RoughTolerance(double loosest) {
   const double by_stiffness = std::clamp(kWeakSolve / Stiffness(), kTightestSolve, loosest);
-  if (!HasPreconditioner()) return by_stiffness;
-  switch (solver_.GetStrength()) {
-    case LinearSolver::Strength::kStrong:
-      return loosest;
-    case LinearSolver::Strength::kFair:
-      return std::max(by_stiffness, std::min(kFairSolve, loosest));
-    default:
-      return by_stiffness;
-  }
+  if (!HasPreconditioner() || solver_.GetStrength() == LinearSolver::Strength::kWeak) return by_stiffness;
+  if (solver_.GetStrength() == LinearSolver::Strength::kStrong) return loosest;
+  return std::max(by_stiffness, std::min(kFairSolve, loosest));
 }
 
 bool PencilOperator::SolveWithMass(Vec v, Vec x, double tolerance, double bearable) {
   const Scratch product(workspace_);
-  pencil_->GetMass().Apply(v, product);
+  GetMass().Apply(v, product);
   return Solve(product, x, tolerance, bearable);
 }
 
@@ -123,21 +116,9 @@ Vec PencilOperator::Unscaled(Vec v, Vec storage) const {
   return storage;
 }
 
-bool PencilOperator::ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b,
-                                   Vec x) {
-  if (!scaling_) return function.Apply(f, tolerance, b, x);
-  const Scratch scaled(workspace_);
-  FFED_CALL(VecPointwiseMult(scaled, scaling_, b));
-  const bool applied = function.Apply(f, tolerance, scaled, x);
-  FFED_CALL(VecPointwiseDivide(x, x, scaling_));
-  return applied;
-}
-
-bool PencilOperator::ApplyFromCopy(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b,
-                                   Vec x) {
+Override<bool> PencilOperator::AvoidProducts() {
   const bool has_copy = installed_linearization_ == pencil_->Linearizations();
-  const Override by_solves(avoids_products_, has_copy && polynomials_ != PolynomialUse::kOnly);
-  return ApplyFunction(function, f, tolerance, b, x);
+  return {avoids_products_, has_copy && polynomials_ != PolynomialUse::kOnly};
 }
 
 bool PencilOperator::Apply(Vec v, Vec product) {
@@ -156,10 +137,6 @@ bool PencilOperator::ApplyResolvent(Vec v, Vec result, double tolerance) {
   return true;
 }
 
-bool PencilOperator::HasCheapProduct() const {
-  return !avoids_products_ && pencil_->GetMass().IsDiagonal() && !pencil_->GetMass().HasZeroRows();
-}
-
 bool PencilOperator::HasPreconditioner() {
   SolveShift();
   return solver_.IsPreconditioned();
@@ -167,8 +144,8 @@ bool PencilOperator::HasPreconditioner() {
 
 bool PencilOperator::ApplyInnerProduct(Vec v, Vec product) {
   if (scaling_) return false;
-  if (pencil_->IsSymmetric() && !pencil_->GetMass().IsIdentity()) {
-    pencil_->GetMass().Apply(v, product);
+  if (pencil_->IsSymmetric() && !GetMass().IsIdentity()) {
+    GetMass().Apply(v, product);
   } else if (!pencil_->IsSymmetric() && pencil_->IsAdjointInStiffness()) {
     pencil_->ApplyStiffness(v, product);
   } else {
@@ -183,7 +160,7 @@ StencilMatrix *PencilOperator::Stencil() {
     const PhaseScope phase(Phase::kLinearize);
     double shift = 0;
     Mat entries = pencil_->Entries(shift);
-    has_stencil_ = entries && stencil_.Update(entries, pencil_->GetMass().Diagonal(), shift);
+    has_stencil_ = entries && stencil_.Update(entries, GetMass().Diagonal(), shift);
     stencil_linearization_ = pencil_->Linearizations();
   }
   return has_stencil_ ? &stencil_ : nullptr;

@@ -30,10 +30,9 @@ class PencilOperator : public Resolvent {
   // The same for M v.
   bool SolveWithMass(Vec v, Vec x, double tolerance, double bearable = 0);
   bool DivideByMass(Vec v) { return mass_solver_.SolveInPlace(v); }
-  // x = f(Z) b, through the matrix function of this operator.
-  bool ApplyFunction(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
-  // The same, by solves if it has a matrix for them. That is a copy, which no hook can have changed.
-  bool ApplyFromCopy(MatrixFunction &function, const ScalarFunction &f, double tolerance, Vec b, Vec x);
+  // Until the result goes out of scope, matrix functions are by solves if it has a matrix for them. That is a
+  // copy, which no hook can have changed.
+  Override<bool> AvoidProducts();
   void View(PetscViewer viewer) const;
 
   bool Linearize(const LinearizationPoint &point) override;
@@ -53,7 +52,9 @@ class PencilOperator : public Resolvent {
   // Whether M is known to be singular, so that Z has infinite eigenvalues.
   bool IsSingular() const { return pencil_->GetMass().HasZeroRows(); }
   // Whether Apply() needs no solve, and whether ApplyResolvent() has a preconditioner.
-  bool HasCheapProduct() const;
+  bool HasCheapProduct() const {
+    return !avoids_products_ && pencil_->GetMass().IsDiagonal() && !IsSingular();
+  }
   bool HasPreconditioner();
 
   // Whether Z is self-adjoint in the inner product of ApplyInnerProduct(), and that is definite.
@@ -64,6 +65,7 @@ class PencilOperator : public Resolvent {
   // Z / Step() in a form for fast polynomials, or null where it has none.
   StencilMatrix *Stencil();
   double Step() const { return h_; }
+  Vec Scaling() const { return scaling_; }
   PolynomialUse Polynomials() const;
   // Reports that the spectrum is not near enough to the real line for Chebyshev polynomials.
   void RejectPolynomials();
@@ -83,7 +85,7 @@ class PencilOperator : public Resolvent {
   Vec scaling_ = nullptr;
   double h_ = 0;
   PolynomialUse polynomials_ = PolynomialUse::kNever;
-  double most_polynomial_stiffness_;
+  double most_polynomial_stiffness_ = kMostOptionalStiffness;
   StencilMatrix stencil_;
   long stencil_linearization_ = -1;
   bool economises_ = false;

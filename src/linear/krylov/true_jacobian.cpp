@@ -88,7 +88,7 @@ void TrueJacobian::View(PetscViewer viewer) const {
 
 void TrueJacobianModel::RemoveLinearPart(Vec defect, Vec moment) {
   if (!moment) return;
-  const Scratch product(z_.GetPencil().GetSystem().Work());
+  const Scratch product(z_.Work());
   z_.GetPencil().ApplyJacobian(moment, product);
   FFED_CALL(VecAXPY(defect, -z_.Step(), product));
 }

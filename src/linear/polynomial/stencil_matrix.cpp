@@ -28,14 +28,14 @@ struct Term {
   const float *values;
   // older = product_weight W current + current_weight current - older; sum += mix * older.
   // The first term takes older to be zero, and sum to be opening * current.
-  bool is_first;
-  float product_weight;
-  float current_weight;
-  const float *current;
+  float *current;
   float *older;
   float *sum;
-  std::array<float, kMostVectors * kMostVectors> mix;
-  std::array<float, kMostVectors * kMostVectors> opening;
+  bool is_first = true;
+  float product_weight = 0;
+  float current_weight = 0;
+  std::array<float, kMostVectors * kMostVectors> mix{};
+  std::array<float, kMostVectors * kMostVectors> opening{};
 };
 
 // next enters as the products with W, at one pack of rows.
@@ -94,12 +94,9 @@ FFED_VECTORIZED double SumOfFloatSquares(const float *entries, Index count) {
   return sum;
 }
 
-FFED_VECTORIZED void Narrow(const double *from, double factor, float *to, Index count) {
-  for (Index i = 0; i < count; ++i) to[i] = static_cast<float>(factor * from[i]);
-}
-
-FFED_VECTORIZED void Widen(const float *from, double factor, double *to, Index count) {
-  for (Index i = 0; i < count; ++i) to[i] = factor * from[i];
+template <typename From, typename To>
+FFED_VECTORIZED void ConvertScaled(const From *from, double factor, To *to, Index count) {
+  for (Index i = 0; i < count; ++i) to[i] = static_cast<To>(factor * from[i]);
 }
 
 // Far from a front the vectors underflow, and subnormal arithmetic is many times slower.
@@ -123,7 +120,7 @@ Index StencilMatrix::Position(PetscInt column) const {
 }
 
 bool StencilMatrix::Analyse(Mat matrix) {
-  FFED_CALL(MatGetOwnershipRange(matrix, &first_row_, nullptr));
+  first_row_ = Fetch(MatGetOwnershipRange, matrix).first;
   padded_rows_ = (rows_ + kChunk - 1) / kChunk * kChunk;
   ghosts_.clear();
   for (PetscInt i = 0; RankCount(comm_) > 1 && i < rows_; ++i) {
@@ -133,8 +130,7 @@ bool StencilMatrix::Analyse(Mat matrix) {
   }
   std::sort(ghosts_.begin(), ghosts_.end());
   ghosts_.erase(std::unique(ghosts_.begin(), ghosts_.end()), ghosts_.end());
-  PetscLayout layout = nullptr;
-  FFED_CALL(MatGetLayouts(matrix, nullptr, &layout));
+  PetscLayout layout = Fetch(MatGetLayouts, matrix).second;
   ghost_owners_.resize(ghosts_.size());
   for (size_t k = 0; k < ghosts_.size(); ++k) {
     PetscMPIInt owner = 0;
@@ -170,10 +166,8 @@ bool StencilMatrix::Analyse(Mat matrix) {
 
   const Index length = padded_rows_ + (static_cast<Index>(ghosts_.size()) / kChunk + 3) * kChunk;
   std::array sums{static_cast<double>(positions_.size() * kChunk), nonzeros};
-  auto longest = static_cast<double>(length);
   SumOverRanks(comm_, sums.data(), 2);
-  MaxOverRanks(comm_, &longest, 1);
-  stride_ = static_cast<Index>(longest);
+  stride_ = static_cast<Index>(MaxOverRanks(comm_, static_cast<double>(length)));
   halos_.clear();
   for (Buffer<float> &buffer : work_) buffer.clear();
   return sums[0] <= kMostFill * sums[1] + 1e4 &&
@@ -190,7 +184,7 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
   // Scaling by the first entry that is not zero keeps any physical units within the range of a float.
   Inputs divisors;
   if (divisor) divisors.Add(divisor);
-  double scale = 0;
+  unit_ = 0;
   values_.resize(positions_.size() * kChunk);
   std::fill_n(values_.data(), values_.size(), 0.0F);
   radius_ = 0;
@@ -199,9 +193,9 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
     const MatrixRow row(matrix, static_cast<PetscInt>(first_row_ + i));
     const Index lane = i % kChunk;
     const double factor = divisor ? 1 / divisors[0][i] : 1;
-    for (PetscInt k = 0; scale == 0 && k < row.count; ++k) scale = std::abs(factor * row.values[k]);
-    if (scale == 0) scale = std::abs(shift);
-    const double weight = scale == 0 ? 0 : 1 / scale;
+    for (PetscInt k = 0; unit_ == 0 && k < row.count; ++k) unit_ = std::abs(factor * row.values[k]);
+    if (unit_ == 0) unit_ = std::abs(shift);
+    const double weight = unit_ == 0 ? 0 : 1 / unit_;
     float *values = values_.data() + chunk_starts_[i / kChunk] * kChunk + lane;
     double diagonal = -shift;
     double sum = 0;
@@ -219,7 +213,6 @@ bool StencilMatrix::Update(Mat matrix, Vec divisor, double shift) {
     if (std::isnan(sum)) radius_ = kInfinity;
   }
   MaxOverRanks(comm_, &radius_, 1);
-  unit_ = scale;
   ShareEqualSlots();
   return std::isfinite(radius_);
 }
@@ -270,8 +263,7 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   const Index vectors = series.terms[0].Columns();
   double input = 0;
   for (Index v = 0; v < vectors; ++v) input += SumOfSquares(in[v], rows_);
-  SumOverRanks(comm_, &input, 1);
-  input = std::sqrt(input);
+  input = std::sqrt(SumOverRanks(comm_, input));
   if (input == 0 || !std::isfinite(input)) {
     Combine(series.terms[0], in, out, rows_);
     return input == 0 ? 0 : kNaN;
@@ -280,35 +272,26 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   for (Buffer<float> &buffer : work_) {
     if (static_cast<Index>(buffer.size()) < vectors * stride_) buffer.resize(vectors * stride_);
   }
-  float *current = work_[0].data();
-  float *older = work_[1].data();
-  for (Index v = 0; v < vectors; ++v) Narrow(in[v], 1 / input, current + v * stride_ + kChunk, rows_);
+  Term term{padded_rows_ / kChunk, stride_,        chunk_starts_.data(), positions_.data(),
+            value_indices_.data(), values_.data(), work_[0].data(),      work_[1].data(),
+            work_[2].data()};
+  ConvertScaled(series.terms[0].Data(), 1, term.opening.data(), vectors * vectors);
+  for (Index v = 0; v < vectors; ++v)
+    ConvertScaled(in[v], 1 / input, term.current + v * stride_ + kChunk, rows_);
 
   const double half_width = (series.upper - series.lower) / 2;
   const double centre = (series.upper + series.lower) / 2;
   PetscSF halo = RankCount(comm_) > 1 ? Halo(vectors) : nullptr;
-  for (Index k = 1; k < count; ++k, std::swap(current, older)) {
+  for (Index k = 1; k < count; ++k, std::swap(term.current, term.older)) {
     if (halo) {
-      FFED_CALL(PetscSFBcastBegin(halo, MPI_FLOAT, current, current, MPI_REPLACE));
-      FFED_CALL(PetscSFBcastEnd(halo, MPI_FLOAT, current, current, MPI_REPLACE));
+      FFED_CALL(PetscSFBcastBegin(halo, MPI_FLOAT, term.current, term.current, MPI_REPLACE));
+      FFED_CALL(PetscSFBcastEnd(halo, MPI_FLOAT, term.current, term.current, MPI_REPLACE));
     }
     const double factor = (k == 1 ? 1 : 2) / half_width;
-    Term term{padded_rows_ / kChunk,
-              stride_,
-              chunk_starts_.data(),
-              positions_.data(),
-              value_indices_.data(),
-              values_.data(),
-              k == 1,
-              static_cast<float>(factor * h * unit_),
-              static_cast<float>(-factor * centre),
-              current,
-              older,
-              work_[2].data(),
-              {},
-              {}};
-    Narrow(series.terms[0].Data(), 1, term.opening.data(), vectors * vectors);
-    Narrow(series.terms[k].Data(), 1, term.mix.data(), vectors * vectors);
+    term.is_first = k == 1;
+    term.product_weight = static_cast<float>(factor * h * unit_);
+    term.current_weight = static_cast<float>(-factor * centre);
+    ConvertScaled(series.terms[k].Data(), 1, term.mix.data(), vectors * vectors);
     [[maybe_unused]] const FlushSubnormals flush;
     AddTerm(vectors, term);
   }
@@ -318,8 +301,8 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
   double last = 0;
   for (Index v = 0; v < vectors; ++v) {
     const Index at = v * stride_ + kChunk;
-    Widen(work_[2].data() + at, input, out[v], rows_);
-    last += SumOfFloatSquares(current + at, rows_) + SumOfFloatSquares(older + at, rows_);
+    ConvertScaled(term.sum + at, input, out[v], rows_);
+    last += SumOfFloatSquares(term.current + at, rows_) + SumOfFloatSquares(term.older + at, rows_);
   }
   SumOverRanks(comm_, &last, 1);
   if (std::isfinite(last)) return std::sqrt(last / 2);

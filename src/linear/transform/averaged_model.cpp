@@ -41,10 +41,8 @@ void AveragedModel::Survey() {
   const bool same =
       modes_ && boundary.kinds == boundary_.kinds && SameEntries(boundary.lone_rows, boundary_.lone_rows);
   boundary_ = std::move(boundary);
-  if (!OnAllRanks(Comm(grid_.dm), same)) {
+  if (!OnAllRanks(Comm(grid_.dm), same))
     modes_.emplace(WithLoneRows(Transform::Create(grid_.dm, boundary_.kinds), grid_, boundary_.lone_rows));
-    modes_->damped = damped_;
-  }
 
   lattice_.emplace(grid_, std::max(kLeastSurveyReach, grid_.stencil_width));
   const MeanStencils stencils = ProbeStencils();

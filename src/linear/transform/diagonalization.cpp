@@ -17,16 +17,11 @@ constexpr Index kSoftReach = 4;
 std::vector<std::vector<AxisKind>> Candidates(const GridShape &grid) {
   std::vector<std::vector<AxisKind>> candidates{{}};
   for (int axis = 0; axis < grid.dimension; ++axis) {
-    const bool periodic = grid.periodic[axis];
-    std::vector<std::vector<AxisKind>> longer;
-    for (const AxisKind kind :
-         periodic ? std::vector{AxisKind::kPeriodic} : std::vector{AxisKind::kNoFlux, AxisKind::kDirichlet}) {
-      for (std::vector<AxisKind> candidate : candidates) {
-        candidate.push_back(kind);
-        longer.push_back(candidate);
-      }
-    }
-    candidates = longer;
+    const size_t count = candidates.size();
+    for (std::vector<AxisKind> &kinds : candidates)
+      kinds.push_back(grid.periodic[axis] ? AxisKind::kPeriodic : AxisKind::kNoFlux);
+    for (size_t k = 0; !grid.periodic[axis] && k < count; ++k)
+      candidates.emplace_back(candidates[k]).back() = AxisKind::kDirichlet;
   }
   return candidates;
 }
@@ -105,7 +100,7 @@ class Examiner {
     FFED_CALL(MatMult(matrix_, probe_, product_));
     for (Index field = 0; field < grid_.fields; ++field) {
       transform_.Forward(1, Inputs(probe_)[0], field, spectrum_.data());
-      for (Index i = 0; i < transform_.Length(); ++i) spectrum_[i] *= values[field][i];
+      ScaleModes(transform_.Length(), 1, values[field].data(), spectrum_.data());
       transform_.Inverse(spectrum_.data(), -1 / transform_.Scale(), Inputs(product_)[0], Outputs(probe_)[0],
                          field);
     }

@@ -29,12 +29,6 @@ double DifferencedJacobian::StepAlong(Vec v) const {
   return largest > 0 ? kProductStep / largest : 1;
 }
 
-void DifferencedJacobian::ApplyJacobian(Vec v, Vec product) {
-  const double step = StepAlong(v);
-  frozen_.Difference(step, 0, v, product);
-  FFED_CALL(VecScale(product, 1 / step));
-}
-
 void DifferencedJacobian::ApplyStiffness(Vec v, Vec product) {
   const double step = StepAlong(v);
   const Scratch moved(Work());

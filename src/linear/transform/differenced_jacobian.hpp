@@ -16,7 +16,7 @@ class DifferencedJacobian : public Linearization {
   // asked for.
   bool MoveTo(const LinearizationPoint &point, bool examine_mass);
 
-  void ApplyJacobian(Vec v, Vec product) override;
+  void ApplyJacobian(Vec v, Vec product) override { frozen_.Quotient(StepAlong(v), 1, 0, v, product); }
   // The same for the chemical potential of a system with a mobility.
   void ApplyStiffness(Vec v, Vec product);
   Mass &GetMass() override { return mass_; }

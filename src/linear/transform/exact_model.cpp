@@ -50,8 +50,7 @@ std::unique_ptr<ExactModel> ExactModel::Create(GradientSystem &system, const Gri
                                                const Accuracy &accuracy, bool damped, double shift) {
   const Declaration &declared = system.Declared();
   // Only a density shows each field's own curvature.
-  if (declared.mass.Varies() || declared.mobility.Varies() || declared.pointwise.fields != grid.fields)
-    return nullptr;
+  if (declared.HasVaryingOperator() || declared.pointwise.fields != grid.fields) return nullptr;
   Vec model = system.Work().Model();
   std::optional<Diagonalization> found =
       Diagonalize(grid, model, {declared.quadratic, declared.mobility.matrix, declared.mass.matrix});
@@ -77,7 +76,6 @@ ExactModel::ExactModel(GradientSystem &system, const GridShape &grid, const Accu
     plane_transform_ = Transform::Create(plane_grid_, diagonalization.kinds);
   }
   modes_.emplace(std::move(diagonalization.transform));
-  modes_->damped = damped;
   const Index length = modes_->Length();
   for (Index f = 0; f < FieldCount(); ++f) {
     Field &field = fields_[f];
@@ -138,6 +136,7 @@ double ExactModel::ChooseShifts(Vec y) {
     MaxOverRanks(Comm(y), range.data(), 2);
     const double automatic = kShareOfHighest * range[0] - (1 - kShareOfHighest) * range[1];
     shifts_[f] = std::isfinite(automatic) ? automatic : 0;
+    if (shifts_[f] < 0 && !accuracy_.IsAdaptive()) shifts_[f] = 0;
     if (shifts_[f] < 0) LimitGrowth(f);
     if (requested_shift_ >= 0) shifts_[f] = requested_shift_;
     state_.misfit = std::max(
@@ -151,18 +150,13 @@ double ExactModel::ChooseShifts(Vec y) {
 
 // No mode of the problem is softer than the same mode at the least curvature.
 double ExactModel::Misfit(Index f, double least_curvature) const {
-  double misfit = Stiffening(fields_[f].mobility.data(), fields_[f].quadratic.data(), modes_->Length(),
-                             state_.gamma * frame_->h, shifts_[f], least_curvature);
-  MaxOverRanks(Comm(system_.Ts()), &misfit, 1);
-  return misfit;
+  const double misfit = Stiffening(fields_[f].mobility.data(), fields_[f].quadratic.data(), modes_->Length(),
+                                   state_.gamma * frame_->h, shifts_[f], least_curvature);
+  return MaxOverRanks(Comm(system_.Ts()), misfit);
 }
 
 // A negative shift gives unstable modes their growth. It is kept from taking any z below the least.
 void ExactModel::LimitGrowth(Index f) {
-  if (!accuracy_.IsAdaptive()) {
-    shifts_[f] = 0;
-    return;
-  }
   const double *mobility = fields_[f].mobility.data();
   const double *quadratic = fields_[f].quadratic.data();
   const double shift = shifts_[f];
@@ -230,7 +224,7 @@ Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point
     SetSources(f);
   }
   ChoosePrecision(point.y, guess, steepest);
-  solve_precision_.unit = mass_.IsIdentity() ? step_unit_ : 0;
+  solve_precision_.unit = mass_.IsIdentity() && single_units_ ? single_units_->step : 0;
   // Nothing is assembled here, so the stencil is taken to be the Laplacian's, or its square's.
   const double axes = load.dimension;
   if (load.entries == 0) load.entries = 1 + 2 * axes * (system_.HasMobility() ? axes + 1 : 1);
@@ -238,19 +232,17 @@ Status ExactModel::Begin(const StepFrame &frame, const LinearizationPoint &point
   return Status::kOk;
 }
 
-Modes ExactModel::GradientModes(Index f, double gradient_unit, double step_unit) {
-  return {modes_->Length(),
-          frame_->h,
-          modes_->differential[f].rate.data(),
-          fields_[f].mobility.data(),
-          -frame_->h * gradient_unit,
-          1 / (modes_->GetTransform().Scale() * step_unit)};
+Modes ExactModel::GradientModes(Index f, Units units) {
+  Modes modes{modes_->Length(), frame_->h, modes_->differential[f].rate.data(), fields_[f].mobility.data()};
+  modes.factor = -frame_->h * units.gradient;
+  modes.normalisation = 1 / (modes_->GetTransform().Scale() * units.step);
+  return modes;
 }
 
 // The fused kernel transforms the whole gradient, not a residual that vanishes, so its rounding stays.
 // Where most of a field is unstable, that rounding would seed modes that the solution lacks.
 void ExactModel::ChoosePrecision(Vec y, Vec guess, double steepest) {
-  gradient_unit_ = step_unit_ = 0;
+  single_units_.reset();
   if (!accuracy_.IsAdaptive() || accuracy_.Scaling() || *std::min_element(shifts_.begin(), shifts_.end()) < 0)
     return;
   const Scratch at_point(system_.Work());
@@ -258,12 +250,10 @@ void ExactModel::ChoosePrecision(Vec y, Vec guess, double steepest) {
   const double step = Norm(guess);
   const double gradient = Norm(at_point) + 2 * steepest * step;
   double gain = 0;
-  for (Index f = 0; f < FieldCount(); ++f) gain = std::max(gain, TypicalGain(GradientModes(f, 1, 1)));
+  for (Index f = 0; f < FieldCount(); ++f) gain = std::max(gain, TypicalGain(GradientModes(f, {})));
   const double rounding = kSingleRounding * (step + gain * gradient);
-  if (step > 0 && gradient > 0 && kRoundingMargin * rounding <= accuracy_.Allowed(step)) {
-    gradient_unit_ = gradient;
-    step_unit_ = step;
-  }
+  if (step > 0 && gradient > 0 && kRoundingMargin * rounding <= accuracy_.Allowed(step))
+    single_units_ = Units{gradient, step};
 }
 
 Matrix ExactModel::ShiftRows(Index first, Index rows) const {
@@ -272,8 +262,7 @@ Matrix ExactModel::ShiftRows(Index first, Index rows) const {
 }
 
 template <typename Real>
-void ExactModel::SolveLinearPart(const Outputs &values, const double *const *addends, double gradient_unit,
-                                 double step_unit) {
+void ExactModel::SolveLinearPart(const Outputs &values, const double *const *addends, Units units) {
   Transform &transform = plane_transform_ ? *plane_transform_ : modes_->GetTransform();
   const Index r = frame_->tableau->r;
   Real *const *spectra = modes_->Spectra<Real>(r);
@@ -282,11 +271,11 @@ void ExactModel::SolveLinearPart(const Outputs &values, const double *const *add
     std::array<const double *, kMostStages> sources{};
     const Index source_count = std::min(r, static_cast<Index>(fields_[f].sources.size()));
     for (Index i = 0; i < source_count; ++i) sources[i] = fields_[f].sources[i].data();
-    for (Index i = 0; i < r; ++i) transform.Forward(1 / gradient_unit, values[i] + plane, 0, spectra[i]);
-    SolveModes(r, GradientModes(f, gradient_unit, step_unit), Entries(modes_->differential[f].damping),
-               sources.data(), source_count, spectra);
+    for (Index i = 0; i < r; ++i) transform.Forward(1 / units.gradient, values[i] + plane, 0, spectra[i]);
+    SolveModes(r, GradientModes(f, units), Entries(modes_->differential[f].damping), sources.data(),
+               source_count, spectra);
     for (Index i = 0; i < r; ++i)
-      transform.Inverse(spectra[i], -step_unit, addends ? addends[i] : nullptr, values[i] + plane, 0);
+      transform.Inverse(spectra[i], -units.step, addends ? addends[i] : nullptr, values[i] + plane, 0);
   }
 }
 
@@ -300,11 +289,9 @@ void ExactModel::CorrectInPlanes(Vec d, SolveTolerance need, const Outputs &valu
                                      Potential::Layout::kPlanes, values.Data());
   }
   const PhaseScope phase(Phase::kPrecondition);
-  if (step_unit_ > 0 && need != SolveTolerance::kTight) {
-    SolveLinearPart<float>(values, addends, gradient_unit_, step_unit_);
-  } else {
-    SolveLinearPart<double>(values, addends, 1, 1);
-  }
+  if (single_units_ && need != SolveTolerance::kTight)
+    return SolveLinearPart<float>(values, addends, *single_units_);
+  SolveLinearPart<double>(values, addends, {});
 }
 
 void ExactModel::Correct(Vec d, SolveTolerance need, Vec correction) {
@@ -325,18 +312,17 @@ void ExactModel::Correct(Vec d, SolveTolerance need, Vec correction) {
 }
 
 template <typename Real>
-void ExactModel::FilterGradient(Vec gradient, const FilteredDefect &filtered, double gradient_unit,
-                                double step_unit) {
+void ExactModel::FilterGradient(Vec gradient, const FilteredDefect &filtered, Units units) {
   Transform &transform = modes_->GetTransform();
   const Index r = frame_->tableau->r;
   Real *const *spectra = modes_->Spectra<Real>(2);
   for (Index f = 0; f < FieldCount(); ++f) {
     const std::vector<ModeTable> &sources = fields_[f].sources;
-    transform.Forward(1 / gradient_unit, Inputs(gradient)[0], f, spectra[0]);
-    FilterModes(r, GradientModes(f, gradient_unit, step_unit),
-                sources.size() > 1 ? sources[r].data() : nullptr, spectra[0], spectra[1]);
-    transform.Inverse(spectra[0], -step_unit, nullptr, Outputs(filtered.smooth)[0], f);
-    transform.Inverse(spectra[1], -step_unit, nullptr, Outputs(filtered.stiff)[0], f);
+    transform.Forward(1 / units.gradient, Inputs(gradient)[0], f, spectra[0]);
+    FilterModes(r, GradientModes(f, units), sources.size() > 1 ? sources[r].data() : nullptr, spectra[0],
+                spectra[1]);
+    transform.Inverse(spectra[0], -units.step, nullptr, Outputs(filtered.smooth)[0], f);
+    transform.Inverse(spectra[1], -units.step, nullptr, Outputs(filtered.stiff)[0], f);
   }
 }
 
@@ -352,10 +338,10 @@ void ExactModel::Estimate(Vec d, FilteredDefect &filtered) {
     EvaluateRow(tableau.moments.Row(r), *frame_, d, filtered.smooth);
     declared_.GetPotential().AddQuadratic(filtered.smooth, gradient);
   }
-  if (step_unit_ > 0) {
-    FilterGradient<float>(gradient, filtered, gradient_unit_, step_unit_);
+  if (single_units_) {
+    FilterGradient<float>(gradient, filtered, *single_units_);
   } else {
-    FilterGradient<double>(gradient, filtered, 1, 1);
+    FilterGradient<double>(gradient, filtered, {});
   }
   gain_.Apply(Outputs(filtered.stiff), 1);
   filtered.understatement = MissingGrowth();

@@ -46,6 +46,12 @@ class ExactModel : public TransformModel, FusedKernel {
     FieldStiffness stiffness{};
   };
 
+  // The sizes that bring the spectra of the gradient and of d to order 1.
+  struct Units {
+    double gradient = 1;
+    double step = 1;
+  };
+
   Index FieldCount() const { return static_cast<Index>(fields_.size()); }
   bool ConservesMean(Index f);
   FieldStiffness StiffnessOf(const Field &field) const;
@@ -57,15 +63,14 @@ class ExactModel : public TransformModel, FusedKernel {
   void SetRates(Index f, double shift);
   void SetSources(Index f);
   void ChoosePrecision(Vec y, Vec guess, double steepest);
-  // Takes the spectrum of a gradient, in multiples of gradient_unit, to that of d in those of step_unit.
-  Modes GradientModes(Index f, double gradient_unit, double step_unit);
+  // Takes the spectrum of a gradient to that of d.
+  Modes GradientModes(Index f, Units units);
   // values holds the projected gradient in planes, and then minus the solution, plus any addend.
   template <typename Real>
-  void SolveLinearPart(const Outputs &values, const double *const *addends, double gradient_unit,
-                       double step_unit);
+  void SolveLinearPart(const Outputs &values, const double *const *addends, Units units);
   void CorrectInPlanes(Vec d, SolveTolerance need, const Outputs &values, const double *const *addends);
   template <typename Real>
-  void FilterGradient(Vec gradient, const FilteredDefect &filtered, double gradient_unit, double step_unit);
+  void FilterGradient(Vec gradient, const FilteredDefect &filtered, Units units);
   // Rows that take (y0, d) to coefficients of -(p - y0), which the shifts multiply.
   Matrix ShiftRows(Index first, Index rows) const;
 
@@ -76,9 +81,7 @@ class ExactModel : public TransformModel, FusedKernel {
   // With several fields, a transform of one plane. It reads far less memory than one of interleaved fields.
   Owned<DM, DMDestroy> plane_grid_;
   std::unique_ptr<Transform> plane_transform_;
-  // The sizes that bring single-precision spectra to order 1; both 0 in double precision.
-  double gradient_unit_ = 0;
-  double step_unit_ = 0;
+  std::optional<Units> single_units_;  // empty in double precision
   double largest_rate_ = 0;
   LocalGain gain_;
   Mass mass_;

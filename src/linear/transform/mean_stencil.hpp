@@ -47,7 +47,6 @@ class Lattice {
   // For operators that reach this many points along each axis.
   Lattice(const GridShape &grid, Index reach, Density density = Density::kFull);
 
-  Index Reach() const { return reach_; }
   // How each field responds to the given one.
   std::vector<MeanStencil> Probe(const LinearMap &apply, Index field, Workspace &workspace) const;
 

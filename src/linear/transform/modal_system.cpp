@@ -5,7 +5,7 @@
 namespace ffed {
 namespace {
 
-void Provide(std::vector<std::vector<ModeTable>> &tables, size_t rows, Index columns, Index length) {
+void Provide(ModeTables &tables, size_t rows, Index columns, Index length) {
   tables.resize(rows);
   for (std::vector<ModeTable> &row : tables) {
     while (static_cast<Index>(row.size()) < columns) row.emplace_back(length);
@@ -37,13 +37,13 @@ void ModalSystem::SolveConstraints(const Matrix &algebraic, const Inputs &in) {
 }
 
 template <typename Real, typename Solve>
-void ModalSystem::SolveFieldsIn(double unit, const Task &task, const Inputs &in, const Outputs &out,
-                                Solve solve) {
+void ModalSystem::SolveFields(double unit, double h, const Matrix &algebraic, const Inputs &in,
+                              const Outputs &out, Solve solve) {
   constexpr bool kDouble = std::is_same_v<Real, double>;
-  const Index inputs = task.algebraic.Columns();
-  const Index outputs = task.algebraic.Rows();
+  const Index inputs = algebraic.Columns();
+  const Index outputs = algebraic.Rows();
   const size_t count = constraints.fields.size();
-  SolveConstraints(task.algebraic, in);
+  SolveConstraints(algebraic, in);
   Real *const *spectra = Spectra<Real>(std::max(inputs, outputs));
   for (size_t f = 0; f < differential.size(); ++f) {
     const DifferentialField &field = differential[f];
@@ -53,12 +53,12 @@ void ModalSystem::SolveFieldsIn(double unit, const Task &task, const Inputs &in,
     if constexpr (kDouble) {
       for (size_t a = 0; a < count; ++a) {
         for (Index j = 0; j < inputs; ++j)
-          AddScaledModes(Length(), -1, constraints.feedback[f][a].data(), constraint_residuals_[a][j].data(),
+          AddScaledModes(Length(), 1, constraints.feedback[f][a].data(), constraint_residuals_[a][j].data(),
                          spectra[j]);
       }
     }
     solve(field,
-          Modes{Length(), task.h, field.rate.data(), Entries(field.inverse_mass), mass_unit,
+          Modes{Length(), h, field.rate.data(), Entries(field.inverse_mass), mass_unit,
                 1 / transform_->Scale()},
           spectra);
     for (Index i = 0; i < outputs; ++i) {
@@ -76,22 +76,19 @@ void ModalSystem::SolveFieldsIn(double unit, const Task &task, const Inputs &in,
   }
 }
 
-template <typename Solve>
-void ModalSystem::SolveFields(Precision precision, const Task &task, const Inputs &in, const Outputs &out,
-                              Solve solve) {
-  if (precision.IsSingle()) return SolveFieldsIn<float>(precision.unit, task, in, out, solve);
-  SolveFieldsIn<double>(1, task, in, out, solve);
-}
-
-void ModalSystem::Invert(const StepFrame &frame, Precision precision, Vec residual, Vec correction) {
+void ModalSystem::Invert(const StepFrame &frame, bool damped, Precision precision, Vec residual,
+                         Vec correction) {
   const Tableau &tableau = *frame.tableau;
   const Index r = tableau.r;
   const Matrix algebraic =
       constraints.fields.empty() ? Matrix(r, r) : 1 / frame.h * Inverse(tableau.StiffLimit(damped));
-  SolveFields(precision, {frame.h, algebraic}, Inputs(residual, r), Outputs(correction, r),
-              [&](const DifferentialField &field, const Modes &modes, auto *const *spectra) {
-                SolveModes(r, modes, Entries(field.damping), nullptr, 0, spectra);
-              });
+  const auto solve = [&](const DifferentialField &field, const Modes &modes, auto *const *spectra) {
+    SolveModes(r, modes, Entries(field.damping), nullptr, 0, spectra);
+  };
+  const Inputs in(residual, r);
+  const Outputs out(correction, r);
+  if (precision.IsSingle()) return SolveFields<float>(precision.unit, frame.h, algebraic, in, out, solve);
+  SolveFields<double>(1, frame.h, algebraic, in, out, solve);
 }
 
 void ModalSystem::Filter(const StepFrame &frame, Precision precision, Vec defect, Vec smooth, Vec stiff) {
@@ -100,17 +97,20 @@ void ModalSystem::Filter(const StepFrame &frame, Precision precision, Vec defect
       Matrix::RowOf({1 / FilterGamma(r), std::sqrt(static_cast<double>(2 * r + 1))}).Transposed();
   Outputs out(smooth);
   if (stiff) out.Add(stiff);
-  SolveFields(precision, {frame.h, 1 / frame.h * at_infinity.Top(stiff ? 2 : 1)}, Inputs(defect), out,
-              [&](const DifferentialField &, const Modes &modes, auto *const *spectra) {
-                FilterModes(r, modes, nullptr, spectra[0], stiff ? spectra[1] : nullptr);
-              });
+  const Matrix algebraic = 1 / frame.h * at_infinity.Top(out.Count());
+  const auto filter = [&](const DifferentialField &, const Modes &modes, auto *const *spectra) {
+    FilterModes(r, modes, nullptr, spectra[0], stiff ? spectra[1] : nullptr);
+  };
+  if (precision.IsSingle())
+    return SolveFields<float>(precision.unit, frame.h, algebraic, Inputs(defect), out, filter);
+  SolveFields<double>(1, frame.h, algebraic, Inputs(defect), out, filter);
 }
 
 void ModalSystem::Resolve(double shift, Vec b, Vec x) {
-  SolveFieldsIn<double>(1, {0, Matrix::Identity(1)}, Inputs(b), Outputs(x),
-                        [&](const DifferentialField &, const Modes &modes, double *const *spectra) {
-                          ResolveModes(modes, shift, spectra[0]);
-                        });
+  SolveFields<double>(1, 0, Matrix::Identity(1), Inputs(b), Outputs(x),
+                      [&](const DifferentialField &, const Modes &modes, double *const *spectra) {
+                        ResolveModes(modes, shift, spectra[0]);
+                      });
 }
 
 void ModalSystem::Apply(const std::function<double(double)> &f, Vec v) {
@@ -149,7 +149,7 @@ void ModalSystem::MultiplyIn(double unit, double weight, const Outputs &state, S
     const double force_unit = scale(field, spectrum);
     if constexpr (kDouble) {
       for (size_t a = 0; a < count; ++a)
-        AddScaledModes(Length(), 1, constraints.feedback[f][a].data(), constraint_residuals_[a][0].data(),
+        AddScaledModes(Length(), -1, constraints.feedback[f][a].data(), constraint_residuals_[a][0].data(),
                        spectrum);
     }
     transform_->Inverse(spectrum, unit * force_unit / transform_->Scale(), nullptr, v, field.field);

@@ -16,6 +16,7 @@ namespace ffed {
 
 // One value for each entry of a spectrum.
 using ModeTable = Buffer<double>;
+using ModeTables = std::vector<std::vector<ModeTable>>;
 
 // Null for an empty table.
 inline const double *Entries(const ModeTable &table) { return table.empty() ? nullptr : table.data(); }
@@ -34,9 +35,9 @@ struct DifferentialField {
 // Tables by row and then column, where rows and columns count the fields of one kind.
 struct Constraints {
   std::vector<Index> fields;
-  std::vector<std::vector<ModeTable>> feedback;  // Jda Jaa^-1
-  std::vector<std::vector<ModeTable>> response;  // Jaa^-1 Jad
-  std::vector<std::vector<ModeTable>> inverse;   // Jaa^-1
+  ModeTables feedback;  // -Jda Jaa^-1
+  ModeTables response;  // Jaa^-1 Jad
+  ModeTables inverse;   // Jaa^-1
 };
 
 // Spectra are held in single precision, in multiples of unit, unless that is 0.
@@ -57,7 +58,7 @@ class ModalSystem {
   Real *const *Spectra(Index count);
 
   // Each of these needs double precision if there are constraints.
-  void Invert(const StepFrame &frame, Precision precision, Vec residual, Vec correction);
+  void Invert(const StepFrame &frame, bool damped, Precision precision, Vec residual, Vec correction);
   // stiff may be null.
   void Filter(const StepFrame &frame, Precision precision, Vec defect, Vec smooth, Vec stiff);
   // x = (shift M + J)^-1 b.
@@ -71,21 +72,13 @@ class ModalSystem {
 
   std::vector<DifferentialField> differential;
   Constraints constraints;
-  bool damped = false;
 
  private:
-  struct Task {
-    double h;
-    // Takes the inputs' algebraic fields, times Jaa^-1, to errors in the constraints. Its shape gives the
-    // numbers of outputs and of inputs.
-    Matrix algebraic;
-  };
-
-  // Calls solve(field, modes, spectra) for each differential field, between the transforms.
-  template <typename Solve>
-  void SolveFields(Precision precision, const Task &task, const Inputs &in, const Outputs &out, Solve solve);
+  // Calls solve(field, modes, spectra) for each differential field, between the transforms. algebraic takes
+  // the inputs' algebraic fields, times Jaa^-1, to errors in the constraints.
   template <typename Real, typename Solve>
-  void SolveFieldsIn(double unit, const Task &task, const Inputs &in, const Outputs &out, Solve solve);
+  void SolveFields(double unit, double h, const Matrix &algebraic, const Inputs &in, const Outputs &out,
+                   Solve solve);
   // Fills constraint_residuals_ and constraint_errors_.
   void SolveConstraints(const Matrix &algebraic, const Inputs &in);
   // scale(field, spectrum) multiplies a differential field, and gives the unit of the result. Algebraic
@@ -97,8 +90,8 @@ class ModalSystem {
   std::tuple<std::vector<Buffer<double>>, std::vector<Buffer<float>>> spectra_;
   std::tuple<std::vector<double *>, std::vector<float *>> pointers_;
   // By algebraic field, and then by input or output.
-  std::vector<std::vector<ModeTable>> constraint_residuals_;
-  std::vector<std::vector<ModeTable>> constraint_errors_;
+  ModeTables constraint_residuals_;
+  ModeTables constraint_errors_;
 };
 
 template <typename Real>

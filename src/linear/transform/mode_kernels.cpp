@@ -69,18 +69,24 @@ void SolveTile(const Modes &modes, Index first, const double *damping, const dou
   }
 }
 
+}  // namespace
+
 template <typename Real>
-void SolveAll(Index r, const Modes &modes, const double *damping, const double *const *sources,
-              Index source_count, Real *const *spectra) {
+FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping,
+                                const double *const *sources, Index source_count, Real *const *spectra) {
   WithConstantCount<kMostStages>(r, [&](auto stages) {
     for (Index first = 0; first < modes.count; first += kTile)
       SolveTile<stages>(modes, first, damping, sources, source_count, spectra);
   });
 }
 
+template void SolveModes(Index, const Modes &, const double *, const double *const *, Index, double *const *);
+template void SolveModes(Index, const Modes &, const double *, const double *const *, Index, float *const *);
+
 // A growing mode passes the smooth filter whole.
 template <typename Real>
-void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, Real *stiff) {
+FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, Real *smooth,
+                                 Real *stiff) {
   const Modes m = modes;
   const double gamma = FilterGamma(r);
   const double weight = gamma * std::sqrt(static_cast<double>(2 * r + 1));
@@ -107,27 +113,8 @@ void FilterAll(Index r, const Modes &modes, const double *source, Real *smooth, 
   }
 }
 
-}  // namespace
-
-FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping,
-                                const double *const *sources, Index source_count, double *const *spectra) {
-  SolveAll(r, modes, damping, sources, source_count, spectra);
-}
-
-FFED_VECTORIZED void SolveModes(Index r, const Modes &modes, const double *damping,
-                                const double *const *sources, Index source_count, float *const *spectra) {
-  SolveAll(r, modes, damping, sources, source_count, spectra);
-}
-
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, double *smooth,
-                                 double *stiff) {
-  FilterAll(r, modes, source, smooth, stiff);
-}
-
-FFED_VECTORIZED void FilterModes(Index r, const Modes &modes, const double *source, float *smooth,
-                                 float *stiff) {
-  FilterAll(r, modes, source, smooth, stiff);
-}
+template void FilterModes(Index, const Modes &, const double *, double *, double *);
+template void FilterModes(Index, const Modes &, const double *, float *, float *);
 
 FFED_VECTORIZED void ResolveModes(const Modes &modes, double shift, double *spectrum) {
   const Modes m = modes;

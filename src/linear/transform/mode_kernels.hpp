@@ -18,14 +18,13 @@ struct Modes {
 };
 
 // Solves (I + z X + damping e e') d = b in place. The first source_count rows of b have a source.
+template <typename Real>
 void SolveModes(Index r, const Modes &modes, const double *damping, const double *const *sources,
-                Index source_count, double *const *spectra);
-void SolveModes(Index r, const Modes &modes, const double *damping, const double *const *sources,
-                Index source_count, float *const *spectra);
+                Index source_count, Real *const *spectra);
 
 // The filters of scheme/filter.hpp. smooth enters as the defect. source and stiff may be null.
-void FilterModes(Index r, const Modes &modes, const double *source, double *smooth, double *stiff);
-void FilterModes(Index r, const Modes &modes, const double *source, float *smooth, float *stiff);
+template <typename Real>
+void FilterModes(Index r, const Modes &modes, const double *source, Real *smooth, Real *stiff);
 
 // Divides by shift + rate, which is kept at half the shift or more.
 void ResolveModes(const Modes &modes, double shift, double *spectrum);

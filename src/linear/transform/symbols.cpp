@@ -6,8 +6,6 @@ namespace {
 // So far above the shift that the mass which stands in for none has no effect.
 constexpr double kMasslessRate = 0x1p60;
 
-using Tables = std::vector<std::vector<ModeTable>>;
-
 bool AllFinite(const ModeTable &table) {
   return std::isfinite(Sum(table.data(), static_cast<Index>(table.size())));
 }
@@ -61,7 +59,7 @@ class SymbolWriter {
   }
 
   // Sets the block of J with the given rows and columns. Lone rows have none of it.
-  void Block(const std::vector<Index> &rows, const std::vector<Index> &columns, Tables &block) const {
+  void Block(const std::vector<Index> &rows, const std::vector<Index> &columns, ModeTables &block) const {
     block.resize(rows.size());
     for (size_t i = 0; i < rows.size(); ++i) {
       block[i].resize(columns.size());
@@ -70,7 +68,7 @@ class SymbolWriter {
     }
   }
 
-  // Sets Jaa^-1, and turns Jda and Jad into their products with it, mode by mode.
+  // Sets Jaa^-1, and turns -Jda and Jad into their products with it, mode by mode.
   bool EliminateConstraints(double shift) {
     const std::vector<Index> &algebraic = constraints_.fields;
     if (algebraic.empty()) return true;
@@ -96,9 +94,9 @@ class SymbolWriter {
   // constraint must determine its own field, as a chemical potential's does.
   void Pivot(size_t p) {
     const Index length = modes_.Length();
-    Tables &inverse = constraints_.inverse;
-    Tables &response = constraints_.response;
-    Tables &feedback = constraints_.feedback;
+    ModeTables &inverse = constraints_.inverse;
+    ModeTables &response = constraints_.response;
+    ModeTables &feedback = constraints_.feedback;
     ModeTable &pivot = inverse[p][p];
     for (double &value : pivot) value = 1 / value;
     const auto subtract = [&](const ModeTable &left, const ModeTable &right, ModeTable &from) {
@@ -126,11 +124,6 @@ class SymbolWriter {
       }
       subtract(feedback[f][p], response[p][f], modes_.differential[f].rate);
       scale(-1, feedback[f][p]);
-    }
-    // The steps leave -Jda Jaa^-1.
-    if (p + 1 < count) return;
-    for (std::vector<ModeTable> &row : feedback) {
-      for (ModeTable &table : row) std::transform(table.begin(), table.end(), table.begin(), std::negate<>());
     }
   }
 

@@ -50,7 +50,7 @@ Status TransformModel::Damp(Vec d, SolveTolerance need, Vec &force) {
 }
 
 Status TransformModel::Invert(Vec residual, SolveTolerance need, Vec correction) {
-  modes_->Invert(*frame_, need == SolveTolerance::kTight ? Precision() : solve_precision_, residual,
+  modes_->Invert(*frame_, damped_, need == SolveTolerance::kTight ? Precision() : solve_precision_, residual,
                  correction);
   return Status::kOk;
 }

@@ -53,7 +53,7 @@ bool NodalEquations::StartSums() {
   squared_error_ = 0;
   for (Index j = 0; j < r_; ++j) {
     FFED_CALL(VecZeroEntries(forcing_[j]));
-    if (!z_.ApplyFunction(function_, Weight(j, r_), kRounding, frame_->y0, values_[j])) return false;
+    if (!function_.Apply(Weight(j, r_), kRounding, frame_->y0, values_[j])) return false;
   }
   return true;
 }
@@ -67,14 +67,13 @@ Status NodalEquations::Begin(const StepFrame &frame, Vec /*guess*/, Anchor /*anc
       jacobian_.Begin(frame, {frame.t, frame.y0, ydot, kExponentialShift / frame.h, accuracy_.TypicalState()},
                       PolynomialUse::kIfCheap);
   if (status != Status::kOk) return status;
-  FFED_REQUIRE(!z_.GetPencil().GetMass().HasZeroRows(), Comm(frame.y0), PETSC_ERR_SUP,
+  FFED_REQUIRE(!z_.IsSingular(), Comm(frame.y0), PETSC_ERR_SUP,
                "The nodal form of EFFED needs an invertible mass matrix; use -ts_ffed_form galerkin");
   return StartSums() ? Status::kOk : Status::kInnerFailure;
 }
 
 Status NodalEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
   const Tableau &tableau = *frame_->tableau;
-  Pencil &pencil = z_.GetPencil();
   {
     const PhaseScope phase(Phase::kResidual);
     system_.Residual(*frame_, d, nullptr, residual_);
@@ -91,7 +90,7 @@ Status NodalEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
     // b_k is what the residual holds beside its linear part, over -M.
     const Matrix unit = Matrix::Identity(r_).Row(k);
     EvaluateRow(tableau.moments.Row(k), *frame_, d, moment);
-    pencil.ApplyJacobian(moment, product);
+    z_.GetPencil().ApplyJacobian(moment, product);
     Combine(Matrix::RowOf({frame_->h}).Beside(-1.0 * unit), Inputs(product).Add(residual_, r_),
             Outputs(change));
     if (!z_.DivideByMass(change)) return Status::kInnerFailure;
@@ -104,8 +103,7 @@ Status NodalEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
                    need == SolveTolerance::kTight ? kLoosestNodalSmooth : kLoosestNodalRough);
     squared_error_ += std::pow(tolerance * size, 2);
     for (Index j = 0; j < r_; ++j) {
-      if (!z_.ApplyFunction(function_, Weight(j, k), tolerance, change, product))
-        return Status::kInnerFailure;
+      if (!function_.Apply(Weight(j, k), tolerance, change, product)) return Status::kInnerFailure;
       FFED_CALL(VecAXPY(values_[j], 1, product));
     }
   }
@@ -118,15 +116,14 @@ Status NodalEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
 
 Status NodalEquations::Finish(Vec d, Vec correction, Vec y1) {
   FFED_CALL(VecAXPY(d, -1, correction));
-  if (!z_.ApplyFunction(function_, Weight(r_, r_), kRounding, frame_->y0, y1)) return Status::kInnerFailure;
+  if (!function_.Apply(Weight(r_, r_), kRounding, frame_->y0, y1)) return Status::kInnerFailure;
   const Scratch term(system_.Work());
   for (Index k = 0; k < r_; ++k) {
     const double size = accuracy_.Size(forcing_[k]);
     if (size == 0) continue;
     const double tolerance = std::clamp(kShareOfAllowed * accuracy_.Allowed(accuracy_.Size(d)) / size,
                                         kRounding, kLoosestNodalRough);
-    if (!z_.ApplyFunction(function_, Weight(r_, k), tolerance, forcing_[k], term))
-      return Status::kInnerFailure;
+    if (!function_.Apply(Weight(r_, k), tolerance, forcing_[k], term)) return Status::kInnerFailure;
     FFED_CALL(VecAXPY(y1, 1, term));
   }
   return Status::kOk;

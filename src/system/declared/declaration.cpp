@@ -7,19 +7,17 @@ namespace {
 
 void CheckSize(const char *name, Mat matrix, Vec state) {
   if (!matrix) return;
-  PetscInt rows = 0;
-  PetscInt columns = 0;
-  FFED_CALL(MatGetSize(matrix, &rows, &columns));
+  const auto [rows, columns] = Fetch(MatGetSize, matrix);
   const auto size = static_cast<PetscInt>(GlobalSize(state));
   FFED_REQUIRE(rows == size && columns == size, Comm(state), PETSC_ERR_ARG_SIZ,
                "The %s is %" PetscInt_FMT " x %" PetscInt_FMT ", but the state has %" PetscInt_FMT " entries",
                name, rows, columns, size);
-  FFED_CALL(MatGetLocalSize(matrix, &rows, &columns));
-  const bool matches = rows == LocalSize(state) && columns == LocalSize(state);
+  const auto [own_rows, own_columns] = Fetch(MatGetLocalSize, matrix);
+  const bool matches = own_rows == LocalSize(state) && own_columns == LocalSize(state);
   FFED_REQUIRE(OnAllRanks(Comm(state), matches), Comm(state), PETSC_ERR_ARG_SIZ,
                "The %s and the state are split over the ranks differently; this rank has %" PetscInt_FMT
                " x %" PetscInt_FMT " and %td",
-               name, rows, columns, LocalSize(state));
+               name, own_rows, own_columns, LocalSize(state));
 }
 
 }  // namespace

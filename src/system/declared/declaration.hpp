@@ -10,6 +10,7 @@ namespace ffed {
 // A matrix that is absent, constant, or filled by a callback for each state.
 struct StateMatrix {
   bool Varies() const { return fill != nullptr; }
+  Mat Constant() const { return Varies() ? nullptr : matrix.Get(); }
   // The matrix at y; it is refilled unless it already holds that state.
   Mat At(TS ts, Vec y);
   // An absent matrix is the identity.
@@ -40,6 +41,7 @@ struct DiscGradFormulation {
 
 struct Declaration {
   bool HasPotential() const { return pointwise || gradient; }
+  bool HasVaryingOperator() const { return mass.Varies() || mobility.Varies(); }
   // Stops with an error unless every matrix and the density act on vectors like state.
   void CheckSizes(Vec state) const;
 

@@ -69,9 +69,7 @@ double Density::Total(Vec y, Vec work) const {
       Evaluate(0, first, count, planes, terms[0] + first);
     });
   }
-  double total = Sum(terms[0], terms.Length() / fields);
-  SumOverRanks(Comm(y), &total, 1);
-  return total;
+  return SumOverRanks(Comm(y), Sum(terms[0], terms.Length() / fields));
 }
 
 void Density::Gradient(Vec y, Vec gradient) const {

@@ -7,15 +7,6 @@ namespace {
 
 double Relative(double error, double size) { return error == 0 ? 0 : error / size; }
 
-double Asymmetry(Mat matrix, VectorPool &work) {
-  FillNoise(work[0], 11);
-  FillNoise(work[1], 12);
-  FFED_CALL(MatMult(matrix, work[0], work[2]));
-  const double forward = Dot(work[1], work[2]);
-  FFED_CALL(MatMult(matrix, work[1], work[2]));
-  return Relative(std::abs(forward - Dot(work[0], work[2])), Norm(work[2]));
-}
-
 // No one step suits every function, so the best of several counts.
 template <typename Mismatch>
 double BestOverSteps(Vec y, Mismatch mismatch) {
@@ -76,8 +67,10 @@ void CheckGradient(TS ts, Declaration &declaration, Vec y) {
                  fault, mismatch);
   };
   if (declaration.quadratic) {
-    report("A against its transpose", "The declared A is not symmetric",
-           Asymmetry(declaration.quadratic, work), 1e-9);
+    Workspace workspace(y);
+    const auto multiply = [&](Vec v, Vec product) { FFED_CALL(MatMult(declaration.quadratic, v, product)); };
+    report("A against its transpose", "The declared A is not symmetric", Asymmetry(multiply, 11, workspace),
+           1e-9);
   }
   if (!declaration.HasPotential()) return;
   report("gradient against potential", "The gradient does not match the potential",

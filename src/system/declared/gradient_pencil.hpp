@@ -43,7 +43,7 @@ class GradientPencil : public Pencil {
  private:
   Refresh RefreshPolicy() const override {
     // The energy law needs the damping term to hold the metric or mobility at the start of the step.
-    if (declaration_.mass.Varies() || declaration_.mobility.Varies()) return Refresh::kEveryStep;
+    if (declaration_.HasVaryingOperator()) return Refresh::kEveryStep;
     return with_hessian_ ? Refresh::kOnDrift : Refresh::kNever;
   }
 
@@ -59,9 +59,8 @@ class GradientPencil : public Pencil {
     } else if (HasEntries(mass.matrix)) {
       mass_.Set(metric_.Update(mass.At(system_.Ts(), y)));
     } else {
-      metric_shell_ = MakeShell(
-          y, [this, y](Vec v, Vec product) { declaration_.mass.Apply(system_.Ts(), y, v, product); });
-      mass_.Set(metric_shell_);
+      mass_.Set(
+          MakeShell(y, [this, y, &mass](Vec v, Vec product) { mass.Apply(system_.Ts(), y, v, product); }));
     }
   }
 
@@ -75,7 +74,6 @@ class GradientPencil : public Pencil {
   bool with_hessian_;
   GradientJacobian jacobian_;
   MatrixCopy metric_;
-  OwnedMat metric_shell_;
   OwnedMat shifted_shell_;
   Mat assembled_ = nullptr;
   double assembled_shift_ = 0;

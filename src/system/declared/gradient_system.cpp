@@ -32,8 +32,7 @@ void GradientSystem::Evaluate(unsigned terms, double t, Vec y, Vec ydot, Vec f) 
 
 // Constant matrices are watched by other means.
 void GradientSystem::Sample(double t, Vec y, Vec ydot, Vec f) {
-  if (declaration_.mass.Varies() || declaration_.mobility.Varies() || declaration_.forcing)
-    return Implicit(t, y, ydot, f);
+  if (declaration_.HasVaryingOperator() || declaration_.forcing) return Implicit(t, y, ydot, f);
   potential_.Gradient(y, f);
 }
 
@@ -114,7 +113,7 @@ void GradientSystem::Defect(const StepFrame &frame, Vec d, Vec defect) {
 
 // Constant operators keep a finite gradient finite.
 bool GradientSystem::IsDefinedAt(const StepFrame &frame, Vec d, Vec y) {
-  if (declaration_.mass.Varies() || declaration_.mobility.Varies()) return System::IsDefinedAt(frame, d, y);
+  if (declaration_.HasVaryingOperator()) return System::IsDefinedAt(frame, d, y);
   if (!Admits(frame.t + frame.h, y)) return false;
   const Scratch gradient(Work());
   potential_.Gradient(y, gradient);

@@ -5,6 +5,8 @@
 
 #include <numeric>
 
+#include "system/host/host_system.hpp"
+
 namespace ffed {
 namespace {
 
@@ -45,30 +47,25 @@ OwnedMat FullPattern(Vec model) {
 }
 
 // While the flags are set, PETSc leaves a right-hand-side Jacobian unshifted and of the wrong sign.
-class WithoutMatrixFree {
- public:
+struct WithoutMatrixFree {
   explicit WithoutMatrixFree(SNES snes)
-      : all_(snes->mf, PETSC_FALSE), operator_(snes->mf_operator, PETSC_FALSE) {}
+      : all(snes->mf, PETSC_FALSE), products(snes->mf_operator, PETSC_FALSE) {}
 
- private:
-  Override<PetscBool> all_;
-  Override<PetscBool> operator_;
+  Override<PetscBool> all;
+  Override<PetscBool> products;
 };
 
 }  // namespace
 
 // Not before the first linearisation, since PETSc may allocate a matrix here that a run never needs.
 void HostPencil::FindMatrices() {
-  knows_origin_ = true;
   TS ts = system_.Ts();
   SNES snes = SnesOf(ts);
-  PetscErrorCode (*implicit_function)(TS, PetscReal, Vec, Vec, Vec, void *) = nullptr;
   PetscErrorCode (*implicit_jacobian)(TS, PetscReal, Vec, Vec, PetscReal, Mat, Mat, void *) = nullptr;
   PetscErrorCode (*explicit_jacobian)(TS, PetscReal, Vec, Mat, Mat, void *) = nullptr;
-  FFED_CALL(DMTSGetIFunction(DmOf(ts), &implicit_function, nullptr));
   FFED_CALL(DMTSGetIJacobian(DmOf(ts), &implicit_jacobian, nullptr));
   FFED_CALL(DMTSGetRHSJacobian(DmOf(ts), &explicit_jacobian, nullptr));
-  has_implicit_function_ = implicit_function != nullptr;
+  has_implicit_function_ = HasImplicitFunction(ts);
   has_implicit_jacobian_ = implicit_jacobian != nullptr;
   has_explicit_jacobian_ = explicit_jacobian != nullptr;
   if (snes->mf && !snes->mf_operator) return;
@@ -219,7 +216,7 @@ bool HostPencil::IsUnfitFor(double shift) const {
 }
 
 void HostPencil::Linearize() {
-  if (!knows_origin_) FindMatrices();
+  if (Linearizations() == 0) FindMatrices();
   LinearizeMass();
   stored_shift_ = largest_shift_ = shift_;
   if (origin_ == Origin::kColoured) {
@@ -307,10 +304,7 @@ ShiftedOperators HostPencil::Operators() {
     CallJacobian(shift_);
     return {Shifted(), CopyOfPreconditioning(), CanRediscretise(), FindNullSpaces()};
   }
-  if (origin_ == Origin::kGiven && borrows_) {
-    shifted_.Update(host_operator_);
-    borrows_ = false;
-  }
+  if (origin_ == Origin::kGiven && std::exchange(borrows_, false)) shifted_.Update(host_operator_);
   const bool separate = origin_ != Origin::kColoured && host_operator_.Get() != host_preconditioning_.Get();
   if (stored_shift_ != shift_) Reshift(separate);
   Mat preconditioning = Shifted();

@@ -44,7 +44,6 @@ class HostPencil : public Pencil {
   Mat CopyOfPreconditioning();
 
   Origin origin_ = Origin::kDifferenced;
-  bool knows_origin_ = false;
   bool has_implicit_function_ = false;
   bool has_implicit_jacobian_ = false;
   bool has_explicit_jacobian_ = false;

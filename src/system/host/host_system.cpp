@@ -3,15 +3,12 @@
 #include <petsc/private/snesimpl.h>
 
 namespace ffed {
-namespace {
 
 bool HasImplicitFunction(TS ts) {
   PetscErrorCode (*function)(TS, PetscReal, Vec, Vec, Vec, void *) = nullptr;
   FFED_CALL(DMTSGetIFunction(DmOf(ts), &function, nullptr));
   return function != nullptr;
 }
-
-}  // namespace
 
 HostSystem::HostSystem(TS ts, Vec model) : System(ts, model), explicit_form_(!HasImplicitFunction(ts)) {}
 

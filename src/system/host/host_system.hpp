@@ -5,6 +5,8 @@
 
 namespace ffed {
 
+bool HasImplicitFunction(TS ts);
+
 class HostSystem : public System {
  public:
   HostSystem(TS ts, Vec model);

@@ -6,71 +6,53 @@
 
 #include "linear/transform/fftw/fftw_api.hpp"
 #include "linear/transform/fftw/spectrum_layout.hpp"
+#include "linear/transform/fftw/strided_field.hpp"
 
 namespace ffed {
-
-// The product comes first, since the factor may be what brings the field into range.
-template <typename Real>
-FFED_VECTORIZED void FieldToLine(Index points, double factor, const double *field, Index stride, Real *line) {
-#pragma omp simd
-  for (Index i = 0; i < points; ++i) line[i] = static_cast<Real>(factor * field[i * stride]);
-}
-
-template <typename Real>
-FFED_VECTORIZED void LineToField(Index points, double factor, const Real *line, const double *addend,
-                                 double *field, Index stride) {
-#pragma omp simd
-  for (Index i = 0; i < points; ++i) field[i * stride] = factor * line[i] + (addend ? addend[i * stride] : 0);
-}
 
 template <typename Real>
 class PeriodicLine {
  public:
   explicit PeriodicLine(const SpectrumLayout &layout)
-      : points_(layout.layers[layout.rank].Size() * layout.grid[0].points),
+      : shape_{layout.layers[layout.rank].Size() * layout.grid[0].points, 1, 1},
         stride_(layout.stride),
-        line_(points_) {}
+        line_(shape_.n) {}
 
   void Forward(double factor, const double *field, Real *spectrum) {
-    if (points_ == 0) return;
+    if (shape_.n == 0) return;
+    auto *modes = AsFftwComplex(spectrum);
     auto *plan = forward_.Get([&] {
-      const fftw_iodim64 shape{points_, 1, 1};
-      return Fftw<Real>::Get().plan_guru64_dft_r2c(1, &shape, 0, nullptr, line_.data(),
-                                                   AsFftwComplex(spectrum), kFftwPlanning);
+      return Fftw<Real>::Get().plan_guru64_dft_r2c(1, &shape_, 0, nullptr, line_.data(), modes,
+                                                   kFftwPlanning);
     });
-    if constexpr (std::is_same_v<Real, double>) {
-      // A forward plan keeps its input.
-      if (IsDirect(factor, field)) {
-        return Fftw<Real>::Get().execute_dft_r2c(plan, const_cast<double *>(field), AsFftwComplex(spectrum));
-      }
-    }
-    FieldToLine(points_, factor, field, stride_, line_.data());
-    Fftw<Real>::Get().execute_dft_r2c(plan, line_.data(), AsFftwComplex(spectrum));
+    // A forward plan keeps its input.
+    Real *line = LineFor(factor, const_cast<double *>(field));
+    if (line == line_.data()) ExtractField(shape_.n, factor, field, stride_, line);
+    Fftw<Real>::Get().execute_dft_r2c(plan, line, modes);
   }
 
   // addend may be null or field.
   void Inverse(Real *spectrum, double factor, const double *addend, double *field) {
-    if (points_ == 0) return;
+    if (shape_.n == 0) return;
+    auto *modes = AsFftwComplex(spectrum);
     auto *plan = inverse_.Get([&] {
-      const fftw_iodim64 shape{points_, 1, 1};
-      return Fftw<Real>::Get().plan_guru64_dft_c2r(1, &shape, 0, nullptr, AsFftwComplex(spectrum),
-                                                   line_.data(), kFftwPlanning);
+      return Fftw<Real>::Get().plan_guru64_dft_c2r(1, &shape_, 0, nullptr, modes, line_.data(),
+                                                   kFftwPlanning);
     });
-    if constexpr (std::is_same_v<Real, double>) {
-      if (!addend && IsDirect(factor, field))
-        return Fftw<Real>::Get().execute_dft_c2r(plan, AsFftwComplex(spectrum), field);
-    }
-    Fftw<Real>::Get().execute_dft_c2r(plan, AsFftwComplex(spectrum), line_.data());
-    LineToField(points_, factor, line_.data(), addend, field, stride_);
+    Real *line = addend ? line_.data() : LineFor(factor, field);
+    Fftw<Real>::Get().execute_dft_c2r(plan, modes, line);
+    if (line == line_.data()) InsertField(shape_.n, factor, line, addend, field, stride_);
   }
 
  private:
-  // Whether FFTW can work on the field itself, which saves the copy through line_.
-  bool IsDirect(double factor, const double *field) const {
-    return factor == 1 && stride_ == 1 && fftw_alignment_of(const_cast<double *>(field)) == 0;
+  // The field itself if FFTW can work on it, which saves the copy through line_.
+  Real *LineFor(double factor, double *field) {
+    const bool is_direct =
+        std::is_same_v<Real, double> && factor == 1 && stride_ == 1 && fftw_alignment_of(field) == 0;
+    return is_direct ? reinterpret_cast<Real *>(field) : line_.data();
   }
 
-  Index points_;  // none, except on the rank that has the line
+  fftw_iodim64 shape_;  // no points, except on the rank that has the line
   Index stride_;
   Buffer<Real> line_;
   Plan<Real> forward_;

@@ -188,7 +188,7 @@ void RowPass<Real>::Forward(Index rows, RowFactors factors, const double *field,
     const Index count = std::min(RowsInBatch(), rows - row);
     const double *from = field + row * n * stride_;
     if (stride_ > 1) {
-      ExtractField(count * n, from, stride_, dense_.data());
+      ExtractField(count * n, 1, from, stride_, dense_.data());
       from = dense_.data();
     }
     packs::WithConstant(x_.HasWalls(), [&](auto walls) {
@@ -218,7 +218,7 @@ void RowPass<Real>::Inverse(Index rows, const PairStrips<Real> &spectra, RowFact
       packs::UnpairRows<walls>(x_, count, lines_.data(), line_pitch_, factors, strided ? nullptr : plus,
                                strided ? dense_.data() : to);
     });
-    if (strided) InsertField(count * n, dense_.data(), plus, to, stride_);
+    if (strided) InsertField(count * n, 1, dense_.data(), plus, to, stride_);
   }
 }
 

@@ -92,27 +92,23 @@ void Slabs::ForEachSegment(Kept kept, Moved moved) {
   }
 }
 
-std::array<IndexSpan, 2> Slabs::SentPoints() const {
-  return {{{0, kept_.first}, {kept_.end, owned_points_}}};
-}
-
 const double *Slabs::Gather(const double *field) {
   double *dense = Storage();
   const bool direct = fields_ == 1;
   for (const IndexSpan &sent : SentPoints()) {
     if (!direct && sent.Size() > 0)
-      ExtractField(sent.Size(), field + sent.first * fields_, fields_, dense + sent.first);
+      ExtractField(sent.Size(), 1, field + sent.first * fields_, fields_, dense + sent.first);
   }
   AllToAll(comm_, direct ? field : dense, owned_blocks_, staged_.data(), piece_blocks_);
   ForEachSegment([&](Index point, double *part,
-                     Index count) { ExtractField(count, field + point * fields_, fields_, part); },
+                     Index count) { ExtractField(count, 1, field + point * fields_, fields_, part); },
                  [&](Index place, double *part, Index count) { std::copy_n(&staged_[place], count, part); });
   return dense;
 }
 
 void Slabs::Return(const double *addend, double *field) {
   const auto insert = [&](Index point, const double *values, Index count) {
-    InsertField(count, values, Advanced(addend, point * fields_), field + point * fields_, fields_);
+    InsertField(count, 1, values, Advanced(addend, point * fields_), field + point * fields_, fields_);
   };
   ForEachSegment(insert, [&](Index place, const double *part, Index count) {
     std::copy_n(part, count, &staged_[place]);

@@ -32,7 +32,7 @@ class Slabs {
   void PlanMessages(const std::vector<Box> &owned);
   template <typename Kept, typename Moved>
   void ForEachSegment(Kept kept, Moved moved);
-  std::array<IndexSpan, 2> SentPoints() const;
+  std::array<IndexSpan, 2> SentPoints() const { return {{{0, kept_.first}, {kept_.end, owned_points_}}}; }
 
   MPI_Comm comm_;
   int rank_ = 0;

@@ -5,14 +5,21 @@
 
 namespace ffed {
 
-inline void ExtractField(Index points, const double *field, Index stride, double *dense) {
-  for (Index i = 0; i < points; ++i) dense[i] = field[i * stride];
+// The product comes first, since the factor may be what brings the field into range.
+template <typename Real>
+FFED_VECTORIZED void ExtractField(Index points, double factor, const double *field, Index stride,
+                                  Real *dense) {
+#pragma omp simd
+  for (Index i = 0; i < points; ++i) dense[i] = static_cast<Real>(factor * field[i * stride]);
 }
 
 // addend may be null or field.
-inline void InsertField(Index points, const double *dense, const double *addend, double *field,
-                        Index stride) {
-  for (Index i = 0; i < points; ++i) field[i * stride] = addend ? dense[i] + addend[i * stride] : dense[i];
+template <typename Real>
+FFED_VECTORIZED void InsertField(Index points, double factor, const Real *dense, const double *addend,
+                                 double *field, Index stride) {
+#pragma omp simd
+  for (Index i = 0; i < points; ++i)
+    field[i * stride] = factor * dense[i] + (addend ? addend[i * stride] : 0);
 }
 
 // Null stays null.

@@ -48,6 +48,18 @@ class Sampler {
  public:
   Sampler(const Box &box, const Symbol &symbol, Index field) : box_(box), symbol_(symbol), field_(field) {}
 
+  // One value for each entry of this rank's spectrum. Collective.
+  Buffer<double> Sample(const Transform &transform) {
+    Buffer<double> values(transform.Length());
+    for (Index i = 0; i < transform.Length(); ++i)
+      values[i] = transform.IsImaginaryPart(i) ? values[i - 1] : At(WaveOf(box_, transform, i));
+    MPI_Comm comm = Comm(box_.grid.dm);
+    RaiseFirst(comm, not_finite_);
+    RaiseFirst(comm, oddness_ > kSymbolRounding * MaxOverRanks(comm, largest_) ? not_even_ : "");
+    return values;
+  }
+
+ private:
   // The grid cannot tell the shortest wave along a periodic axis from its mirror image, so it takes their
   // mean.
   double At(const WaveVector &k) {
@@ -66,14 +78,6 @@ class Sampler {
     return shortest == 0 ? value : (value + Finite(Mirrored(k, shortest))) / 2;
   }
 
-  void Judge() {
-    MPI_Comm comm = Comm(box_.grid.dm);
-    RaiseFirst(comm, not_finite_);
-    MaxOverRanks(comm, &largest_, 1);
-    RaiseFirst(comm, oddness_ > kSymbolRounding * largest_ ? not_even_ : "");
-  }
-
- private:
   WaveVector Mirrored(WaveVector k, unsigned axes) const {
     for (int axis = 0; axis < box_.grid.dimension; ++axis) k[axis] *= (axes >> axis & 1U) != 0 ? -1 : 1;
     return k;
@@ -109,36 +113,6 @@ class Sampler {
   std::string not_even_;
 };
 
-// One value for each entry of this rank's spectrum. Collective.
-Buffer<double> SampleSymbol(const Box &box, const Transform &transform, const Symbol &symbol, Index field) {
-  Sampler sampler(box, symbol, field);
-  Buffer<double> values(transform.Length());
-  for (Index i = 0; i < transform.Length(); ++i)
-    values[i] = transform.IsImaginaryPart(i) ? values[i - 1] : sampler.At(WaveOf(box, transform, i));
-  sampler.Judge();
-  return values;
-}
-
-// Stops with an error that names the operator and a wave, if a value is negative beyond rounding. Collective.
-void RefuseNegativeValues(const Box &box, const Transform &transform, const FieldTables &fields,
-                          const char *name) {
-  MPI_Comm comm = Comm(box.grid.dm);
-  for (Index field = 0; field < box.grid.fields; ++field) {
-    const Buffer<double> &values = fields[field];
-    const auto [least, most] = std::minmax_element(values.begin(), values.end());
-    double largest = values.empty() ? 0 : std::max(*most, -*least);
-    MaxOverRanks(comm, &largest, 1);
-    std::string complaint;
-    if (!values.empty() && *least < -kSymbolRounding * largest) {
-      const WaveVector k = WaveOf(box, transform, least - values.begin());
-      complaint = std::string("The ") + name + " must not be negative, but its symbol is " +
-                  DescribeValue(*least, k, box.grid.dimension) +
-                  (box.grid.fields > 1 ? " in field " + std::to_string(field) : "");
-    }
-    RaiseFirst(comm, complaint);
-  }
-}
-
 // What the duplicates of one matrix share.
 struct Multiplier {
   explicit Multiplier(const Box &given)
@@ -148,16 +122,6 @@ struct Multiplier {
     FFED_REQUIRE(transform, Comm(dm.Get()), PETSC_ERR_SUP,
                  "An operator by symbol needs a build of ffed with FFTW");
     spectrum.resize(transform->Length());
-  }
-
-  void Apply(Vec v, Vec product) {
-    const Inputs in(v);
-    const Outputs out(product);
-    for (Index field = 0; field < box.grid.fields; ++field) {
-      transform->Forward(1, in[0], field, spectrum.data());
-      ScaleModes(transform->Length(), 1 / transform->Scale(), values[field].data(), spectrum.data());
-      transform->Inverse(spectrum.data(), 1, nullptr, out[0], field);
-    }
   }
 
   Box box;
@@ -170,8 +134,16 @@ struct Multiplier {
 // What one matrix holds beneath PETSc's own shifts and scalings of a shell.
 struct Contents {
   void Apply(Vec v, Vec product) const {
-    if (!is_zero) return multiplier->Apply(v, product);
-    FFED_CALL(VecZeroEntries(product));
+    if (is_zero) return FFED_CALL(VecZeroEntries(product));
+    Transform &transform = *multiplier->transform;
+    double *spectrum = multiplier->spectrum.data();
+    const Inputs in(v);
+    const Outputs out(product);
+    for (Index field = 0; field < multiplier->box.grid.fields; ++field) {
+      transform.Forward(1, in[0], field, spectrum);
+      ScaleModes(transform.Length(), 1 / transform.Scale(), multiplier->values[field].data(), spectrum);
+      transform.Inverse(spectrum, 1, nullptr, out[0], field);
+    }
   }
 
   std::shared_ptr<Multiplier> multiplier;
@@ -210,12 +182,9 @@ PetscErrorCode GetSymbolDiagonal(Mat matrix, Vec diagonal) {
       });
     }
     contents.Apply(impulse, diagonal);
-    std::vector<double> values(grid.fields);
+    FFED_CALL(VecPointwiseMult(diagonal, diagonal, impulse));
     const Outputs entries(diagonal);
-    grid.ForEachPoint([&](const GridShape::Point &point, Index entry) {
-      if (point == middle) std::copy_n(entries[0] + entry, grid.fields, values.begin());
-    });
-    SumOverRanks(Comm(matrix), values.data(), grid.fields);
+    const std::vector<double> values = FieldSums(Comm(matrix), entries[0], entries.Length(), grid.fields);
     for (Index i = 0; i < entries.Length(); ++i) entries[0][i] = values[i % grid.fields];
   });
 }
@@ -252,7 +221,7 @@ OwnedMat Wrap(const Contents &contents) {
 OwnedMat CreateSymbolMatrix(const Box &box, const Symbol &symbol) {
   const auto multiplier = std::make_shared<Multiplier>(box);
   for (Index field = 0; field < box.grid.fields; ++field)
-    multiplier->values.push_back(SampleSymbol(box, *multiplier->transform, symbol, field));
+    multiplier->values.push_back(Sampler(box, symbol, field).Sample(*multiplier->transform));
   return Wrap({multiplier});
 }
 
@@ -263,7 +232,19 @@ void RefuseNegativeSymbol(Mat matrix, const char *name) {
   OwnedVec model;
   FFED_CALL(MatCreateVecs(matrix, model.Out(), nullptr));
   const std::optional<FieldTables> fields = FindEigenvalues(grid, *multiplier.transform, model, matrix);
-  if (fields) RefuseNegativeValues(multiplier.box, *multiplier.transform, *fields, name);
+  for (Index field = 0; fields && field < grid.fields; ++field) {
+    const Buffer<double> &values = (*fields)[field];
+    const auto [least, most] = std::minmax_element(values.begin(), values.end());
+    const double largest = MaxOverRanks(Comm(grid.dm), values.empty() ? 0 : std::max(*most, -*least));
+    std::string complaint;
+    if (!values.empty() && *least < -kSymbolRounding * largest) {
+      const WaveVector k = WaveOf(multiplier.box, *multiplier.transform, least - values.begin());
+      complaint = std::string("The ") + name + " must not be negative, but its symbol is " +
+                  DescribeValue(*least, k, grid.dimension) +
+                  (grid.fields > 1 ? " in field " + std::to_string(field) : "");
+    }
+    RaiseFirst(Comm(grid.dm), complaint);
+  }
 }
 
 }  // namespace ffed
