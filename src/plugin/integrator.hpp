@@ -5,7 +5,6 @@
 #include "plugin/last_step.hpp"
 #include "plugin/problem.hpp"
 #include "plugin/ts_protocol.hpp"
-#include "support/matrix_watch.hpp"
 
 namespace ffed {
 

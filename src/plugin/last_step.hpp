@@ -1,8 +1,6 @@
 // Answers TSInterpolate(), whatever the program has done since the step: what was accepted does not change.
 #pragma once
 
-#include <optional>
-
 #include "step/dense_output.hpp"
 
 namespace ffed {

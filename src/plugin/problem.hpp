@@ -2,8 +2,6 @@
 // that they survive TSSetType().
 #pragma once
 
-#include <memory>
-
 #include "control/energy.hpp"
 #include "linear/krylov/mass_solver.hpp"
 #include "support/matrix_watch.hpp"

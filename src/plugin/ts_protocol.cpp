@@ -3,7 +3,6 @@
 #include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
-#include "ffed/ffed.h"
 #include "plugin/output_times.hpp"
 
 namespace ffed {

@@ -1,7 +1,5 @@
 #include "scheme/bessel_ratio.hpp"
 
-#include <array>
-
 namespace ffed {
 namespace {
 

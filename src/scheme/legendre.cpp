@@ -3,7 +3,6 @@
 #include <petscdt.h>
 
 #include <map>
-#include <utility>
 
 #include "scheme/bessel_ratio.hpp"
 #include "support/error.hpp"

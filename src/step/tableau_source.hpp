@@ -1,10 +1,7 @@
 // Turns the settings into the tableau for a step size, after checking that they fit together.
 #pragma once
 
-#include <memory>
-
 #include "scheme/space.hpp"
-#include "scheme/tableau.hpp"
 #include "system/settings.hpp"
 
 namespace ffed {

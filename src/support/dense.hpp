@@ -6,7 +6,6 @@
 #include <complex>
 #include <initializer_list>
 #include <limits>
-#include <vector>
 
 #include "support/simd.hpp"
 

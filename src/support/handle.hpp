@@ -6,7 +6,6 @@
 #include <slepcmfn.h>
 
 #include <string>
-#include <utility>
 
 #include "support/error.hpp"
 

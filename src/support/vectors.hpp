@@ -3,7 +3,6 @@
 #pragma once
 
 #include <array>
-#include <vector>
 
 #include "support/dense.hpp"
 #include "support/handle.hpp"

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "support/matrices.hpp"
-#include "support/scratch.hpp"
 
 namespace ffed {
 

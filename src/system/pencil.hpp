@@ -1,8 +1,6 @@
 // The true Jacobian: the pair M and J as matrices where possible, kept for as long as it serves.
 #pragma once
 
-#include <optional>
-
 #include "system/frozen_function.hpp"
 #include "system/linearization.hpp"
 

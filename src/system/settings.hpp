@@ -1,9 +1,6 @@
 // The user's choices of method.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "scheme/tableau.hpp"
 #include "system/declared/declaration.hpp"
 

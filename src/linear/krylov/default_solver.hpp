@@ -2,9 +2,6 @@
 // a better one when CostRule says so.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "linear/cost_rule.hpp"
 #include "linear/model.hpp"
 #include "system/pencil.hpp"

@@ -4,8 +4,6 @@
 // chooses it.
 #pragma once
 
-#include <optional>
-
 #include "linear/krylov/default_solver.hpp"
 #include "linear/krylov/null_space.hpp"
 #include "linear/krylov/users_ksp.hpp"

@@ -1,10 +1,7 @@
 // Solves with a mass matrix: by division where it is diagonal, and otherwise with a KSP.
 #pragma once
 
-#include <optional>
-
 #include "linear/krylov/linear_solver.hpp"
-#include "system/mass.hpp"
 
 namespace ffed {
 

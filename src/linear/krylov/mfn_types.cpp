@@ -7,7 +7,6 @@
 #include "linear/krylov/dense_function.hpp"
 #include "linear/polynomial/chebyshev.hpp"
 #include "scheme/bessel_ratio.hpp"
-#include "support/matrices.hpp"
 
 namespace ffed {
 namespace {

@@ -5,7 +5,6 @@
 #include <map>
 
 #include "linear/krylov/krylov.hpp"
-#include "linear/polynomial/stencil_matrix.hpp"
 
 namespace ffed {
 

@@ -2,8 +2,6 @@
 // assumed: the eigenvalues are read from one product and checked on another.
 #pragma once
 
-#include <optional>
-
 #include "linear/transform/grid.hpp"
 #include "linear/transform/transform.hpp"
 

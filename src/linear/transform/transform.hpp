@@ -5,10 +5,8 @@
 // is periodic, g need only be even under a joint change of sign. A mode may have more than one entry.
 #pragma once
 
-#include <array>
 #include <memory>
 #include <variant>
-#include <vector>
 
 #include "support/vectors.hpp"
 

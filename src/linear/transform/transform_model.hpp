@@ -1,8 +1,6 @@
 // What the linear models that work by transforms share. They differ in where their ModalSystem comes from.
 #pragma once
 
-#include <optional>
-
 #include "linear/model.hpp"
 #include "linear/transform/modal_system.hpp"
 #include "system/accuracy.hpp"

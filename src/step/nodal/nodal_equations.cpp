@@ -1,6 +1,5 @@
 #include "step/nodal/nodal_equations.hpp"
 
-#include "scheme/bessel_ratio.hpp"
 #include "support/log.hpp"
 
 namespace ffed {

@@ -7,7 +7,6 @@
 
 #include "step/galerkin_equations.hpp"
 #include "support/log.hpp"
-#include "system/declared/gradient_system.hpp"
 
 namespace ffed {
 

@@ -1,7 +1,5 @@
 #include "system/declared/declaration.hpp"
 
-#include "support/vectors.hpp"
-
 namespace ffed {
 namespace {
 

@@ -1,8 +1,6 @@
 // What the user has told us about the problem, beyond the TS's own callbacks.
 #pragma once
 
-#include "ffed/ffed.h"
-#include "support/handle.hpp"
 #include "system/declared/density.hpp"
 
 namespace ffed {

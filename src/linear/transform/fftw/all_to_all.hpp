@@ -2,8 +2,6 @@
 #pragma once
 
 #include <limits>
-#include <type_traits>
-#include <vector>
 
 #include "support/error.hpp"
 #include "support/simd.hpp"

@@ -1,9 +1,7 @@
 // Transform for any DMDA: brings one field into slabs if it must, and picks the precision.
-#include <tuple>
 
 #include "linear/transform/fftw/periodic_line.hpp"
 #include "linear/transform/fftw/slab_transform.hpp"
-#include "linear/transform/fftw/strided_field.hpp"
 #include "support/log.hpp"
 
 namespace ffed {

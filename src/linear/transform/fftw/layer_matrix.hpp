@@ -2,7 +2,6 @@
 // own slab. One all-to-all gives each rank its columns of every row instead.
 #pragma once
 
-#include "linear/transform/fftw/row_pass.hpp"
 #include "linear/transform/fftw/spectrum_layout.hpp"
 
 namespace ffed {

@@ -2,11 +2,9 @@
 // better than strided, real or cosine transforms, so the passes reduce everything to them.
 #pragma once
 
-#include <algorithm>
 #include <map>
 
 #include "linear/transform/fftw/fftw_api.hpp"
-#include "support/simd.hpp"
 
 namespace ffed {
 

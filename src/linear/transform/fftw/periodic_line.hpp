@@ -4,7 +4,6 @@
 // The spectrum is the complex V[k] for k = 0 to n / 2.
 #pragma once
 
-#include "linear/transform/fftw/fftw_api.hpp"
 #include "linear/transform/fftw/spectrum_layout.hpp"
 #include "linear/transform/fftw/strided_field.hpp"
 

@@ -3,8 +3,6 @@
 #pragma once
 
 #include "linear/transform/fftw/layer_matrix.hpp"
-#include "linear/transform/fftw/row_pass.hpp"
-#include "linear/transform/fftw/spectrum_layout.hpp"
 #include "linear/transform/fftw/strided_field.hpp"
 
 namespace ffed {

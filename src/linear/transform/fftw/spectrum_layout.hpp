@@ -2,7 +2,6 @@
 // the last axis fastest, and is split among the ranks by the pairs along x.
 #pragma once
 
-#include "linear/transform/fftw/all_to_all.hpp"
 #include "linear/transform/fftw/column_pass.hpp"
 #include "linear/transform/fftw/row_pass.hpp"
 #include "linear/transform/fftw/slabs.hpp"
