@@ -23,15 +23,14 @@ bool IsDeclared(TS ts) {
 }
 
 DeclaredWork::DeclaredWork(TS ts, Vec state, Declaration &declaration)
-    : model(Duplicate(state)),
-      system(ts, model, declaration),
-      jacobian(ts, model, declaration),
-      energy(ts, model, declaration),
+    : system(ts, Duplicate(state), declaration),
+      jacobian(ts, system.Work().Model(), declaration),
+      energy(ts, system.Work().Model(), declaration),
       mass(system.Work()),
       mass_solver(system, mass) {}
 
 DeclaredWork &Problem::Work(TS ts, Vec state) {
-  if (!work || GlobalSize(work->model) != GlobalSize(state))
+  if (!work || GlobalSize(work->system.Work().Model()) != GlobalSize(state))
     work = std::make_unique<DeclaredWork>(ts, state, declaration);
   return *work;
 }

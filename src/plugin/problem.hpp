@@ -15,7 +15,6 @@ namespace ffed {
 struct DeclaredWork {
   DeclaredWork(TS ts, Vec state, Declaration &declaration);
 
-  OwnedVec model;
   GradientSystem system;
   GradientJacobian jacobian;
   Energy energy;

@@ -82,8 +82,6 @@ void FrozenFunction::Derivative(double shift, Vec v, Vec product) {
   Quotient(kDifferenceStep * scale_ / TypicalSize(v), 1, shift, v, product);
 }
 
-void FrozenFunction::MassSecant(Vec v, Vec product) { Quotient(point_.shift * scale_, 0, 1, v, product); }
-
 Mat FrozenFunction::MassShell() {
   if (!mass_shell_) {
     mass_shell_ = MakeShell(y_, [this](Vec v, Vec product) {

@@ -54,7 +54,7 @@ class FrozenFunction {
   // (shift M + J) v, to about eight digits.
   void Derivative(double shift, Vec v, Vec product);
   // M v for a v of order 1, exact if F is linear in y'.
-  void MassSecant(Vec v, Vec product);
+  void MassSecant(Vec v, Vec product) { Quotient(point_.shift * scale_, 0, 1, v, product); }
   // M as a matrix.
   Mat MassShell();
 

@@ -165,10 +165,10 @@ PetscErrorCode View(MFN mfn, PetscViewer viewer) {
   });
 }
 
-template <MfnMethod kMethod>
+template <MfnMethod kChoice>
 PetscErrorCode Create(MFN mfn) {
   return Guard([&] {
-    mfn->data = new Solver{kMethod, {}};
+    mfn->data = new Solver{kChoice, {}};
     mfn->ops->solve = SolveMfn;
     mfn->ops->setup = SetUp;
     mfn->ops->view = View;

@@ -74,11 +74,10 @@ Matrix MeasureLeaks(const GridShape &grid, DifferencedJacobian &jacobian,
   FillScales(grid, jacobian, true, probe);
   jacobian.ApplyJacobian(probe, rough);
   FillScales(grid, jacobian, false, probe);
-  const auto clear_lone_rows = [&](Vec v) {
-    const Outputs entries(v);
+  {
+    const Outputs entries(probe);
     for (const LoneRow &row : lone_rows) entries[0][row.entry] = 0;
-  };
-  clear_lone_rows(probe);
+  }
   jacobian.ApplyJacobian(probe, constant);
 
   Inputs responses(constant);

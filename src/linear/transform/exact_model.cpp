@@ -308,7 +308,7 @@ void ExactModel::Correct(Vec d, SolveTolerance need, Vec correction) {
     const Index points = out.Length() / FieldCount();
     for (Index i = 0; i < r; ++i) FromPlanes(FieldCount(), points, planes[i], points, iterate[i], out[i]);
   }
-  gain_.Apply(out, r);
+  gain_.Apply(out);
 }
 
 template <typename Real>
@@ -343,7 +343,7 @@ void ExactModel::Estimate(Vec d, FilteredDefect &filtered) {
   } else {
     FilterGradient<double>(gradient, filtered, {});
   }
-  gain_.Apply(Outputs(filtered.stiff), 1);
+  gain_.Apply(Outputs(filtered.stiff));
   filtered.understatement = MissingGrowth();
 }
 

@@ -32,8 +32,8 @@ void LocalGain::Set(const std::vector<FieldStiffness> &fields, double h, Vec cur
   }
 }
 
-void LocalGain::Apply(const Outputs &states, Index count) const {
-  for (Index i = 0; i < count; ++i)
+void LocalGain::Apply(const Outputs &states) const {
+  for (Index i = 0; i < states.Count(); ++i)
     ScaleEntries(factors_.data(), static_cast<Index>(factors_.size()), states[i]);
 }
 

@@ -20,8 +20,7 @@ class LocalGain {
  public:
   // curvature is the diagonal of the Hessian of V.
   void Set(const std::vector<FieldStiffness> &fields, double h, Vec curvature);
-  // To each of count states.
-  void Apply(const Outputs &states, Index count) const;
+  void Apply(const Outputs &states) const;
 
  private:
   Buffer<float> factors_;  // empty where all would be near 1
