@@ -23,25 +23,22 @@ bool IsDeclared(TS ts) {
 }
 
 DeclaredWork::DeclaredWork(TS ts, Vec state, Declaration &declaration)
-    : model(Duplicate(state)),
-      system(ts, model, declaration),
-      jacobian(ts, model, declaration),
-      energy(ts, model, declaration),
+    : system(ts, Duplicate(state), declaration),
+      jacobian(ts, system.Work().Model(), declaration),
+      energy(ts, system.Work().Model(), declaration),
       mass(system.Work()),
       mass_solver(system, mass) {}
 
 DeclaredWork &Problem::Work(TS ts, Vec state) {
-  if (!work || GlobalSize(work->model) != GlobalSize(state))
+  if (!work || GlobalSize(work->system.Work().Model()) != GlobalSize(state))
     work = std::make_unique<DeclaredWork>(ts, state, declaration);
   return *work;
 }
 
-Problem *FindProblem(TS ts) { return Attached<Problem>(Object(ts), kProblemKey); }
-
 Problem &ProblemOf(TS ts) {
   FFED_REQUIRE(ts && Object(ts)->classid == TS_CLASSID, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
                "The first argument is not a TS");
-  if (Problem *problem = FindProblem(ts)) return *problem;
+  if (auto *problem = Attached<Problem>(Object(ts), kProblemKey)) return *problem;
   RegisterPackage();
   return Attach<Problem>(Object(ts), kProblemKey, ts);
 }

@@ -2,8 +2,6 @@
 // that they survive TSSetType().
 #pragma once
 
-#include <memory>
-
 #include "control/energy.hpp"
 #include "linear/krylov/mass_solver.hpp"
 #include "support/matrix_watch.hpp"
@@ -17,7 +15,6 @@ namespace ffed {
 struct DeclaredWork {
   DeclaredWork(TS ts, Vec state, Declaration &declaration);
 
-  OwnedVec model;
   GradientSystem system;
   GradientJacobian jacobian;
   Energy energy;
@@ -48,8 +45,6 @@ struct Problem {
 };
 
 Problem &ProblemOf(TS ts);
-// Null for a TS that has had nothing to do with ffed.
-Problem *FindProblem(TS ts);
 // Whether it has a declared gradient system. The TS may have been destroyed.
 bool IsDeclared(TS ts);
 // For a caller that is about to change it.

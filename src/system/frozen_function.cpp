@@ -26,11 +26,7 @@ void FrozenFunction::MoveTo(const LinearizationPoint &point) {
   point_ = {
       point.t, y_, ydot_, point.shift, point.fallback_scale, point.weights, false, point.needs_local_errors};
   value_is_current_ = false;
-  ChooseScale();
-}
-
-// A state near zero takes its scale from how far the step will move it.
-void FrozenFunction::ChooseScale() {
+  // A state near zero takes its scale from how far the step will move it.
   scale_ = std::max(Norm(y_, NORM_INFINITY), Norm(ydot_, NORM_INFINITY) / point_.shift);
   if (scale_ < point_.fallback_scale)
     scale_ = std::max(scale_, std::min(point_.fallback_scale, Norm(Value(), NORM_INFINITY) / point_.shift));
@@ -85,8 +81,6 @@ void FrozenFunction::Quotient(double step, double weight_y, double weight_ydot, 
 void FrozenFunction::Derivative(double shift, Vec v, Vec product) {
   Quotient(kDifferenceStep * scale_ / TypicalSize(v), 1, shift, v, product);
 }
-
-void FrozenFunction::MassSecant(Vec v, Vec product) { Quotient(point_.shift * scale_, 0, 1, v, product); }
 
 Mat FrozenFunction::MassShell() {
   if (!mass_shell_) {

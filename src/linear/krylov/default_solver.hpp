@@ -2,9 +2,6 @@
 // a better one when CostRule says so.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "linear/cost_rule.hpp"
 #include "linear/model.hpp"
 #include "system/pencil.hpp"
@@ -53,7 +50,7 @@ class DefaultSolver {
  private:
   void MoveTo(size_t position, const char *cause);
 
-  MPI_Comm comm_;
+  bool parallel_;
   Resolvent *approximation_;
   Workload load_;
   double stiffness_ = 0;
