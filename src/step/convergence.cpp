@@ -19,11 +19,11 @@ bool Convergence::HasSettled(const UpdateSize &size) {
   const double scale = accuracy_.StateNorm() + size.step;
   if (stalls_ == 0 || (adaptive && size.weighted > kSolveSlack * kShareOfTolerance)) return false;
   const bool waited = stalls_ >= kStallsToMeasure || newton_;
-  if (waited &&
-      (size.update <= accuracy_.LastingRounding() || (adaptive && size.weighted <= kNegligibleOfTolerance)))
-    return true;
+  if (waited && size.update <= accuracy_.LastingRounding()) return true;
+  if (size.update > kShareOfStep * scale) return false;
+  if (waited && adaptive && size.weighted <= kNegligibleOfTolerance) return true;
   return (waited || size.update <= kNoiseMargin * kRoundingOfStep * scale) &&
-         size.update <= kShareOfStep * scale && size.update <= kNoiseMargin * GetNoise().in_correction;
+         size.update <= kNoiseMargin * GetNoise().in_correction;
 }
 
 // The check is linear, so at the edge of a logarithm, where the true Jacobian is huge, it passes an iterate
