@@ -125,8 +125,7 @@ Decision Controller::Ask(NormType type) {
   return Decide(Limits(), run_.history, report);
 }
 
-// Failed solves and refusals never reach the TSAdapt. Ours gives the decision back, fitted to the output
-// times.
+// Failed solves and refusals never reach the TSAdapt. Ours fits the decision to the output times.
 Decision Controller::Consult() {
   Decision own = Ask(protocol_.ErrorNormType());
   if (report_.status != Status::kOk || report_.is_refused) return own;

@@ -45,8 +45,7 @@ void WeighError(const History &past, const StepReport &report, Decision &decisio
   // At a kink the speed rises too, and no step is short enough for a relative error.
   if (growth > kLeastGrowth && !report.is_rough && past.low_order_steps == 0 && carried > 0)
     carried /= std::min(1.0, SeedShare(report, growth) * report.motion + report.rounding);
-  // Ahead of a front the estimate sees nothing, so a step that is far too long there counts as too
-  // inaccurate.
+  // Ahead of a front the estimate sees nothing, so a far too long step counts as too inaccurate.
   const double at_front = report.h / (2 * report.longest_at_front);
   decision.error = std::max({report.error, carried, at_front > 1 ? at_front : 0});
 }
@@ -149,7 +148,8 @@ bool HasStalled(const UserLimits &user, const StepReport &report, History &histo
   History::Failures &failures = history.failures;
   if (report.status == Status::kInnerFailure) ++failures.inner;
   if (++failures.count < kMostRejections) return false;
-  const double share_of_past = 2 * failures.inner > failures.count ? kLeastShareOfPastForSolvers : kLeastShareOfPast;
+  const double share_of_past =
+      2 * failures.inner > failures.count ? kLeastShareOfPastForSolvers : kLeastShareOfPast;
   const double progress = report.t - std::exchange(failures, {report.t}).since;
   return progress <= kLeastShareOfRest * (user.end_time - report.t) &&
          progress <= share_of_past * (report.t - history.start_time);
@@ -193,9 +193,8 @@ void JudgeFailure(const UserLimits &user, const History &past, const StepReport 
   const bool is_first = !is_inner && user.adaptive && user.failures != UserLimits::Failures::kLimited &&
                         failed == 0 && !past.needs_newton;
   if (!is_inner && !user.leaves_stages_open) history.needs_newton = true;
-  if (FallsBack(user, report, history) || is_first) {
+  if (FallsBack(user, report, history) || is_first)
     return Restrict(decision, Limit::kFailure, kFirstCut * report.h);
-  }
   // The cuts steepen, so that a step which is many decades too long is found in a few attempts. A fixed step
   // stays as short as it is cut.
   Restrict(decision, Limit::kFailure,
@@ -233,8 +232,10 @@ bool HasNoStepLeft(const UserLimits &user, const StepReport &report, const Decis
 }  // namespace
 
 StepRequest History::Request(const UserLimits &user, double t, double h) const {
-  return {{std::min(steps.seed_share, kShareOfStep), steps.speed > 0 ? kMostSpeedUp * steps.speed * h : kInfinity, kNegligibleOfTolerance * h / (t + h - start_time)},
-          needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited,
+  const SolveGoal goal{std::min(steps.seed_share, kShareOfStep),
+                       steps.speed > 0 ? kMostSpeedUp * steps.speed * h : kInfinity,
+                       kNegligibleOfTolerance * h / (t + h - start_time)};
+  return {goal, needs_newton || !user.adaptive || user.failures == UserLimits::Failures::kLimited,
           low_order_steps > 0};
 }
 

@@ -1,6 +1,5 @@
 // Step control as one pure function: from the report of an attempt and the history of the run, whether to
-// accept it, how to take the next, and why. Asking changes nothing. The caller commits the decision's
-// history.
+// accept it, how to take the next, and why. Asking changes nothing: the caller commits the history.
 #pragma once
 
 #include <optional>

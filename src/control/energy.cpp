@@ -4,14 +4,11 @@
 #include "system/parameters.hpp"
 
 namespace ffed {
-namespace {
 
 // Rounding in the energy is measured by so many perturbations, of which the largest change counts.
 constexpr unsigned kNoiseProbes = 6;
 // A relative change of the function with time that rounding does not explain.
 constexpr double kTimeDependence = 1e-12;
-
-}  // namespace
 
 bool Energy::IsKnown(const Declaration &declaration) {
   return declaration.energy || declaration.is_gradient_system || declaration.discgrad.functional;

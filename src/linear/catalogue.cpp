@@ -14,8 +14,7 @@ namespace {
 constexpr Index kLeastAveragedSize = 1000;
 constexpr bool kHasFftw = FFED_HAVE_FFTW != 0;
 
-// Empty where transforms are ruled out. To choose a matrix-function solver is to ask for a model that has
-// one.
+// Empty where transforms are ruled out. To choose an MFN type is to ask for a model that uses it.
 std::optional<GridShape> GridForTransforms(const CatalogueRequest &request) {
   if (!request.settings.use_fft || !kHasFftw || !HasType(request.mfn, MFNFFEDAUTO)) return std::nullopt;
   std::vector<Mat> matrices;

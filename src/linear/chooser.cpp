@@ -5,11 +5,8 @@
 #include "linear/consistent_start.hpp"
 
 namespace ffed {
-namespace {
 
 constexpr long kMostChangesShown = 12;
-
-}  // namespace
 
 Chooser::Chooser(const CatalogueRequest &request)
     : system_(request.system),

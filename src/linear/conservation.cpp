@@ -1,14 +1,11 @@
 #include "linear/conservation.hpp"
 
 namespace ffed {
-namespace {
 
 // A total that leaks less than this in a step is corrected almost exactly as if it were conserved.
 constexpr double kMostLeak = 0.1;
 // A total whose terms cancel below this share of their norm cannot be corrected by a small change.
 constexpr double kLeastTotal = 0.5;
-
-}  // namespace
 
 std::vector<double> Conservation::FieldSums(Vec v, bool squares) const {
   return ffed::FieldSums(Comm(v), Inputs(v)[0], LocalSize(v), fields_, squares);

@@ -2,8 +2,7 @@
 //
 // Any error there grows to the size of the state, however far below the tolerance it is. A transform spreads
 // its rounding over the whole grid, so these problems need a model whose errors stay local. And the steps
-// must be short beside the growth, so that the solver's error dies away ahead of the front faster than the
-// solution does.
+// must be short beside the growth, so that ahead of the front the solver's error decays the faster.
 #pragma once
 
 #include "linear/transform/grid.hpp"

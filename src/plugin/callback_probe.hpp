@@ -1,5 +1,4 @@
-// Calls the program's stage hooks, and finds out how its callbacks behave by evaluating its function around
-// them.
+// Calls the program's stage hooks, and learns how its callbacks behave from its function around them.
 #pragma once
 
 #include "system/system.hpp"

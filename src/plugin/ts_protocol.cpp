@@ -6,7 +6,6 @@
 #include "plugin/output_times.hpp"
 
 namespace ffed {
-namespace {
 
 // PETSc's default lets no nonlinear solve fail, but steps this long find their limit by failing. So the
 // default is replaced by a value that no user would set.
@@ -19,8 +18,6 @@ constexpr PetscInt kPetscRejectionLimit = 10;
 constexpr double kPetscShortestStep = 1e-20;
 constexpr double kPetscLongestStep = 1e20;
 constexpr double kUnlimitedStep = std::numeric_limits<double>::max() / 100;
-
-}  // namespace
 
 TsProtocol::TsProtocol(TS ts) : ts_(ts), behaviour_(ts) {
   if (ts->max_snes_failures == kPetscFailureLimit) ts->max_snes_failures = kAutomaticFailureLimit;

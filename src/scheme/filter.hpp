@@ -7,8 +7,7 @@
 
 namespace ffed {
 
-// This gamma makes the stiff filter match the propagator's coefficient of psi_r for small z, as it does
-// for large.
+// With this gamma the stiff filter matches the propagator's coefficient of psi_r at small z too.
 inline double FilterGamma(Index r) {
   double product = 1;
   for (Index k = r + 1; k <= 2 * r; ++k) product /= static_cast<double>(k);
@@ -16,8 +15,7 @@ inline double FilterGamma(Index r) {
 }
 
 // The most error that a defect can cause at any z >= 0, as a share of what the same size of smoothed defect
-// stands for. The largest part comes from a wrong damping term, through the propagator's coefficient of
-// psi_(r-1).
+// stands for. Most comes from a wrong damping term, through the propagator's coefficient of psi_(r-1).
 inline double SoftDefectWeight(Index r) {
   return r == 1 ? 1 : std::sqrt(static_cast<double>(2 * r - 1)) / static_cast<double>(r * (r - 1));
 }

@@ -54,8 +54,7 @@ class Tableau {
   Matrix moments;     // (r + 1) x (1 + r): (y0, d) to the coefficients of p
   Matrix end;         // 1 x (1 + r): (y0, d) to y1
   Matrix direction;   // 1 x r, of unit length
-  // The same with a rule of r + 1 points, which has the same order but no energy law. Null unless that is
-  // shorter.
+  // The same on r + 1 points, which keep the order but not the energy law. Null unless they are fewer.
   std::shared_ptr<const Tableau> draft;
 
  private:

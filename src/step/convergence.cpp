@@ -41,8 +41,7 @@ bool Convergence::IsStuck(const UpdateSize &size) {
 }
 
 // The bound may be some times the last correction, as it is on a stiff mode that the model gets right. A
-// failed check shows by how much the corrections understate the error, and the iteration aims that much
-// lower.
+// failed check shows how far the corrections understate the error, and the aim falls by as much.
 bool Convergence::PassesCheck(Vec d, Vec correction, const UpdateSize &size) {
   const double step = accuracy_.Weighted(d);
   const double enough = accuracy_.AllowedBound(step) + kSolveSlack * size.weighted;

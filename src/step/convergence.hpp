@@ -1,6 +1,5 @@
 // Decides when the iteration on a step has converged, stalled at rounding, or failed. No iterate is accepted
-// on the word of the linear model: its residual must have fallen, and it must pass the check of
-// step_check.hpp.
+// on the word of the linear model: its residual must have fallen, and it must pass StepCheck.
 #pragma once
 
 #include <functional>

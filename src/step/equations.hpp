@@ -24,8 +24,7 @@ class Equations : NonCopyable {
   // What M multiplies a state by, to bring that norm to the units of the state.
   virtual double MassScale() { return 1; }
   // The error that the iterate behind the last correction would leave in y1, as StepCheck::Bound() gives it.
-  // size is that of the correction. It is 0 for equations whose correction does not pass through a linear
-  // model.
+  // size is that of the correction. It is 0 for equations that use no linear model.
   virtual double BoundSolverError(Vec /*d*/, Vec /*correction*/, double /*size*/, double /*enough*/) {
     return 0;
   }

@@ -4,12 +4,9 @@
 #include "support/log.hpp"
 
 namespace ffed {
-namespace {
 
 // In a space further than this from the polynomials, one coefficient does not describe the defect.
 constexpr double kMostTilt = 0.2;
-
-}  // namespace
 
 // Any J keeps the order, and the one at the expected middle of the step serves the iteration best. At
 // fixed steps the method stays as it is defined, with J at y0.
@@ -145,8 +142,7 @@ double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double erro
   LinearModel &model = models_.Current();
   const double weight = SoftDefectWeight(frame_->tableau->r);
   // With one stage the damping term acts on the motion itself, and holds back whatever is softer than the
-  // model. That error has one sign over far more steps than the estimate allows for, so the slack goes the
-  // other way.
+  // model. That error keeps its sign for far more steps than the estimate allows for, so there is no slack.
   const bool holds_back = damped_ && frame_->tableau->r == 1 && models_.IsApproximate();
   const double harmless = holds_back ? 2 : kDefectSlack * std::max(1.0, kHarmlessError / error);
   const auto understatement = [&](double ratio) {

@@ -1,12 +1,9 @@
 #include "step/low_order_step.hpp"
 
 namespace ffed {
-namespace {
 
 // The share of the step that each stage takes: 1 - sqrt(1/2).
 constexpr double kStageShare = 0.2928932188134524756;
-
-}  // namespace
 
 double LowOrderStep::Evaluate(const StepFrame &stage, Vec d, Vec residual) {
   const Scratch y(system_.Work());

@@ -3,8 +3,26 @@
 namespace ffed {
 namespace {
 
+// The high coefficients of stiff modes extrapolate wildly. For a step this many times as long, only the mean
+// serves.
+constexpr Index kExtrapolatedTerms = 3;
+constexpr double kLongestExtrapolation = 3;
 // The coefficients of successive steps are nearly dependent. Without this ridge the fit follows their errors.
 constexpr double kFitRidge = 1e-3;
+
+// Takes the d of the last step to a guess for the next.
+Matrix Extrapolation(const StepRecord &last, const StepFrame &next) {
+  const Tableau &other = *next.tableau;
+  const double offset = (next.t - last.t) / last.h;
+  const double ratio = next.h / last.h;
+  Index terms = last.tableau->SeriesLength();
+  if (offset + ratio > kStepEnd)
+    terms = std::min(terms, ratio > kLongestExtrapolation ? 1 : kExtrapolatedTerms);
+  std::vector<double> times = other.rule.nodes;
+  for (double &time : times) time = offset + ratio * time;
+  return ratio * other.projection.Top(other.r) * LegendreValues(times, terms) *
+         last.tableau->ToLegendre(terms);
+}
 
 // Coefficient i grows as the step to the power i + 1 in a smooth mode, and to the power 1 in a stiff one.
 Matrix Growth(Index r, double earlier_ratio, double last_ratio) {
@@ -28,7 +46,7 @@ void Predictor::Learn(const StepRecord &step, StepRecord &last, Vec weights) {
   if (follows && last.serial == last_serial_) {
     const Matrix gram = InnerProducts(Inputs(earlier_, r).Add(last.d, r).Add(step.d, r), 0, weights);
     const Matrix miss =
-        Matrix(r, r).Beside(-1.0 * last.Extrapolation(step.Frame())).Beside(Matrix::Identity(r));
+        Matrix(r, r).Beside(-1.0 * Extrapolation(last, step.Frame())).Beside(Matrix::Identity(r));
     const Matrix basis = Growth(r, step.h / earlier_h_, step.h / last.h).Block(0, 0, 2 * r, 3 * r);
     const auto size = [&](const Matrix &rows) { return (rows * gram * rows.Transposed()).Trace(); };
     if (old_fit.Rows() == r) is_trusted_ = size(miss - old_fit * basis) < size(miss);
@@ -46,7 +64,7 @@ void Predictor::Learn(const StepRecord &step, StepRecord &last, Vec weights) {
 
 void Predictor::Predict(const StepRecord &last, const StepFrame &next, Vec guess) const {
   const Index r = last.tableau->r;
-  const Matrix extrapolation = last.Extrapolation(next);
+  const Matrix extrapolation = Extrapolation(last, next);
   if (is_trusted_ && fit_.Rows() == r && last.serial == last_serial_ && Follows(next, last) &&
       next.h <= kLongestExtrapolation * last.h) {
     const Matrix learned =

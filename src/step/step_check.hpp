@@ -23,8 +23,7 @@ class StepCheck {
   double Size(Vec b) const;
   // In units of the tolerance, beyond what the function's rounding explains. It is no tighter than it need be
   // to fall below enough. The plain residual counts by the given weight. b is overwritten. smoothed is the
-  // model's Smooth() of b. Without that, only the verdict is wanted, and a result above enough need not be a
-  // bound.
+  // model's Smooth() of b. Without that only the verdict counts, and a result above enough is no bound.
   double Bound(Chooser &models, Vec b, Vec smoothed, double enough, double weight);
   // The size of residual that rounding in the function explains, in the same units.
   double Rounding();

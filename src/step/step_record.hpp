@@ -1,4 +1,4 @@
-// One step, and the guess that it gives for another.
+// What is kept of one step.
 #pragma once
 
 #include <memory>
@@ -7,17 +7,15 @@
 
 namespace ffed {
 
-// Of a step this many times as long as the last, only the mean of p' can be guessed.
-inline constexpr double kLongestExtrapolation = 3;
+// The end of a step, with room for rounding in the times.
+inline constexpr double kStepEnd = 1.001;
 
 struct StepRecord {
   StepRecord(Vec model, Index r) : y0(Duplicate(model)), y1(Duplicate(model)), d(MakeStack(model, r)) {}
 
   StepFrame Frame() const { return {t, h, y0, tableau.get()}; }
   // Whether a step from the given time can take its guess from this one.
-  bool Guides(double time) const;
-  // Takes d to a guess for such a step.
-  Matrix Extrapolation(const StepFrame &next) const;
+  bool Guides(double time) const { return is_on_course && time >= t && time <= t + kStepEnd * h; }
 
   double t = 0;
   double h = 0;

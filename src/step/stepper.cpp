@@ -1,7 +1,6 @@
 #include "step/stepper.hpp"
 
 namespace ffed {
-namespace {
 
 // Continuation starts at the share of the step to which a failure would cut it.
 constexpr double kFirstShare = 0.25;
@@ -11,8 +10,6 @@ constexpr double kStartShift = 4;
 constexpr double kFingerprintShare = 0.382;
 // A program may sum in another order each time.
 constexpr double kFingerprintScatter = 1e-10;
-
-}  // namespace
 
 Stepper::Stepper(const StepperSetup &setup)
     : tableaux_(Comm(setup.ts), setup.settings, setup.typical_step),

@@ -1,5 +1,4 @@
-// Helpers for state vectors, and for stacks: one Vec that holds several states, one after another
-// on each rank.
+// Helpers for state vectors, and for stacks: Vecs in which each rank holds several states in a row.
 #pragma once
 
 #include <array>

@@ -33,10 +33,10 @@ struct UserTolerances {
 struct SolveGoal {
   // The solver's error must be below this share of the step itself.
   double share_of_step = kShareOfStep;
-  // A step that is larger than this, in the Euclidean norm, has grown from the size of this, and so would an error.
+  // A step that is larger than this, in the Euclidean norm, has grown from the size of this, and so would an
+  // error.
   double largest_step = kInfinity;
-  // An error of so many tolerances is harmless whatever the step, since it adds up to next to nothing over
-  // the run.
+  // An error of so many tolerances adds up to next to nothing over the run, whatever the step.
   double harmless_error = 0;
 };
 
@@ -73,8 +73,7 @@ class Accuracy {
   // How large a bound on that error may be. It and the step are in units of the tolerance.
   double AllowedBound(double step) const;
   double Rounding(double step_norm) const;
-  // A function's own rounding may stay at this size as the state dies away, as that of (u - 1/2)^2 - 1/4
-  // does.
+  // The rounding of a function such as (u - 1/2)^2 - 1/4 stays at this size as the state dies away.
   double LastingRounding() const;
   double LastingRoundingInTolerances() const { return LastingRounding() * weight_norm_ / std::sqrt(count_); }
   double StateNorm() const { return state_norm_; }

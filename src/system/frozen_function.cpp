@@ -1,14 +1,11 @@
 #include "system/frozen_function.hpp"
 
 namespace ffed {
-namespace {
 
 // F is nearly always linear in y', so M alone can take a step that rounding does not reach.
 constexpr double kMassDifferenceStep = 0x1p-8;
 // An entry at zero is perturbed as if it were this many tolerances, which keeps rounding out of its column.
 constexpr double kTolerancesInScale = 1e3;
-
-}  // namespace
 
 void Difference(System &system, const LinearizationPoint &point, Vec base, double step_y, double step_ydot,
                 Vec v, Vec out) {

@@ -1,7 +1,6 @@
 #include "system/jacobian_check.hpp"
 
 namespace ffed {
-namespace {
 
 // Beyond this relative error, shift M + J is wrong.
 constexpr double kWrong = 0.3;
@@ -13,8 +12,6 @@ constexpr double kRoundingAllowance = 16;
 constexpr double kSecantRounding = 1e-6;
 // Enough that no row's product is small by chance in all of them.
 constexpr unsigned kRowProbes = 4;
-
-}  // namespace
 
 JacobianCheck::JacobianCheck(Pencil &pencil, const LinearizationPoint &point, Vec value, double scale)
     : pencil_(pencil),
@@ -47,8 +44,7 @@ void JacobianCheck::Probe(Vec v, Care care) {
   in.Add(backward_error).Add(product_).Add(inertia);
   const Outputs error(error_);
   for (Index i = 0; i < error.Length(); ++i) {
-    // Near a kink or a singularity the differences disagree, and say nothing. Nor does a probe that leaves
-    // the domain.
+    // Differences say nothing where they disagree, as near a kink or a singularity, or leave the domain.
     const double spread = std::max(std::abs(in[0][i] - error[0][i]), std::abs(in[0][i] - in[1][i]));
     const double secant = in[0][i] + in[2][i];
     const bool agree =

@@ -12,8 +12,8 @@ inline constexpr double kShareOfTolerance = 0.08;
 // It must also be small beside the step: the energy falls by a term that is quadratic in the step, and the
 // solver's error enters it to first order.
 inline constexpr double kShareOfStep = 1e-3;
-// The share is of a step at no more than this many times the last speed. Beyond that it may hold an instability, which
-// magnifies the error too.
+// The share is of a step at no more than this many times the last speed. Beyond that it may hold an
+// instability, which magnifies the error too.
 inline constexpr double kMostSpeedUp = 2;
 // Rounding in d, relative to d, after the few hundred operations of a residual and a solve.
 inline constexpr double kRoundingOfStep = 1e-13;
@@ -29,12 +29,10 @@ inline constexpr double kFirstContraction = 0.1;
 inline constexpr double kLastDraftExcess = 1.5;
 // An iteration that does not cut the best correction, or the residual, to this share is a stall.
 inline constexpr double kProgress = 0.7;
-// Stalls in a row that end the iteration. Mixing may need that long a history to get going on modes that the
-// model hides.
+// Stalls in a row that end the iteration. Mixing may need that many to reach modes that the model hides.
 inline constexpr double kMostStalls = 14;
 // The history of mixing and of the check grows only as it is needed, up to this depth. Late steps of
-// coarsening need it all. It is less where it would take more than this many reals on a rank, which is 0.8
-// GB.
+// coarsening need it all. It is less where it would take more than this many reals (0.8 GB) on a rank.
 inline constexpr double kMostDepth = 30;
 inline constexpr double kSpareEntries = 1e8;
 // A correction this many times the best one will not come back, and the next may overflow an inner solver.
@@ -120,8 +118,7 @@ inline constexpr double kDigitsForFourth = 4.5;
 inline constexpr double kDigitsForFifth = 6;
 inline constexpr double kDigitsForFourthWithLu = 0.5;
 inline constexpr double kDigitsForFifthWithLu = 3.5;
-// What happens this many times in a row is no accident: it changes the stages or the model, or steepens the
-// cuts.
+// What happens this often in a row is no accident: it changes the stages, the model or the cuts.
 inline constexpr double kTimesInARow = 3;
 
 // ---- The choice among linear models, and among linear solvers ----

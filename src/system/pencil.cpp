@@ -4,7 +4,6 @@
 #include "system/jacobian_check.hpp"
 
 namespace ffed {
-namespace {
 
 // A Jacobian is checked this often, and whenever the step has grown by this factor: a longer step shows
 // stiffness that a Jacobian could miss unnoticed at a shorter one.
@@ -27,8 +26,6 @@ constexpr int kStepsPerIdleProbe = 8;
 
 // Above the rounding of a product, and below any asymmetry that would disturb Lanczos's method.
 constexpr double kMostAsymmetry = 1e-10;
-
-}  // namespace
 
 bool Pencil::Prepare(const LinearizationPoint &point, double most_drift) {
   const PhaseScope phase(Phase::kLinearize);

@@ -17,8 +17,7 @@ inline constexpr double kDifferenceStep = 0x1p-26;
 // A relative perturbation that is just enough to change the rounding of every entry.
 inline constexpr double kRoundingProbe = 8 * kEpsilon;
 
-// The ends of a step are sampled this far inside it, so that a switch exactly at either does not count as a
-// jump.
+// The ends of a step are sampled this far inside it, so that a switch exactly at either is no jump.
 inline constexpr double kEndInset = 1e-6;
 
 // A step must move the time by a few roundings.

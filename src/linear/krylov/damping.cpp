@@ -1,7 +1,6 @@
 #include "linear/krylov/damping.hpp"
 
 namespace ffed {
-namespace {
 
 // Relative tolerances on one change. The loosest still leaves the iteration contracting.
 constexpr double kLoosestRough = 0.05;
@@ -13,8 +12,6 @@ constexpr double kDifferenceError = 1e-8;
 constexpr double kFirstFactorError = 0.2;
 // The sum starts again once its error, or the length of its path, is this many times too large.
 constexpr double kMostExcess = 10;
-
-}  // namespace
 
 void Damping::Begin(const Tableau &tableau) {
   tableau_ = &tableau;

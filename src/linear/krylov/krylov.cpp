@@ -100,8 +100,7 @@ class Iteration {
   }
 
  private:
-  // Later vectors enter the result with weights as small as the error so far, and may be that much less
-  // exact.
+  // Later vectors have weights as small as the error so far, and may be that much less exact.
   double InnerTolerance() const { return std::min(tolerance_ / (20 * std::min(last_error_, 1.0)), 1e-3); }
 
   // f as a function of an eigenvalue of the operator that builds the space.

@@ -1,7 +1,6 @@
 #include "linear/krylov/krylov_model.hpp"
 
 namespace ffed {
-namespace {
 
 // Relative tolerances of a solve. The splitting itself contracts by no better than the first.
 constexpr double kRoughSolve = 1e-2;
@@ -14,8 +13,6 @@ constexpr double kMostStandInShare = 2;
 // Its error lies one coefficient lower than the defect, and near z = 2, where it is largest, that reaches y1
 // this many times more.
 constexpr double kStandInLeverage = 7;
-
-}  // namespace
 
 Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/,
                           Workload &load) {

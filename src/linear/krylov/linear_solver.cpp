@@ -4,7 +4,6 @@
 #include <petsc/private/pcimpl.h>
 
 namespace ffed {
-namespace {
 
 constexpr double kLeastTolerance = 1e-14;
 // A singular preconditioner hides part of the residual from a Krylov method. A true residual this small
@@ -26,8 +25,6 @@ constexpr double kContractionMargin = 10;
 constexpr double kSlowestRound = 0.5;
 constexpr double kLeastRound = 200;
 constexpr double kRoundPerWidth = 4;
-
-}  // namespace
 
 LinearSolver::LinearSolver(System &system, Role role, Resolvent *approximation)
     : system_(system),

@@ -1,7 +1,6 @@
 // A state-sized KSP that either meets the tolerance it is given or says that it failed.
 //
-// If the user has configured the TS's KSP in any way, it is used as configured. Otherwise a DefaultSolver
-// chooses it.
+// A KSP that the user has configured in any way is used as it is. Otherwise a DefaultSolver chooses.
 #pragma once
 
 #include "linear/krylov/default_solver.hpp"

@@ -7,13 +7,10 @@
 #include "support/log.hpp"
 
 namespace ffed {
-namespace {
 
 constexpr double kLeastMfnTolerance = 1e-14;
 // The stock solver evaluates f on all its cycles together, at a cost that grows as their cube.
 constexpr PetscInt kMostStockCycles = 12;
-
-}  // namespace
 
 OwnedMFN CreateMfn(PetscObject owner) {
   OwnedMFN mfn;

@@ -3,7 +3,6 @@
 #include "support/log.hpp"
 
 namespace ffed {
-namespace {
 
 // A preconditioner is kept while the shift stays within this factor of its own.
 constexpr double kShiftBand = 1.2;
@@ -24,8 +23,6 @@ constexpr double kFairSolve = 1e-3;
 // Under a weak preconditioner the stiff modes fill the residual and hide errors in the soft ones, so
 // the tolerance is at most this over the stiffness.
 constexpr double kWeakSolve = 30;
-
-}  // namespace
 
 PencilOperator::PencilOperator(std::unique_ptr<Pencil> pencil, LinearSolver::Role role,
                                Resolvent *approximation)

@@ -3,14 +3,11 @@
 #include "ffed/ffed.h"
 
 namespace ffed {
-namespace {
 
 // Small and one-dimensional problems factorise for next to nothing.
 constexpr Index kLeastPolynomialSize = 2000;
 // Shift-and-invert steps on a typical change in d.
 constexpr double kSolvesToDamp = 3;
-
-}  // namespace
 
 TrueJacobian::TrueJacobian(std::unique_ptr<Pencil> pencil, std::unique_ptr<Pencil> damping_pencil, MFN mfn,
                            const Accuracy &accuracy, Resolvent *approximation)

@@ -1,13 +1,10 @@
 #include "linear/polynomial/chebyshev.hpp"
 
 namespace ffed {
-namespace {
 
 constexpr double kLevelRatio = 1.08;
 constexpr double kLargestRadius = 1e6;
 constexpr size_t kMostTables = 256;
-
-}  // namespace
 
 // The interval reaches a little below zero, for the unstable modes of a nonconvex energy.
 SpectralInterval SpectralInterval::Covering(double radius) {

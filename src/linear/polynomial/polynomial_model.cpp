@@ -22,8 +22,7 @@ double Contraction(const SpectralInterval &interval) {
   return std::min(kLoosest, kClosest + kPerTerm * std::sqrt(interval.upper));
 }
 
-// The size below which the stiff filter need not be resolved. Its peak, and the defects that it meets,
-// shrink with r.
+// The stiff filter need not be resolved below this. Its peak and the defects both shrink with r.
 double NegligibleFilter(Index r) {
   constexpr double kAtThreeStages = 4e-3;
   constexpr double kPerStage = 0.3;

@@ -27,8 +27,7 @@ class AveragedModel : public TransformModel, public Resolvent {
   Forecast Predict(const Workload &load, double h) const override;
   void View(PetscViewer viewer) const override;
 
-  // The true Jacobian's KSP is wanted where uncoupled fields have failed, so this keeps the block between
-  // them.
+  // The KSP is wanted where uncoupled fields have failed, so this keeps the block between them.
   bool Linearize(const LinearizationPoint &point) override { return Average(point, true) == Status::kOk; }
   bool Resolve(Vec b, Vec x) override;
   Mass &GetMass() override { return differenced_->GetMass(); }

@@ -1,13 +1,10 @@
 #include "linear/transform/differenced_jacobian.hpp"
 
 namespace ffed {
-namespace {
 
 // Longer than is usual. Rounding is relative to the stiffest term, which a symbol cancels at long waves,
 // while truncation is relative to the mild nonlinear ones.
 constexpr double kProductStep = 0x1p-20;
-
-}  // namespace
 
 bool DifferencedJacobian::MoveTo(const LinearizationPoint &point, bool examine_mass) {
   frozen_.MoveTo(point);

@@ -12,8 +12,7 @@ class DifferencedJacobian : public Linearization {
   DifferencedJacobian(System &system, Index fields)
       : system_(system), fields_(fields), frozen_(system), mass_(system.Work()) {}
 
-  // False if the function is not finite there. M is kept if it is a matter of structure alone, unless
-  // asked for.
+  // False if the function is not finite there. An M that is structure alone is kept, unless asked for.
   bool MoveTo(const LinearizationPoint &point, bool examine_mass);
 
   void ApplyJacobian(Vec v, Vec product) override { frozen_.Quotient(StepAlong(v), 1, 0, v, product); }

@@ -2,8 +2,7 @@
 //
 // One shift stands for a curvature that may vary by more than the stiffest mode of A is worth, as on the
 // coarse grids of grain growth. The model is then far too stiff on the interfaces, which are what moves.
-// Where the mobility is local, a ratio of diagonals makes up for part of that. It changes the iteration and
-// not its limit.
+// With a local mobility a ratio of diagonals makes up for part of that, and leaves the solution as it is.
 #pragma once
 
 #include "support/vectors.hpp"

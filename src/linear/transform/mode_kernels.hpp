@@ -1,5 +1,4 @@
-// The loops over all modes of one field. Spectra may be in single precision, but the arithmetic is
-// in double.
+// The loops over all modes of one field. The arithmetic is in double, even on spectra of floats.
 #pragma once
 
 #include "support/simd.hpp"

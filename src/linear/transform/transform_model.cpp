@@ -3,12 +3,9 @@
 #include "support/log.hpp"
 
 namespace ffed {
-namespace {
 
 // A logarithm of growth that would make any error intolerable, and still leaves it finite.
 constexpr double kMostGrowthFeared = 50;
-
-}  // namespace
 
 double TransformModel::MissingGrowth() const {
   return wanted_z_ < LeastZ() ? std::exp(std::min(-wanted_z_, kMostGrowthFeared)) : 1;

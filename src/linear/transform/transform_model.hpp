@@ -26,8 +26,7 @@ class TransformModel : public LinearModel {
   double LeastZ() const { return damped_ ? -8 : -1; }
   // The root mean square, over all modes, of what a solve multiplies its spectrum by.
   double TypicalGain(const Modes &modes) const;
-  // Sets the damping table of a field from its rates, and turns its force from the stiffness into the
-  // damping term.
+  // Sets a field's damping table from its rates, and turns its force from stiffness into damping term.
   void SetDampingOf(DifferentialField &field);
   // Growth that the model lacks becomes a defect, which the whole growth then magnifies by this factor.
   double MissingGrowth() const;

@@ -3,7 +3,6 @@
 #include "support/log.hpp"
 
 namespace ffed {
-namespace {
 
 // Relative tolerances of the matrix functions: the tightest, the one before d has a size, and the loosest
 // that keep the iteration contracting, or smooth enough to difference.
@@ -17,8 +16,6 @@ constexpr double kShareOfAllowed = 0.25;
 constexpr double kMostSquaredExcess = 1000;
 // Times 1 / h. Shift-and-invert converges fastest on exponentials near it.
 constexpr double kExponentialShift = 10;
-
-}  // namespace
 
 NodalEquations::NodalEquations(System &system, TrueJacobian &jacobian, const Accuracy &accuracy,
                                std::vector<double> nodes, MFN mfn)

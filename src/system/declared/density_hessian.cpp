@@ -100,8 +100,7 @@ void SetHessianDiagonal(const Density &density, Vec y, double scale, Vec diagona
   std::transform(ends.begin(), ends.end(), least->begin(), std::negate<>());
 }
 
-// The mean with the transpose gives differences the symmetry that Lanczos's method and the energy law rest
-// on.
+// The mean with the transpose gives the symmetry that Lanczos's method and the energy law need.
 void SetHessianMatrix(const Density &density, Vec y, double scale, OwnedMat &matrix) {
   const auto fields = static_cast<PetscInt>(density.fields);
   if (!matrix) matrix = MakeAij(y, fields);

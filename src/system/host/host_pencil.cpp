@@ -143,8 +143,7 @@ void HostPencil::CallJacobian(double shift) {
                                host_operator_, host_preconditioning_, PETSC_FALSE));
 }
 
-// A mass matrix costs a call of the Jacobian, or a colouring, and one product shows whether it is still
-// right.
+// A mass matrix costs a Jacobian or a colouring, but one product shows whether it still holds.
 bool HostPencil::KeepsMass() {
   if (!mass_.General() || !HasEntries(mass_.General())) return false;
   const Scratch probe(system_.Work());

@@ -16,8 +16,7 @@
 
 namespace ffed {
 
-// Measuring costs more than most solves, would make results differ from run to run, and would overwrite the
-// arrays.
+// Measuring costs more than most solves, makes results differ between runs, and overwrites the arrays.
 inline constexpr unsigned kFftwPlanning = FFTW_ESTIMATE;
 
 // Null where the system cannot load a library twice. Both precisions share one link-map namespace.

@@ -7,8 +7,7 @@ namespace ffed {
 namespace packs {
 namespace {
 
-// In all of these, a last row without a partner is paired with itself, and its second copy is dropped or
-// overwritten.
+// A last row without a partner is paired with itself, and its second copy is dropped or overwritten.
 
 // The rows of a field as complex lines, in the order and with the signs that the axis needs.
 template <bool kWalls, typename Real>

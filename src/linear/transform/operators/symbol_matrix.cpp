@@ -42,8 +42,7 @@ void RaiseFirst(MPI_Comm comm, std::string complaint) {
   FFED_FAIL(comm, PETSC_ERR_USER_INPUT, "%s", complaint.c_str());
 }
 
-// Evaluates the symbol of one field, and keeps the first sign that it is not finite and the worst that it is
-// not even.
+// Evaluates one field's symbol. It keeps the first value that is not finite, and the least even.
 class Sampler {
  public:
   Sampler(const Box &box, const Symbol &symbol, Index field) : box_(box), symbol_(symbol), field_(field) {}
@@ -60,8 +59,7 @@ class Sampler {
   }
 
  private:
-  // The grid cannot tell the shortest wave along a periodic axis from its mirror image, so it takes their
-  // mean.
+  // The shortest wave of a periodic axis is its own mirror image on the grid, so it gets their mean.
   double At(const WaveVector &k) {
     const double value = Finite(k);
     largest_ = std::max(largest_, std::abs(value));

@@ -13,8 +13,7 @@ using Symbol = std::function<double(Index field, const WaveVector &k)>;
 // Stops with an error unless the symbol is finite and even.
 OwnedMat CreateSymbolMatrix(const Box &box, const Symbol &symbol);
 
-// Stops with an error if the matrix came from a symbol and, with any shift and scaling since, is negative at
-// some wave.
+// An error if the matrix came from a symbol and, with any later shift and scaling, is negative at a wave.
 void RefuseNegativeSymbol(Mat matrix, const char *name);
 
 }  // namespace ffed
