@@ -12,9 +12,7 @@ class Profile {
   // state_at gives the state at a share of the interval.
   template <typename StateAt>
   Profile(System &system, Interval interval, const std::vector<double> &shares, StateAt state_at) {
-    const Scratch at_rest(system.Work());
-    const Scratch value(system.Work());
-    const Scratch change(system.Work());
+    const auto [at_rest, value, change] = Scratches<3>(system.Work());
     FFED_CALL(VecZeroEntries(at_rest));
     for (size_t k = 0; k < shares.size(); ++k) {
       times_.push_back(interval.start + shares[k] * interval.length);

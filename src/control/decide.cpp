@@ -21,7 +21,7 @@ void Restrict(Decision &decision, Limit limit, double step) {
 // grows for its speed, the smaller it still is.
 double SeedShare(const StepReport &report, double growth) {
   growth = std::clamp(growth, kSlowGrowth, 1.0);
-  return std::clamp(kSeedTolerances / growth / report.expected_size, kLeastSeedShare, kMostSeedShare);
+  return std::max(kSeedTolerances / growth / report.expected_size, kLeastSeedShare);
 }
 
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means more of

@@ -64,9 +64,7 @@ double Energy::Noise(Workspace &workspace, Vec y, double energy) {
 }
 
 bool Energy::IsForced(System &system, const StepFrame &frame) {
-  const Scratch ydot(system.Work());
-  const Scratch at_start(system.Work());
-  const Scratch change(system.Work());
+  const auto [ydot, at_start, change] = Scratches<3>(system.Work());
   FFED_CALL(VecZeroEntries(ydot));
   system.Implicit(frame.t, frame.y0, ydot, at_start);
   for (const double tau : frame.tableau->rule.nodes) {

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "linear/catalogue.hpp"
-#include "linear/cost_rule.hpp"
 #include "linear/unstable_rest.hpp"
+#include "linear/work.hpp"
 
 namespace ffed {
 
@@ -34,8 +34,7 @@ class Chooser {
   // After a failure. True if another model has taken over, to try the same step.
   bool Replace(Status status, double t, double h);
   // Counts an accepted step of h that ended at t, and picks the model for the next. Steps may grow to
-  // own_step on the model in use, and to unhindered_step on a perfect one. The one in use holds this step
-  // until Advance().
+  // own_step on the model in use, and to unhindered_step on a perfect one. Advance() makes the change.
   void Review(double t, double h, double own_step, double unhindered_step);
   void Advance();
   long Changes() const { return change_count_; }

@@ -21,8 +21,7 @@ void Conservation::DropConstraints(Vec v) const {
 void Conservation::Analyse(Linearization &jacobian) {
   analysed_ = &jacobian;
   linearization_ = jacobian.Linearizations();
-  const Scratch probe(workspace_);
-  const Scratch product(workspace_);
+  const auto [probe, product] = Scratches<2>(workspace_);
   FillNoise(probe, 16);
   FFED_CALL(VecShift(probe, 1));
   jacobian.GetMass().Apply(probe, product);
@@ -48,8 +47,7 @@ void Conservation::Restore(Linearization &jacobian, const StepFrame &frame, Vec 
   jacobian.GetMass().AddProduct(1, change, residual);
   DropConstraints(residual);
   const std::vector<double> errors = FieldSums(residual, false);
-  const Scratch spread(workspace_);
-  const Scratch product(workspace_);
+  const auto [spread, product] = Scratches<2>(workspace_);
   FFED_CALL(VecWAXPY(spread, -1, frame.y0, y1));
   FFED_CALL(VecAbs(spread));
   DropConstraints(spread);

@@ -14,8 +14,7 @@ class Conservation {
  public:
   Conservation(Workspace &workspace, Index fields) : workspace_(workspace), fields_(fields) {}
 
-  // residual is the mean residual at an iterate, and change is y1 minus that iterate's end value.
-  // residual is overwritten.
+  // residual, which is overwritten, is the mean residual at an iterate. change is y1 minus its end value.
   void Restore(Linearization &jacobian, const StepFrame &frame, Vec residual, Vec change, Vec y1);
 
  private:

@@ -13,8 +13,7 @@ constexpr double kRepaired = 1e-10;
 constexpr double kUnmoved = 1e-11;
 
 bool MovesDifferentialVariables(Workspace &workspace, Mass &mass, Vec from, Vec to) {
-  const Scratch change(workspace);
-  const Scratch product(workspace);
+  const auto [change, product] = Scratches<2>(workspace);
   FFED_CALL(VecWAXPY(change, -1, from, to));
   mass.Apply(change, product);
   const double moved = Norm(product);
@@ -29,9 +28,7 @@ bool MakeConsistentStart(System &system, Resolvent &resolvent, LinearizationPoin
   if (!resolvent.Linearize(point)) return false;
   if (!resolvent.GetMass().HasZeroRows()) return true;
   Vec start = point.y;
-  const Scratch iterate(system.Work());
-  const Scratch value(system.Work());
-  const Scratch update(system.Work());
+  const auto [iterate, value, update] = Scratches<3>(system.Work());
   FFED_CALL(VecCopy(start, iterate));
   point.y = iterate;
   point.shift *= kVanishingShift;

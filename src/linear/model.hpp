@@ -85,8 +85,7 @@ class LinearModel : NonCopyable {
  public:
   virtual ~LinearModel() = default;
 
-  // Freezes the model at the point, for one attempt, and adds what it finds out to load. The frame must
-  // outlive the attempt.
+  // Freezes the model for one attempt, which the frame must outlive, and adds its findings to load.
   virtual Status Begin(const StepFrame &frame, const LinearizationPoint &point, Vec guess,
                        Workload &load) = 0;
   // Points force at J s(Z) d_last / (4r - 2) as System::Residual() takes it, or at null for FFED.
@@ -98,8 +97,7 @@ class LinearModel : NonCopyable {
   virtual Status Filter(Vec defect, Vec moment, FilteredDefect &filtered) = 0;
   // x is near (M + gamma h J)^-1 b.
   virtual Status Smooth(Vec b, Vec x) = 0;
-  // v = f(h M^-1 J) v for the model of the last Begin(), without any help from the program's function.
-  // False if that cannot be had.
+  // v = f(h M^-1 J) v for the model of the last Begin(). False if that would need the program's function.
   virtual bool ApplyFrozen(const std::function<Complex(Complex)> &f, double h, Vec v) = 0;
   virtual void Reset(Discard what) = 0;
   virtual Forecast Predict(const Workload &load, double h) const = 0;

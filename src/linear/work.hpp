@@ -4,6 +4,7 @@
 #pragma once
 
 #include "support/dense.hpp"
+#include "system/parameters.hpp"
 
 namespace ffed {
 
@@ -24,6 +25,22 @@ struct Forecast {
   double longest_step = kInfinity;
   // Whether its steps need factorisations that cost as much as several iterations.
   bool factorises = false;
+};
+
+// The rule by which a run changes its linear model, and the default KSP its preconditioner: add up the work
+// that another would have saved, and change once that would have paid for the change. This is the break-even
+// rule for renting or buying, which never spends more than twice what foresight would.
+class CostRule {
+ public:
+  // For one piece of work, with its cost as counted and as forecast for the other. One poor forecast takes
+  // back no more than a good one adds.
+  void Add(double own, double other) {
+    saving_ = std::max(0.0, saving_ + std::max(own - kCostMargin * other, -own));
+  }
+  bool Pays(double price) const { return saving_ > price; }
+
+ private:
+  double saving_ = 0;
 };
 
 namespace work {

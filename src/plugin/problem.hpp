@@ -1,5 +1,4 @@
-// The settings and declarations of a TS. They are composed on the TS rather than kept by its type, so
-// that they survive TSSetType().
+// The settings and declarations of a TS. They are composed on it, so that they survive TSSetType().
 #pragma once
 
 #include "control/energy.hpp"

@@ -21,8 +21,7 @@ Basis TrigonometricBasis(Index r, double angle);
 // exp(exponent * t), and the polynomials of degree below r - 1.
 Basis ExponentialBasis(Index r, double exponent);
 
-// As h shrinks, directions of the span sink below rounding. They are replaced by polynomials, which
-// is what they tend to.
+// As h shrinks, directions of the span sink below rounding. The polynomials they tend to replace them.
 Basis SampledBasis(Index r, const BasisFunctions &functions, double h);
 
 // Why the functions cannot serve, or nothing. h is any typical step.

@@ -41,8 +41,7 @@ OwnedSNES CreateSnes(TS ts, const char *suffix, SNESType type) {
   return snes;
 }
 
-// These, and nonlinear preconditioners, need the program's DM or its pointwise solver, which know nothing of
-// stacked unknowns.
+// These, and nonlinear preconditioners, need the program's DM or pointwise solver, which know no stacks.
 bool AsksForGridSolver(TS ts, SNES snes) {
   std::array<char, 64> type{};
   PetscBool has_preconditioner = PETSC_FALSE;

@@ -36,8 +36,7 @@ Status ErrorEstimate::AddRoughness() {
   const StepRecord &step = stepper_.Candidate();
   const bool may_jump = stepper_.GetSystem().MayJump();
   if (!may_jump && stepper_.Accepted().Guides(step.t)) return Status::kOk;
-  const Scratch jumps(stepper_.GetSystem().Work());
-  const Scratch smoothed(stepper_.GetSystem().Work());
+  const auto [jumps, smoothed] = Scratches<2>(stepper_.GetSystem().Work());
   stepper_.GetSystem().Roughness(step.Frame(), step.d, jumps);
   if (may_jump && stepper_.GetAccuracy().Weighted(error_) < kNegligibleOfTolerance) {
     const double change = Norm(step.d, NORM_INFINITY);
@@ -135,8 +134,7 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
   report.rounding = accuracy.LastingRoundingInTolerances();
   report.speed = Norm(step.d) / step.h;
   if (step.tableau->r > 1) {
-    const Scratch mean(stepper_.GetSystem().Work());
-    const Scratch trend(stepper_.GetSystem().Work());
+    const auto [mean, trend] = Scratches<2>(stepper_.GetSystem().Work());
     Combine(step.tableau->ToLegendre(2), Inputs(step.d, step.tableau->r), Outputs(mean).Add(trend));
     report.slows_down = Dot(mean, trend) < 0;
   }

@@ -6,8 +6,7 @@
 // solution, which obeys the same variational equation: it is about as large, relative to 1, as the
 // defect is relative to the step. That part remains when Z = 0.
 //
-// docs/accuracy.md derives it. Where the equations have no defect to offer, the step is compared with two of
-// half its length.
+// docs/accuracy.md derives it. Equations that have no defect to offer use step doubling.
 #pragma once
 
 #include "step/stepper.hpp"

@@ -17,8 +17,7 @@ Status GalerkinEquations::Begin(const StepFrame &frame, Vec guess, Anchor anchor
 
   const double tau = accuracy_.IsAdaptive() && anchor == Anchor::kBest ? 0.5 : 0;
   const Matrix mean = tableau.end.Block(0, 1, 1, tableau.r);
-  const Scratch y(system_.Work());
-  const Scratch ydot(system_.Work());
+  const auto [y, ydot] = Scratches<2>(system_.Work());
   Combine(Matrix::RowOf({1, 0}).Transposed().Beside((tau * mean).Above(1 / frame.h * mean)),
           Inputs(frame.y0).Add(guess, tableau.r), Outputs(y).Add(ydot));
   const LinearizationPoint point{frame.t + tau * frame.h,
@@ -59,8 +58,7 @@ Status GalerkinEquations::Correction(Vec d, SolveTolerance need, Vec correction)
 }
 
 double GalerkinEquations::MassScale() {
-  const Scratch noise(system_.Work());
-  const Scratch product(system_.Work());
+  const auto [noise, product] = Scratches<2>(system_.Work());
   FillNoise(noise, 3);
   models_.Current().State().mass->Apply(noise, product);
   return Norm(product) / Norm(noise);
@@ -88,8 +86,7 @@ double GalerkinEquations::BoundSolverError(Vec d, Vec correction, double size, d
   const Matrix mean = tableau.end.Block(0, 1, 1, tableau.r);
   const Scratch mean_residual(system_.Work());
   if (model.State().fused) {
-    const Scratch change(system_.Work());
-    const Scratch moment(system_.Work());
+    const auto [change, moment] = Scratches<2>(system_.Work());
     Combine(mean.Above(mean * tableau.StiffLimit(damped_)), Inputs(correction, tableau.r),
             Outputs(change).Add(moment));
     RecoverResidual(change, moment, mean_residual);
@@ -109,8 +106,7 @@ Status GalerkinEquations::Finish(Vec d, Vec correction, Vec y1) {
     return Status::kOk;
   }
   const Matrix mean = tableau.end.Block(0, 1, 1, tableau.r);
-  const Scratch mean_residual(system_.Work());
-  const Scratch change(system_.Work());
+  const auto [mean_residual, change] = Scratches<2>(system_.Work());
   Combine(mean, Inputs(residual_, tableau.r), Outputs(mean_residual));
   Combine(-1.0 * mean, Inputs(correction, tableau.r), Outputs(change));
   conservation_.Restore(*model.State().true_jacobian, *frame_, mean_residual, change, y1);

@@ -6,8 +6,7 @@ namespace ffed {
 constexpr double kStageShare = 0.2928932188134524756;
 
 double LowOrderStep::Evaluate(const StepFrame &stage, Vec d, Vec residual) {
-  const Scratch y(system_.Work());
-  const Scratch ydot(system_.Work());
+  const auto [y, ydot] = Scratches<2>(system_.Work());
   EvaluatePath(stage, d, 1, y, ydot);
   const LinearizationPoint point{stage.t + stage.h,        y, ydot, 1 / stage.h, accuracy_.TypicalState(),
                                  accuracy_.UnevenWeights()};
@@ -20,8 +19,7 @@ double LowOrderStep::Evaluate(const StepFrame &stage, Vec d, Vec residual) {
 // The plain residual bounds the error of a dissipative problem, whatever the Jacobian, so that alone is
 // tested. The first iterates may raise it, as when they find out which entries have reached an obstacle.
 Status LowOrderStep::SolveStage(const StepFrame &stage, Vec d) {
-  const Scratch residual(system_.Work());
-  const Scratch update(system_.Work());
+  const auto [residual, update] = Scratches<2>(system_.Work());
   double size = Evaluate(stage, d, residual);
   if (!std::isfinite(size)) return Status::kOutsideDomain;
   for (int iteration = 0, evaluations = 0; evaluations < kMostResiduals; ++iteration) {
@@ -49,10 +47,7 @@ bool LowOrderStep::AddFiltered(Vec b, Vec error) {
 // The error is that of backward Euler, from the changes of slope between the start and the two stages.
 Status LowOrderStep::Take(StepRecord &step, Vec error) {
   const double h = kStageShare * step.h;
-  const Scratch first(system_.Work());
-  const Scratch second(system_.Work());
-  const Scratch start(system_.Work());
-  const Scratch change(system_.Work());
+  const auto [first, second, start, change] = Scratches<4>(system_.Work());
   FFED_CALL(VecZeroEntries(first));
   Status status = SolveStage({step.t, h, step.y0, step.tableau.get()}, first);
   if (status != Status::kOk) return status;

@@ -3,8 +3,7 @@
 namespace ffed {
 namespace {
 
-// The high coefficients of stiff modes extrapolate wildly. For a step this many times as long, only the mean
-// serves.
+// High coefficients of stiff modes extrapolate wildly. For a step this much longer only the mean serves.
 constexpr Index kExtrapolatedTerms = 3;
 constexpr double kLongestExtrapolation = 3;
 // The coefficients of successive steps are nearly dependent. Without this ridge the fit follows their errors.

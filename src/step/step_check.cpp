@@ -12,8 +12,7 @@ constexpr double kShortening = 0x1p-10;
 
 // For each row, the largest size of the operator's product with a few probes. scale may be null.
 void RowSizes(Workspace &workspace, const LinearMap &apply, Vec scale, Vec sizes) {
-  const Scratch probe(workspace);
-  const Scratch product(workspace);
+  const auto [probe, product] = Scratches<2>(workspace);
   FFED_CALL(VecZeroEntries(sizes));
   for (unsigned seed = 0; seed < kSizeProbes; ++seed) {
     FillNoise(probe, 30 + seed);
@@ -41,16 +40,14 @@ void StepCheck::MoveTo(const StepFrame &frame, Vec d, double tau, const Mass &ma
 
 FrozenFunction &StepCheck::Frozen() {
   if (std::exchange(is_frozen_, true)) return frozen_;
-  const Scratch y(system_.Work());
-  const Scratch ydot(system_.Work());
+  const auto [y, ydot] = Scratches<2>(system_.Work());
   EvaluatePath(*frame_, d_, tau_, y, ydot);
   frozen_.MoveTo({frame_->t + tau_ * frame_->h, y, ydot, 1 / (gamma_ * frame_->h), accuracy_.TypicalState(),
                   accuracy_.UnevenWeights()});
   return frozen_;
 }
 
-// A row with a mass is divided by its size. A constraint has none, and is held to what changes of one
-// tolerance would make of it.
+// A row is divided by its mass. A constraint is held to what changes of one tolerance make of it.
 void StepCheck::WeighRows(const Mass &mass) {
   if (mass.IsIdentity()) return row_weights_.Reset();
   Vec sizes = Lazily(row_weights_, frame_->y0);
@@ -100,8 +97,7 @@ bool StepCheck::Multiply(Vec v, Vec product) {
 // No iterate has a smaller residual than a change in the last digits of the state makes.
 double StepCheck::Rounding() {
   if (rounding_) return *rounding_;
-  const Scratch probe(system_.Work());
-  const Scratch change(system_.Work());
+  const auto [probe, change] = Scratches<2>(system_.Work());
   FillNoise(probe, 17);
   FFED_CALL(VecPointwiseMult(probe, probe, Frozen().State()));
   Frozen().Difference(kRoundingProbe, 0, probe, change);

@@ -169,9 +169,7 @@ void Stepper::LastCorrection(Vec change) const {
 std::array<double, 2> Stepper::Fingerprint(const StepRecord &step) {
   System &system = GetSystem();
   const double t = step.t + kFingerprintShare * step.h;
-  const Scratch y(system.Work());
-  const Scratch ydot(system.Work());
-  const Scratch value(system.Work());
+  const auto [y, ydot, value] = Scratches<3>(system.Work());
   Combine(Matrix::RowOf({1 - kFingerprintShare, kFingerprintShare})
               .Above(Matrix::RowOf({-1 / step.h, 1 / step.h})),
           Inputs(step.y0).Add(step.y1), Outputs(y).Add(ydot));

@@ -108,9 +108,7 @@ OwnedMat MakeShell(Vec model, LinearMap apply) {
 }
 
 double Asymmetry(const LinearMap &apply, unsigned seed, Workspace &workspace) {
-  const Scratch u(workspace);
-  const Scratch v(workspace);
-  const Scratch product(workspace);
+  const auto [u, v, product] = Scratches<3>(workspace);
   FillNoise(u, seed);
   FillNoise(v, seed + 1);
   apply(u, product);

@@ -37,6 +37,15 @@ class Scratch : NonCopyable {
   Vec vector_ = nullptr;
 };
 
+// Several at once, to be named by a structured binding.
+template <size_t kCount, typename... Made>
+std::array<Scratch, kCount> Scratches(Workspace &workspace, Made &...made) {
+  if constexpr (sizeof...(made) + 1 < kCount)
+    return Scratches<kCount>(workspace, workspace, made...);
+  else
+    return {Scratch(workspace), Scratch(made)...};
+}
+
 // Gives a vector the entries of another, until the end of the scope.
 class Substitution {
  public:

@@ -98,8 +98,7 @@ void Accuracy::BeginStep(const StepFrame &frame, Vec guess, bool is_solution, co
 
 bool Accuracy::IsTooLooseAtEnd(const StepFrame &frame, Vec d) const {
   if (!may_shrink_) return false;
-  const Scratch y1(system_.Work());
-  const Scratch error(system_.Work());
+  const auto [y1, error] = Scratches<2>(system_.Work());
   EvaluateRow(frame.tableau->end, frame, d, y1);
   FFED_CALL(VecAXPBY(error, 1 / kShareOfTolerance, 0, weights_));
   FFED_CALL(VecReciprocal(error));
@@ -132,8 +131,7 @@ double Accuracy::Size(Vec v) const {
   double sum = 0;
   for (Index i = 0; i < entries.Length(); ++i)
     sum += std::pow(entries[0][i] * scaling[0][i % scaling.Length()], 2);
-  SumOverRanks(Comm(v), &sum, 1);
-  return std::sqrt(sum);
+  return std::sqrt(SumOverRanks(Comm(v), sum));
 }
 
 double Accuracy::ErrorNorm(Vec error, Vec y1, NormType type) const {

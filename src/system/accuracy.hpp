@@ -33,8 +33,7 @@ struct UserTolerances {
 struct SolveGoal {
   // The solver's error must be below this share of the step itself.
   double share_of_step = kShareOfStep;
-  // A step that is larger than this, in the Euclidean norm, has grown from the size of this, and so would an
-  // error.
+  // A step of a larger Euclidean norm has grown from this size, and an error would grow with it.
   double largest_step = kInfinity;
   // An error of so many tolerances adds up to next to nothing over the run, whatever the step.
   double harmless_error = 0;

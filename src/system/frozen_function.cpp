@@ -9,8 +9,7 @@ constexpr double kTolerancesInScale = 1e3;
 
 void Difference(System &system, const LinearizationPoint &point, Vec base, double step_y, double step_ydot,
                 Vec v, Vec out) {
-  const Scratch y(system.Work());
-  const Scratch ydot(system.Work());
+  const auto [y, ydot] = Scratches<2>(system.Work());
   if (step_y != 0) FFED_CALL(VecWAXPY(y, step_y, v, point.y));
   if (step_ydot != 0) FFED_CALL(VecWAXPY(ydot, step_ydot, v, point.ydot));
   system.Implicit(point.t, step_y != 0 ? y : point.y, step_ydot != 0 ? ydot : point.ydot, out);

@@ -34,9 +34,7 @@ void JacobianCheck::Probe(Vec v, Care care) {
   error_at(kStepRatio * step, error_);
   if (care == Care::kQuick) return;
 
-  const Scratch finer_error(system_.Work());
-  const Scratch backward_error(system_.Work());
-  const Scratch inertia(system_.Work());
+  const auto [finer_error, backward_error, inertia] = Scratches<3>(system_.Work());
   error_at(step, finer_error);
   error_at(-step, backward_error);
   pencil_.GetMass().Apply(v, inertia);

@@ -10,9 +10,7 @@ void Mass::SetIdentity() {
 
 bool Mass::SetIfDiagonal(const LinearMap &apply) {
   constexpr double kAgreement = 1e-9;  // above the rounding of a secant
-  const Scratch probe(workspace_);
-  const Scratch product(workspace_);
-  const Scratch diagonal(workspace_);
+  const auto [probe, product, diagonal] = Scratches<3>(workspace_);
   FFED_CALL(VecSet(probe, 1));
   apply(probe, diagonal);
   FillNoise(probe, 2);

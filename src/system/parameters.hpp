@@ -84,9 +84,8 @@ inline constexpr double kLeastGrowth = 0.01;
 inline constexpr double kSlowGrowth = 0.05;
 // A seed that has grown to the size of the state may be off by this many tolerances from each step.
 inline constexpr double kSeedTolerances = 2;
-// The bounds on a seed's error, as a share of its motion. Below the least, rounding has the last word.
+// Below this share of a seed's motion, rounding has the last word.
 inline constexpr double kLeastSeedShare = 1e-7;
-inline constexpr double kMostSeedShare = 1e-2;
 
 // A region is at rest if the field bends there by less than this share of its range, which is a few times the
 // rounding of single precision. Fewer points than this share of the grid are the crests of a smooth field.
@@ -112,7 +111,7 @@ inline constexpr double kMostGrowthWithEvents = 3;
 
 // ---- The number of stages ----
 
-// The digits of a step's motion from which a fourth stage pays, and the further digits for a fifth, as
+// The digits of a step's motion from which a fourth stage pays, and from which a fifth does, as
 // measured on the benchmarks. Where steps need factorisations, fewer steps pay much sooner.
 inline constexpr double kDigitsForFourth = 4.5;
 inline constexpr double kDigitsForFifth = 6;

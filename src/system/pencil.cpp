@@ -74,9 +74,7 @@ bool Pencil::Relinearize(const LinearizationPoint &point, bool verify) {
 }
 
 void Pencil::EstimateRate() {
-  const Scratch noise(system_.Work());
-  const Scratch stiff(system_.Work());
-  const Scratch inert(system_.Work());
+  const auto [noise, stiff, inert] = Scratches<3>(system_.Work());
   FillNoise(noise, 3);
   ApplyJacobian(noise, stiff);
   mass_.Apply(noise, inert);

@@ -28,8 +28,7 @@ class Pencil : public Linearization {
   // The relative error of shift M + J beyond which it is stale.
   static constexpr double kUsualDrift = 0.05;
 
-  // Linearises again if the problem has drifted away. False if it is not finite there, or if a guess is
-  // implausibly stiff.
+  // Linearises again after a drift. False if the problem is not finite, or a guess is implausibly stiff.
   bool Prepare(const LinearizationPoint &point, double most_drift = kUsualDrift);
   // Linearises at the point as it is, unchecked, for one iteration of Newton's method.
   bool Renew(const LinearizationPoint &point);

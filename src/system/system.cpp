@@ -62,16 +62,14 @@ bool System::Admits(double t, Vec y) const {
 bool System::IsDefinedAt(const StepFrame &frame, Vec d, Vec y) {
   const double t = frame.t + (1 - kEndInset) * frame.h;
   if (!Admits(t, y)) return false;
-  const Scratch ydot(workspace_);
-  const Scratch value(workspace_);
+  const auto [ydot, value] = Scratches<2>(workspace_);
   Combine(1 / frame.h * frame.tableau->SlopesAt({1}), Inputs(d, frame.tableau->r), Outputs(ydot));
   Implicit(t, y, ydot, value);
   return std::isfinite(Norm(value, NORM_INFINITY));
 }
 
 void System::EvaluateStage(const StepFrame &frame, Vec d, double tau, Vec f) {
-  const Scratch y(workspace_);
-  const Scratch ydot(workspace_);
+  const auto [y, ydot] = Scratches<2>(workspace_);
   EvaluatePath(frame, d, tau, y, ydot);
   Implicit(frame.t + tau * frame.h, y, ydot, f);
 }

@@ -5,7 +5,7 @@
 
 #include <set>
 
-#include "linear/cost_rule.hpp"
+#include "linear/work.hpp"
 
 namespace ffed::test::decide_test {
 namespace {

@@ -61,8 +61,7 @@ bool Damping::Update(Vec d, SolveTolerance need) {
     FFED_CALL(VecZeroEntries(Lazily(applied_to_, z_.Model())));
     sum_ = Sum{};
   }
-  const Scratch change(z_.Work());
-  const Scratch damped(z_.Work());
+  const auto [change, damped] = Scratches<2>(z_.Work());
   Combine(tableau_->direction.Beside(Matrix::RowOf({-1})), Inputs(d, tableau_->r).Add(applied_to_),
           Outputs(change));
   const double size = accuracy_.Size(change);

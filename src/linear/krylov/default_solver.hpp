@@ -2,8 +2,8 @@
 // a better one when CostRule says so.
 #pragma once
 
-#include "linear/cost_rule.hpp"
 #include "linear/model.hpp"
+#include "linear/work.hpp"
 #include "system/pencil.hpp"
 
 namespace ffed {

@@ -10,8 +10,7 @@ constexpr double kNestedSolve = 0.1;
 // The stand-in for s serves while it adds at most this many times the error that the step has anyway. That
 // shortens the step by less than its solves save.
 constexpr double kMostStandInShare = 2;
-// Its error lies one coefficient lower than the defect, and near z = 2, where it is largest, that reaches y1
-// this many times more.
+// Its error lies one coefficient below the defect, and near z = 2 reaches y1 this many times more.
 constexpr double kStandInLeverage = 7;
 
 Status KrylovModel::Begin(const StepFrame &frame, const LinearizationPoint &point, Vec /*guess*/,
@@ -64,8 +63,7 @@ bool KrylovModel::InvertTriangular(Vec residual, Vec correction, double toleranc
 }
 
 bool KrylovModel::InvertBlended(Vec residual, Vec correction, double tolerance) {
-  const Scratch b(z_.Work());
-  const Scratch x(z_.Work());
+  const auto [b, x] = Scratches<2>(z_.Work());
   const Matrix rest = Matrix::Identity(r_) - splitting_.blend;
   for (Index i = 0; i < r_; ++i) {
     Combine(rest.Row(i), Inputs(residual, r_), Outputs(b));

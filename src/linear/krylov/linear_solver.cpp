@@ -6,8 +6,7 @@
 namespace ffed {
 
 constexpr double kLeastTolerance = 1e-14;
-// A singular preconditioner hides part of the residual from a Krylov method. A true residual this small
-// shows that it has not.
+// A true residual this small shows that no singular preconditioner has hidden a part from the KSP.
 constexpr double kHonestResidual = 0.1;
 // Below this a Krylov method may stall or break down for rounding alone, and refinement can finish.
 constexpr double kStallingTolerance = 1e-8;
@@ -73,8 +72,7 @@ void LinearSolver::ConfigureDefault() {
 // As the constant pressure of a flow is. Programs seldom say so, since their right-hand sides lie in the
 // range. Ours need not: they shrink to rounding.
 bool LinearSolver::IsAlsoLeft(MatNullSpace null_space) {
-  const Scratch in_range(system_.Work());
-  const Scratch change(system_.Work());
+  const auto [in_range, change] = Scratches<2>(system_.Work());
   FillNoise(change, 1);
   FFED_CALL(MatMult(matrix_, change, in_range));
   FFED_CALL(VecCopy(in_range, change));
@@ -173,8 +171,7 @@ void LinearSolver::MeasureContraction(Vec b, Vec x) {
   FFED_CALL(KSPSetUp(ksp_));
   FFED_CALL(KSPSetUpOnBlocks(ksp_));
   if (!OnAllRanks(Comm(ts_), Fetch(PCGetFailedReason, pc) == PC_NOERROR)) return;
-  const Scratch residual(system_.Work());
-  const Scratch error(system_.Work());
+  const auto [residual, error] = Scratches<2>(system_.Work());
   Precondition(b, x);
   FFED_CALL(MatMult(matrix_, x, residual));
   FFED_CALL(VecAYPX(residual, -1, b));
@@ -273,8 +270,7 @@ bool LinearSolver::TrySolve(Vec b, Vec x, double tolerance) {
 
 // Checks the true residual, and solves for it again until it is small enough.
 bool LinearSolver::Refine(Vec b, Vec x, double tolerance, double slowest) {
-  const Scratch residual(system_.Work());
-  const Scratch correction(system_.Work());
+  const auto [residual, correction] = Scratches<2>(system_.Work());
   if (!matrix_norm_) {
     FillNoise(correction, 1);
     FFED_CALL(MatMult(matrix_, correction, residual));

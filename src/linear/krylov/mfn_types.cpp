@@ -199,8 +199,7 @@ bool IsOurMfnType(MFN mfn) { return mfn->ops->solve == SolveMfn; }
 OwnedMat MakeOperatorMatrix(PencilOperator &z) {
   // SLEPc's bases are made of plain vectors, whatever kind the program's are.
   OwnedMat matrix = MakeShell(MakeStack(z.Model(), 1), [&z](Vec v, Vec product) {
-    const Scratch operand(z.Work());
-    const Scratch result(z.Work());
+    const auto [operand, result] = Scratches<2>(z.Work());
     CopyEntries(v, operand);
     if (!z.Apply(operand, result)) std::fill_n(Outputs(result)[0], LocalSize(result), kNaN);
     CopyEntries(result, product);

@@ -13,9 +13,7 @@ constexpr int kInverseIterations = 2;
 
 // Row by row, since the shift makes some rows far larger than others.
 bool Annihilates(const LinearMap &apply, Vec v, Workspace &workspace) {
-  const Scratch noise(workspace);
-  const Scratch product(workspace);
-  const Scratch bound(workspace);
+  const auto [noise, product, bound] = Scratches<3>(workspace);
   FFED_CALL(VecZeroEntries(bound));
   for (const unsigned seed : {21U, 22U, 23U}) {
     FillNoise(noise, seed);

@@ -32,8 +32,7 @@ void FillScales(const GridShape &grid, const DifferencedJacobian &jacobian, bool
 }
 
 std::vector<LoneRow> FindLoneRows(const GridShape &grid, DifferencedJacobian &jacobian) {
-  const Scratch level(jacobian.Work());
-  const Scratch uneven(jacobian.Work());
+  const auto [level, uneven] = Scratches<2>(jacobian.Work());
   FillScales(grid, jacobian, false, level);
   FillNoise(uneven, 24);
   FFED_CALL(VecPointwiseMult(uneven, uneven, level));
@@ -68,9 +67,7 @@ std::vector<LoneRow> FindLoneRows(const GridShape &grid, DifferencedJacobian &ja
 // then the leak at either wall of each axis.
 Matrix MeasureLeaks(const GridShape &grid, DifferencedJacobian &jacobian,
                     const std::vector<LoneRow> &lone_rows) {
-  const Scratch probe(jacobian.Work());
-  const Scratch constant(jacobian.Work());
-  const Scratch rough(jacobian.Work());
+  const auto [probe, constant, rough] = Scratches<3>(jacobian.Work());
   FillScales(grid, jacobian, true, probe);
   jacobian.ApplyJacobian(probe, rough);
   FillScales(grid, jacobian, false, probe);

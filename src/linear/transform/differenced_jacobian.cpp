@@ -28,8 +28,7 @@ double DifferencedJacobian::StepAlong(Vec v) const {
 
 void DifferencedJacobian::ApplyStiffness(Vec v, Vec product) {
   const double step = StepAlong(v);
-  const Scratch moved(Work());
-  const Scratch base(Work());
+  const auto [moved, base] = Scratches<2>(Work());
   FFED_CALL(VecWAXPY(moved, step, v, frozen_.State()));
   system_.ChemicalPotential(moved, product);
   system_.ChemicalPotential(frozen_.State(), base);

@@ -1,5 +1,4 @@
-// The true M and J at one point, by differences of the function alone. It needs no matrix, and no
-// Jacobian from the program.
+// The true M and J at one point, by differences of the function alone, with no matrix or Jacobian.
 #pragma once
 
 #include "system/frozen_function.hpp"

@@ -79,9 +79,7 @@ Status NodalEquations::Correction(Vec d, SolveTolerance need, Vec correction) {
   const double allowed = step > 0 ? kShareOfAllowed * accuracy_.Allowed(step) : kInfinity;
   if (squared_error_ > kMostSquaredExcess * allowed * allowed && !StartSums()) return Status::kInnerFailure;
 
-  const Scratch change(system_.Work());
-  const Scratch moment(system_.Work());
-  const Scratch product(system_.Work());
+  const auto [change, moment, product] = Scratches<3>(system_.Work());
   for (Index k = 0; k < r_; ++k) {
     // b_k is what the residual holds beside its linear part, over -M.
     const Matrix unit = Matrix::Identity(r_).Row(k);

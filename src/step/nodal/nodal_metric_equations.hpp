@@ -51,8 +51,7 @@ class NodalMetricEquations : public GalerkinEquations {
     }
     const Matrix mismatch =
         Matrix::Identity(r).Beside(-1.0 * Inverse(frame_->tableau->StagesAt(nodes_).Block(0, 1, r, r)));
-    const Scratch row(system_.Work());
-    const Scratch scaled(system_.Work());
+    const auto [row, scaled] = Scratches<2>(system_.Work());
     for (Index i = 0; i < r; ++i) {
       Combine(mismatch.Row(i), Inputs(d, r).Add(integrals_, r), Outputs(row));
       z_.GetMass().Apply(row, scaled);
@@ -66,9 +65,7 @@ class NodalMetricEquations : public GalerkinEquations {
     const Tableau &tableau = *frame_->tableau;
     Declaration &declared = gradient_system_.Declared();
     TS ts = gradient_system_.Ts();
-    const Scratch stage(system_.Work());
-    const Scratch drive(system_.Work());
-    const Scratch velocity(system_.Work());
+    const auto [stage, drive, velocity] = Scratches<3>(system_.Work());
     FFED_CALL(VecZeroEntries(integral));
     for (Index k = 0; k < tableau.q; ++k) {
       const double tau = c * tableau.rule.nodes[k];

@@ -30,8 +30,7 @@ class Colouring {
   Mat Differentiate(const LinearMap &map) {
     // PETSc makes plain vectors for this, and the program needs its own kind.
     LinearMap on_plain = [&](Vec x, Vec value) {
-      const Scratch operand(workspace_);
-      const Scratch result(workspace_);
+      const auto [operand, result] = Scratches<2>(workspace_);
       CopyEntries(x, operand);
       map(operand, result);
       CopyEntries(result, value);

@@ -146,8 +146,7 @@ void HostPencil::CallJacobian(double shift) {
 // A mass matrix costs a Jacobian or a colouring, but one product shows whether it still holds.
 bool HostPencil::KeepsMass() {
   if (!mass_.General() || !HasEntries(mass_.General())) return false;
-  const Scratch probe(system_.Work());
-  const Scratch error(system_.Work());
+  const auto [probe, error] = Scratches<2>(system_.Work());
   FillNoise(probe, 2);
   frozen_.MassSecant(probe, error);
   const double size = Norm(error);
@@ -258,15 +257,12 @@ void HostPencil::Reshift(bool separate) {
   largest_shift_ = std::max(largest_shift_, shift_);
 }
 
-// A null space of the right-hand side's Jacobian alone, such as the constants of a heat equation, is not one
-// of the shifted matrix.
+// A null space of J alone, such as the constants of a heat equation, is not one of the shifted matrix.
 NullSpaces HostPencil::FindNullSpaces() {
   for (Mat matrix : {host_operator_.Get(), host_preconditioning_.Get()}) {
     MatNullSpace right = matrix ? Fetch(MatGetNullSpace, matrix) : nullptr;
     if (!right) continue;
-    const Scratch noise(system_.Work());
-    const Scratch mode(system_.Work());
-    const Scratch product(system_.Work());
+    const auto [noise, mode, product] = Scratches<3>(system_.Work());
     FillNoise(noise, 20);
     FFED_CALL(VecCopy(noise, mode));
     FFED_CALL(MatNullSpaceRemove(right, mode));

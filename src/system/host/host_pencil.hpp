@@ -49,8 +49,7 @@ class HostPencil : public Pencil {
   bool has_explicit_jacobian_ = false;
   // Whether the program's Jacobian callback is called, for the operator or only to precondition.
   bool calls_jacobian_ = false;
-  // Colouring has proved wrong, since the function reaches beyond the pattern, but is still near enough for
-  // that.
+  // The function reaches beyond the pattern, so colouring is wrong, but it is near enough for that.
   bool colours_to_precondition_ = false;
   OwnedMat host_operator_;
   OwnedMat host_preconditioning_;

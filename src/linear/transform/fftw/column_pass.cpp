@@ -173,8 +173,7 @@ FFED_VECTORIZED void UnfoldLines(Index n, Index lines, const Twiddles<Real> &twi
 
 namespace {
 
-// Narrower blocks waste the hardware's fetches of adjacent lines, and wider ones of long columns overflow the
-// second-level cache.
+// Narrower blocks waste the fetches of adjacent lines, and wider ones overflow the second-level cache.
 constexpr Index kBlockRowBytes = 4 * kCacheLineBytes;
 
 // A smaller matrix stays in or near the second-level cache, where prefetching only costs time.
