@@ -122,16 +122,17 @@ Decision Controller::Ask(NormType type) {
   StepReport report = report_;
   if (adaptive_ && report.status == Status::kOk && type != protocol_.ErrorNormType())
     estimate_.Report(type, false, report);
-  return Decide(Limits(), run_.history, report);
+  return Decide(limits_, run_.history, report);
 }
 
 // Failed solves and refusals never reach the TSAdapt. Ours fits the decision to the output times.
 Decision Controller::Consult() {
+  limits_ = Limits();
   Decision own = Ask(protocol_.ErrorNormType());
   if (report_.status != Status::kOk || report_.is_refused) return own;
   const Adaptation adaptation = protocol_.Adapt(Order(), own.longest_step, run_.history.attempts.all > 0);
   const bool is_overruled = !adaptation.was_judged && own.error > 1;
-  Decision decision = Decide(Limits(), run_.history, report_, adaptation.accepted && !is_overruled);
+  Decision decision = Decide(limits_, run_.history, report_, adaptation.accepted && !is_overruled);
   if (!is_overruled) decision.next_step = adaptation.next_step;
   if (decision.verdict != Verdict::kAccepted)
     run_.last_cause = is_overruled || adaptation.rests_on_error ? "its error was above the tolerance"

@@ -58,6 +58,7 @@ class Controller {
   Energy energy_;
   Index stages_;
   StepReport report_;
+  UserLimits limits_;  // as they were before the TSAdapt was told ours
   long model_changes_ = 0;
   Breakpoints breakpoints_;
   Start start_ = Start::kUnexamined;

@@ -27,7 +27,7 @@ double SeedShare(const StepReport &report, double growth) {
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means more of
 // those. Allowing for their number makes the global error proportional to the tolerance. While the solution
 // speeds up, the error must also be a small share of the motion.
-void WeighError(const History &past, const StepReport &report, Decision &decision) {
+double WeighError(const History &past, const StepReport &report, Decision &decision) {
   double carried = report.carried_error;
   if (carried > 0)
     carried *= std::max(
@@ -47,7 +47,7 @@ void WeighError(const History &past, const StepReport &report, Decision &decisio
     carried /= std::min(1.0, SeedShare(report, growth) * report.motion + report.rounding);
   // Ahead of a front the estimate sees nothing, so a far too long step counts as too inaccurate.
   const double at_front = report.h / (2 * report.longest_at_front);
-  decision.error = std::max({report.error, carried, at_front > 1 ? at_front : 0});
+  return std::max(carried, at_front > 1 ? at_front : 0);
 }
 
 // A step that must resolve D digits of its own motion is about 10^(-D / 2r) of a feature long, and its work
@@ -76,16 +76,16 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
                 std::optional<bool> accepted, Decision &decision) {
   const double h = report.h;
   History::Steps &steps = decision.history.steps;
-  WeighError(past, report, decision);
+  const double carried = WeighError(past, report, decision);
+  decision.error = std::max(report.error, carried);
   const bool is_least = h < (1 + std::sqrt(kEpsilon)) * user.shortest_step;
   if (!accepted.value_or(decision.error <= 1 || user.always_accepts || is_least))
     decision.verdict = Verdict::kTooInaccurate;
 
   const double safety = user.safety * (decision.error > 1 && past.attempts.all > 0 ? user.reject_safety : 1);
-  // The error of an algebraic variable is of lower order.
-  const bool is_algebraic = decision.error == report.error && report.has_algebraic_error;
-  const auto order = static_cast<double>(is_algebraic ? report.stages + 1 : 2 * report.stages);
-  const double unclipped = h * safety * std::pow(decision.error, -1 / order);
+  // The error of an algebraic variable is of lower order, which lets a step grow faster.
+  const auto r = static_cast<double>(report.stages);
+  const double unclipped = h * safety * std::min(std::pow(carried, -0.5 / r), std::pow(report.error, -1 / (report.has_algebraic_error && report.error < 1 ? r + 1 : 2 * r)));
   const double accurate = std::clamp(unclipped, user.clip[0] * h, user.clip[1] * h);
   Restrict(decision, accurate == unclipped ? Limit::kError : Limit::kClip, accurate);
   // While steps are growing harder the next would be rejected, so the trend is followed (Gustafsson, ACM TOMS
@@ -100,7 +100,7 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   Restrict(decision, Limit::kUser, user.longest_step);
   // An error far below the tolerance is mostly the solver's and that of stiff modes, which grows only as h^r.
   const double reach =
-      std::pow(report.understatement / decision.error, 1 / static_cast<double>(report.stages));
+      std::pow(report.understatement / decision.error, 1 / r);
   const bool is_held = decision.limit > Limit::kTrend;
   decision.unhindered_step =
       std::min({h * reach, is_held ? decision.next_step : user.longest_step, user.end_time - report.t});
