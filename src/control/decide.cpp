@@ -18,10 +18,12 @@ void Restrict(Decision &decision, Limit limit, double step) {
 
 // An instability turns an error far below the tolerance into one of the size of the state. What it keeps is
 // the error relative to the seed, and this is the share of its motion that a seed may be off. The faster it
-// grows for its speed, the smaller it still is.
+// grows for its speed, the smaller it still is. It will grow to the size of the state, unless it is most of
+// the state: then only the tolerances suggest a size.
 double SeedShare(const StepReport &report, double growth) {
   growth = std::clamp(growth, kSlowGrowth, 1.0);
-  return std::max(kSeedTolerances / growth / report.expected_size, kLeastSeedShare);
+  const double size = report.change_in_norm < kMinorPart * growth ? report.state_size : report.expected_size;
+  return std::clamp(kSeedTolerances / growth / size, kLeastSeedShare, kMostSeedShare);
 }
 
 // Errors add up over the steps that one feature of the solution takes, and a tighter tolerance means more of
@@ -85,7 +87,10 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   const double safety = user.safety * (decision.error > 1 && past.attempts.all > 0 ? user.reject_safety : 1);
   // The error of an algebraic variable is of lower order, which lets a step grow faster.
   const auto r = static_cast<double>(report.stages);
-  const double unclipped = h * safety * std::min(std::pow(carried, -0.5 / r), std::pow(report.error, -1 / (report.has_algebraic_error && report.error < 1 ? r + 1 : 2 * r)));
+  const double unclipped =
+      h * safety *
+      std::min(std::pow(carried, -0.5 / r),
+               std::pow(report.error, -1 / (report.has_algebraic_error && report.error < 1 ? r + 1 : 2 * r)));
   const double accurate = std::clamp(unclipped, user.clip[0] * h, user.clip[1] * h);
   Restrict(decision, accurate == unclipped ? Limit::kError : Limit::kClip, accurate);
   // While steps are growing harder the next would be rejected, so the trend is followed (Gustafsson, ACM TOMS
@@ -99,8 +104,7 @@ void JudgeError(const UserLimits &user, const History &past, const StepReport &r
   Restrict(decision, Limit::kFront, report.longest_at_front);
   Restrict(decision, Limit::kUser, user.longest_step);
   // An error far below the tolerance is mostly the solver's and that of stiff modes, which grows only as h^r.
-  const double reach =
-      std::pow(report.understatement / decision.error, 1 / r);
+  const double reach = std::pow(report.understatement / decision.error, 1 / r);
   const bool is_held = decision.limit > Limit::kTrend;
   decision.unhindered_step =
       std::min({h * reach, is_held ? decision.next_step : user.longest_step, user.end_time - report.t});

@@ -2,8 +2,6 @@
 
 #include <sstream>
 
-#include "linear/consistent_start.hpp"
-
 namespace ffed {
 
 constexpr long kMostChangesShown = 12;

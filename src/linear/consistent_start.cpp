@@ -1,4 +1,4 @@
-#include "linear/consistent_start.hpp"
+#include "linear/model.hpp"
 
 namespace ffed {
 namespace {

@@ -46,6 +46,11 @@ class Resolvent : NonCopyable {
   virtual Mass &GetMass() = 0;
 };
 
+// Repairs the algebraic variables of a start, by Newton's method on a vanishing backward Euler step.
+// point.y changes only if the iteration converges and moves no differential variable. False if it did
+// not converge, where a better resolvent may.
+bool MakeConsistentStart(System &system, Resolvent &resolvent, LinearizationPoint point);
+
 // Where a model is exact in all but a pointwise term, it can form the residual within its own solve.
 class FusedKernel {
  public:

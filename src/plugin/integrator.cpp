@@ -5,8 +5,8 @@
 #include <petscdm.h>
 #include <slepc/private/mfnimpl.h>
 
-#include "plugin/output_times.hpp"
 #include "plugin/registration.hpp"
+#include "plugin/ts_protocol.hpp"
 #include "step/collocation_snes.hpp"
 
 namespace ffed {

@@ -1,4 +1,4 @@
-#include "plugin/output_times.hpp"
+#include "plugin/ts_protocol.hpp"
 
 #include <petsc/private/tsimpl.h>
 

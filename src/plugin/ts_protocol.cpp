@@ -3,8 +3,6 @@
 #include <petsc/private/snesimpl.h>
 #include <petsc/private/tsimpl.h>
 
-#include "plugin/output_times.hpp"
-
 namespace ffed {
 
 // PETSc's default lets no nonlinear solve fail, but steps this long find their limit by failing. So the

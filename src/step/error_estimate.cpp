@@ -132,6 +132,7 @@ void ErrorEstimate::Report(NormType type, bool watches_events, StepReport &repor
   if (watches_events) report.turning_rate = TurningRate();
   report.expected_size = accuracy.ExpectedInTolerances();
   report.rounding = accuracy.LastingRoundingInTolerances();
+  report.change_in_norm = std::abs(Norm(step.y1) / Norm(step.y0) - 1);
   report.speed = Norm(step.d) / step.h;
   if (step.tableau->r > 1) {
     const auto [mean, trend] = Scratches<2>(stepper_.GetSystem().Work());

@@ -35,10 +35,11 @@ struct StepReport {
   double state_size = 0;
   double expected_size = 0;  // the same, or that of a state that the tolerances suggest if it is larger
   double rounding = 0;
-  double speed = 0;         // in the units of the state
-  bool slows_down = false;  // within the step
-  bool is_at_rest = false;  // whether the rounding of the function explains the whole motion
-  bool is_rough = false;    // whether much of the error may come from a jump in the function
+  double speed = 0;           // in the units of the state
+  double change_in_norm = 0;  // of the state, as a share
+  bool slows_down = false;    // within the step
+  bool is_at_rest = false;    // whether the rounding of the function explains the whole motion
+  bool is_rough = false;      // whether much of the error may come from a jump in the function
   double longest_at_front = kInfinity;
   // While events are watched: the change in y' since the step before, over y' and the time between.
   double turning_rate = kNaN;

@@ -84,8 +84,11 @@ inline constexpr double kLeastGrowth = 0.01;
 inline constexpr double kSlowGrowth = 0.05;
 // A seed that has grown to the size of the state may be off by this many tolerances from each step.
 inline constexpr double kSeedTolerances = 2;
-// Below this share of a seed's motion, rounding has the last word.
+// The bounds on a seed's error, as a share of its motion. Below the least, rounding has the last word.
 inline constexpr double kLeastSeedShare = 1e-7;
+inline constexpr double kMostSeedShare = 1e-2;
+// A seed rides on something else if the norm of the state changes at less than this share of its rate.
+inline constexpr double kMinorPart = 0.1;
 
 // A region is at rest if the field bends there by less than this share of its range, which is a few times the
 // rounding of single precision. Fewer points than this share of the grid are the crests of a smooth field.

@@ -59,6 +59,17 @@ TEST(AdaptType, MonitorNamesTheLimit) {
     EXPECT_TRUE(Contains(text, "is set by " + limit));
 }
 
+// The limits that do not come from the error reach any TSAdapt as its longest step.
+TEST(AdaptType, MonitorTellsOurLimitsFromTheUsers) {
+  Decay run("-ts_dt 1e-6 -ts_adapt_clip 0.1,1e6 -ts_adapt_monitor" + Stages(2));
+  testing::internal::CaptureStdout();
+  run.Solve(10);
+  const std::string text = testing::internal::GetCapturedStdout();
+  if (PetscGlobalRank != 0) return;
+  EXPECT_TRUE(Contains(text, "is set by the iteration"));
+  EXPECT_FALSE(Contains(text, "is set by the user's settings"));
+}
+
 TEST(AdaptType, PetscsOwnTypesStillWork) {
   for (const std::string type : {"basic", "dsp"}) {
     Decay run("-ts_adapt_type " + type);
