@@ -21,8 +21,8 @@
 /* The TSType. */
 #define TSFFED "ffed"
 
-/* The TSAdapt type that is the default under `TSFFED`. It honours the `-ts_adapt_*` options, and its monitor names the
-   limit that set each step. */
+/* The TSAdapt type that is the default under TSFFED. It honours TSAdapt's safety factors, clip and limits,
+   and its monitor names the limit that set each step. */
 #define TSADAPTFFED "ffed"
 
 /* Values of -ts_ffed_mfn_type, beside SLEPc's MFNKRYLOV. */

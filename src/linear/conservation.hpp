@@ -5,7 +5,7 @@
 // stays at rest. Constraints, which may be interleaved with the field, take no part.
 #pragma once
 
-#include "system/linearization.hpp"
+#include "system/mass.hpp"
 #include "system/system.hpp"
 
 namespace ffed {

@@ -11,7 +11,7 @@
 #include "linear/work.hpp"
 #include "support/status.hpp"
 #include "system/frozen_function.hpp"
-#include "system/linearization.hpp"
+#include "system/mass.hpp"
 
 namespace ffed {
 

@@ -1,6 +1,6 @@
 // The setters and getters of ffed.h.
 #include "plugin/integrator.hpp"
-#include "plugin/ts_type.hpp"
+#include "plugin/registration.hpp"
 
 using ffed::Comm;
 using ffed::EditProblem;

@@ -1,6 +1,6 @@
 // The options of the TS type.
 #include "plugin/integrator.hpp"
-#include "plugin/ts_type.hpp"
+#include "plugin/registration.hpp"
 #include "step/collocation_snes.hpp"
 
 namespace ffed {

@@ -7,7 +7,6 @@
 #include "linear/krylov/mfn_types.hpp"
 #include "plugin/declared_callbacks.hpp"
 #include "plugin/problem.hpp"
-#include "plugin/ts_type.hpp"
 #include "step/mixing_snes.hpp"
 #include "support/log.hpp"
 

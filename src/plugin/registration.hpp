@@ -1,4 +1,4 @@
-// Makes PETSc and SLEPc know our types.
+// Makes PETSc and SLEPc know our types, and declares the operations that they register.
 #pragma once
 
 #include <petscts.h>
@@ -14,5 +14,17 @@ void RegisterCitation();
 void FollowTypeChanges();
 // Makes TSDiscGradSetFormulation() on this TS reach us.
 void CaptureDiscGradFormulation(TS ts);
+
+// The operations of the TS type and its TSAdapt, and the names of the values of its options.
+inline constexpr std::array kMethodNames{"effed", "ffed"};
+inline constexpr std::array kFormNames{"galerkin", "nodal"};
+inline constexpr std::array kSpaceNames{"polynomial", "trigonometric", "exponential", "user"};
+inline constexpr std::array kDenseOutputNames{"step", "stage"};
+
+PetscErrorCode CreateFfed(TS ts);
+PetscErrorCode CreateAdapt(TSAdapt adapt);
+void SetFromOptions(TS ts, compat::OptionItems items);
+void View(TS ts, PetscViewer viewer);
+void Load(TS ts, PetscViewer viewer);
 
 }  // namespace ffed

@@ -1,4 +1,3 @@
-#include "plugin/ts_type.hpp"
 
 #include <petsc/private/tsimpl.h>
 

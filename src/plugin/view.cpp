@@ -2,7 +2,7 @@
 #include <petsc/private/tsimpl.h>
 
 #include "plugin/integrator.hpp"
-#include "plugin/ts_type.hpp"
+#include "plugin/registration.hpp"
 
 namespace ffed {
 namespace {

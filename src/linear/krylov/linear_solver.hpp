@@ -5,7 +5,6 @@
 
 #include "linear/krylov/default_solver.hpp"
 #include "linear/krylov/null_space.hpp"
-#include "linear/krylov/users_ksp.hpp"
 
 namespace ffed {
 

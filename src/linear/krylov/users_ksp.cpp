@@ -1,4 +1,4 @@
-#include "linear/krylov/users_ksp.hpp"
+#include "linear/krylov/default_solver.hpp"
 
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>

@@ -304,7 +304,7 @@ double StencilMatrix::Apply(const ChebyshevSeries &series, Index count, double h
     ConvertScaled(term.sum + at, input, out[v], rows_);
     last += SumOfFloatSquares(term.current + at, rows_) + SumOfFloatSquares(term.older + at, rows_);
   }
-  SumOverRanks(comm_, &last, 1);
+  last = SumOverRanks(comm_, last);
   if (std::isfinite(last)) return std::sqrt(last / 2);
   // The padding must be finite for the next sum.
   for (Buffer<float> &buffer : work_) buffer.clear();

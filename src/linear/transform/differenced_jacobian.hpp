@@ -2,7 +2,7 @@
 #pragma once
 
 #include "system/frozen_function.hpp"
-#include "system/linearization.hpp"
+#include "system/mass.hpp"
 
 namespace ffed {
 
