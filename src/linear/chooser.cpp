@@ -119,8 +119,8 @@ void Chooser::Review(double t, double h, double own_step, double unhindered_step
     rule_.Add(own, ExpectedRate(other, other_step) * own_step);
     if (rule_.Pays(kStepsPerTrial * ExpectedWork(other, other_step))) {
       const std::string cause = "at " + std::to_string(std::lround(iterations_)) + " iterations a step, ";
-      Leave(other, t, cause + (other_step > own_step ? "it kept the steps short" : "it looked dearer"), own,
-            other_step > own_step ? own_step : kInfinity);
+      if (other_step > own_step) Leave(other, t, cause + "it kept the steps short", own, own_step);
+      if (other_step <= own_step) Leave(other, t, cause + "it looked dearer", own, kInfinity);
     }
   }
   iterations_ = products_ = failures_ = 0;

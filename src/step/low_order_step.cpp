@@ -25,7 +25,7 @@ Status LowOrderStep::SolveStage(const StepFrame &stage, Vec d) {
   for (int iteration = 0, evaluations = 0; evaluations < kMostResiduals; ++iteration) {
     ++iterations_;
     if (!z_.Resolve(residual, update)) return Status::kInnerFailure;
-    const double limit = iteration < kTimesInARow ? kInfinity : size;
+    const double limit = iteration < kTimesInARow ? std::numeric_limits<double>::max() : size;
     double length = 1 / stage.h;
     FFED_CALL(VecAXPY(d, -length, update));
     for (size = Evaluate(stage, d, residual); ++evaluations < kMostResiduals && !(size < limit);

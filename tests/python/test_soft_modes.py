@@ -1,4 +1,4 @@
-"""Models with a slow mode that a linear model takes for a stiff one, rough models, and runs that come to rest.
+"""Slow modes that a linear model takes for stiff ones, rough models, and runs that come to rest.
 
 The right values are closed forms, SciPy's, or those on which other integrators agree at tight tolerances.
 """
@@ -35,7 +35,8 @@ def with_iterations(*arguments, options=(), **named):
     with tempfile.TemporaryDirectory() as folder:
         view = pathlib.Path(folder) / "view"
         run = ffed.evolve(*arguments, options=dict(options, ts_view=f"ascii:{view}"), **named)
-        counts = re.findall(r"^  total number of (?:non)?linear solver iterations=(\d+)", view.read_text(), re.M)
+        text = view.read_text()
+    counts = re.findall(r"^  total number of (?:non)?linear solver iterations=(\d+)", text, re.M)
     nonlinear, linear = map(int, counts[-2:])
     return run, nonlinear + linear
 
