@@ -211,9 +211,9 @@ TEST_F(Decide, TheUnitOfTimeChangesNothing) {
     t_ = 0;
     h_ = unit;
     user_.end_time = 1e9 * unit;
-    std::vector<double> steps;
+    std::vector<double> steps(40);
     for (int k = 0; k < 40; ++k)
-      steps.push_back(Commit(k % 9 == 4 ? Failed() : Solved(std::exp(3 * std::sin(k) - 2))).next_step / unit);
+      steps[k] = Commit(k % 9 == 4 ? Failed() : Solved(std::exp(3 * std::sin(k) - 2))).next_step / unit;
     return steps;
   };
   EXPECT_EQ(steps_in(1), steps_in(0x1p-200));

@@ -3,6 +3,7 @@
 //
 // FFED_TEST_SEEDS="first last [steps]" in the environment runs other seeds, and prints a line for each run.
 #include <map>
+#include <numeric>
 #include <sstream>
 
 #include "support/fields.hpp"
@@ -242,14 +243,19 @@ struct Tally {
 
 TEST(RandomSystems, ARunThatSucceedsIsWithinTheTolerance) {
   unsigned first = 1;
-  unsigned last = PetscGlobalSize == 1 ? 7 : 2;
+  unsigned last = PetscGlobalSize == 1 ? 6 : 2;
   PetscInt steps_on_model = 80;
   const char *chosen = std::getenv("FFED_TEST_SEEDS");
   if (chosen) std::istringstream(chosen) >> first >> last >> steps_on_model;
 
+  std::vector<unsigned> seeds(last - first + 1);
+  std::iota(seeds.begin(), seeds.end(), first);
+  // At its rest, rounding in the function raises the energy whatever the step.
+  if (!chosen && PetscGlobalSize == 1) seeds.push_back(49);
+
   std::map<std::string, Tally> tallies;
   size_t sharp_samples = 0;
-  for (unsigned seed = first; seed <= last; ++seed) {
+  for (const unsigned seed : seeds) {
     RandomSystem system(seed);
     std::vector<Truth> truth{Truth(system)};
     for (const double t : kTimes) {
@@ -292,7 +298,7 @@ TEST(RandomSystems, ARunThatSucceedsIsWithinTheTolerance) {
     EXPECT_GE(3 * tally.served, 2 * tally.runs) << label;
   }
   // Amplification must not excuse everything.
-  EXPECT_GT(2 * sharp_samples, (last - first + 1) * kTimes.size());
+  EXPECT_GT(2 * sharp_samples, seeds.size() * kTimes.size());
 }
 
 }  // namespace
