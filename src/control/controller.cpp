@@ -54,8 +54,7 @@ std::optional<double> Controller::Advance(Vec y) {
     if (decision.verdict != Verdict::kTooInaccurate) continue;
     stepper_.Models().DropCounts();
     const StepRecord &step = stepper_.Candidate();
-    // Such an error comes from something that the step did not resolve at all.
-    if (decision.error > kDefectSlack && report_.is_rough)
+    if (decision.error > kGrossError && report_.is_rough)
       breakpoints_.NoteRough(stepper_.GetSystem(), step.Frame(), step.d);
   }
   return std::nullopt;
@@ -72,7 +71,7 @@ bool Controller::Attempt(Vec y) {
   if (!protocol_.BeginStage(system)) return false;
   const double t = protocol_.Time();
   const double h = protocol_.Step();
-  if (!run_.history.Request(Limits(), t, h).is_low_order) stepper_.Models().Advance();
+  if (run_.history.low_order_steps == 0) stepper_.Models().Advance();
   Vec y0 = StartFrom(t, h, y);
   Solve(t, h, y0);
   Vec y1 = report_.status == Status::kOk ? stepper_.Candidate().y1.Get() : nullptr;

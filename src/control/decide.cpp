@@ -58,17 +58,13 @@ double WeighError(const History &past, const StepReport &report, Decision &decis
 void ChooseStages(const StepReport &report, Decision &decision) {
   History &history = decision.history;
   const double digits = std::log10(report.motion);
-  const auto digits_for = [&](Index stages) {
-    if (stages == kUsualStages + 1) return report.factorises ? kDigitsForFourthWithLu : kDigitsForFourth;
-    if (stages == kUsualStages + 2) return report.factorises ? kDigitsForFifthWithLu : kDigitsForFifth;
-    return stages <= kUsualStages ? -kInfinity : kInfinity;
-  };
-  const bool wants_more = digits >= digits_for(history.stages + 1) &&
-                          decision.next_step <= kRegain * report.h &&
+  const double fourth = report.factorises ? kDigitsForFourthWithLu : kDigitsForFourth;
+  const double fifth = report.factorises ? kDigitsForFifthWithLu : kDigitsForFifth;
+  const Index best = kUsualStages + (digits >= fourth ? 1 : 0) + (digits >= fifth ? 1 : 0);
+  const bool wants_more = best > history.stages && decision.next_step <= kSteadyGrowth * report.h &&
                           (decision.limit == Limit::kError || decision.limit == Limit::kTrend);
-  const bool wants_fewer = digits < digits_for(history.stages);
   int &votes = history.stage_votes;
-  votes = wants_more ? std::max(votes, 0) + 1 : wants_fewer ? std::min(votes, 0) - 1 : 0;
+  votes = wants_more ? std::max(votes, 0) + 1 : best < history.stages ? std::min(votes, 0) - 1 : 0;
   if (std::abs(votes) < kTimesInARow) return;
   history.stages += std::exchange(votes, 0) > 0 ? 1 : -1;
   history.steps.accurate = 0;

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "linear/krylov/mfn_types.hpp"
+#include "linear/krylov/matrix_function.hpp"
 #include "plugin/declared_callbacks.hpp"
 #include "plugin/problem.hpp"
 #include "step/mixing_snes.hpp"

@@ -153,8 +153,7 @@ double GalerkinEquations::CheckDefect(Vec d, Vec defect, Vec smooth, double erro
     FFED_CALL(VecAXPBY(moment, model.State().gamma, 0, smooth));
     RecoverResidual(smooth, moment, defect);
   }
-  const double ratio = CheckAt(d).Bound(models_, defect, smooth, harmless * size, weight) / size;
-  return understatement(ratio);
+  return understatement(CheckAt(d).Bound(models_, defect, smooth, harmless * size, weight) / size);
 }
 
 double GalerkinEquations::RoundingOfMotion(Vec d) { return CheckAt(d).Rounding(); }

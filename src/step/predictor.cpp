@@ -47,7 +47,7 @@ void Predictor::Learn(const StepRecord &step, StepRecord &last, Vec weights) {
     const Matrix miss =
         Matrix(r, r).Beside(-1.0 * Extrapolation(last, step.Frame())).Beside(Matrix::Identity(r));
     const Matrix basis = Growth(r, step.h / earlier_h_, step.h / last.h).Block(0, 0, 2 * r, 3 * r);
-    const auto size = [&](const Matrix &rows) { return (rows * gram * rows.Transposed()).Trace(); };
+    const auto size = [&](const Matrix &rows) { return (rows * gram * rows.Transposed()).Norm(); };
     if (old_fit.Rows() == r) is_trusted_ = size(miss - old_fit * basis) < size(miss);
     Matrix normal = basis * gram * basis.Transposed();
     for (Index i = 0; i < 2 * r; ++i) normal(i, i) *= 1 + kFitRidge;

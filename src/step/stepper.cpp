@@ -43,8 +43,7 @@ bool Stepper::Begin(double t, double h, Vec guess) {
   if (guess) {
     FFED_CALL(VecCopy(guess, d));
   } else if (candidate_.Guides(t) || accepted_.Guides(t)) {
-    predictor_.Predict(candidate_.Guides(t) ? candidate_ : accepted_, {t, h, candidate_.y0, tableau.get()},
-                       d);
+    predictor_.Predict(candidate_.Guides(t) ? candidate_ : accepted_, {t, h, nullptr, tableau.get()}, d);
   } else {
     FFED_CALL(VecZeroEntries(d));
   }

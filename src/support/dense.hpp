@@ -70,11 +70,6 @@ class Dense {
   }
   Dense Above(const Dense &lower) const { return Transposed().Beside(lower.Transposed()).Transposed(); }
 
-  T Trace() const {
-    T sum = 0;
-    for (Index i = 0; i < rows_; ++i) sum += (*this)(i, i);
-    return sum;
-  }
   // Frobenius.
   double Norm() const {
     double sum = 0;

@@ -73,6 +73,8 @@ inline constexpr double kRoughShare = 0.1;
 inline constexpr double kSampledEntries = 65536;
 inline constexpr double kFewestSamples = 16;
 inline constexpr double kMostSamples = 256;
+// A rough step that is this many tolerances off has passed something that it did not resolve at all.
+inline constexpr double kGrossError = 10;
 // Among such samples a feature shows as a slope this many times the others.
 inline constexpr double kOutlier = 4;
 
@@ -120,6 +122,8 @@ inline constexpr double kDigitsForFourth = 4.5;
 inline constexpr double kDigitsForFifth = 6;
 inline constexpr double kDigitsForFourthWithLu = 0.5;
 inline constexpr double kDigitsForFifthWithLu = 3.5;
+// Steps that grow by more than this are on their way to the accurate length, and need no more stages.
+inline constexpr double kSteadyGrowth = 1.4;
 // What happens this often in a row is no accident: it changes the stages, the model or the cuts.
 inline constexpr double kTimesInARow = 3;
 

@@ -3,7 +3,6 @@
 #include <slepc/private/mfnimpl.h>
 
 #include "ffed/ffed.h"
-#include "linear/krylov/mfn_types.hpp"
 #include "support/log.hpp"
 
 namespace ffed {

@@ -1,4 +1,4 @@
-#include "linear/krylov/mfn_types.hpp"
+#include "linear/krylov/matrix_function.hpp"
 
 #include <slepc/private/fnimpl.h>
 #include <slepc/private/mfnimpl.h>
