@@ -34,7 +34,7 @@ struct MixingHistory {
     next = grows ? columns : std::min_element(born.begin(), born.begin() + columns) - born.begin();
     born[next] = iteration;
     if (next * Stride() < static_cast<Index>(values.size())) return;
-    values.resize(std::min(depth, next + kUsualDepth) * Stride());
+    values.resize((next + 1) * Stride());
     images.resize(values.size());
   }
 
@@ -238,6 +238,9 @@ PetscErrorCode SetUpMixing(SNES snes) {
     history.length = LocalSize(snes->vec_func);
     history.depth = std::min(kDepth, KrylovDepth(snes->vec_func, 1));
     history.last_value.resize(history.length);
+    // Columns take memory only once they are written.
+    history.values.reserve(history.depth * history.Stride());
+    history.images.reserve(history.depth * history.Stride());
     // SNESSolve() makes a vector for the update, which this type does not use.
     FFED_CALL(VecDestroy(&snes->vec_sol_update));
     snes->vec_sol_update = OwnedVec::Share(snes->vec_func).Release();
