@@ -78,7 +78,11 @@ TEST(Sample, SeedThatGrowsManyfoldInOneStep) {
   const auto seed = std::find_if(problems.begin(), problems.end(),
                                  [](const Problem &problem) { return problem.name == "tiny_seed"; });
   ASSERT_NE(seed, problems.end());
-  EXPECT_LT(MeasureFfed(*seed, Reference(*seed).state, {1e-5, 2, "krylov"}).ratio, 10);
+  const auto reference = Reference(*seed).state;
+  for (const int stages : {1, 2, 3}) {
+    for (const double tolerance : {1e-3, 1e-5})
+      EXPECT_LT(MeasureFfed(*seed, reference, {tolerance, stages, "krylov"}).ratio, 10) << stages;
+  }
 }
 
 // Ranks that share cores are slow, so this takes one short run of each way to lay out and pose a problem.

@@ -87,9 +87,9 @@ double ChebyshevSolver::SumInDouble(PencilOperator &z, const ChebyshevSeries &se
 }
 
 MatrixFunctionResult ChebyshevSolver::Solve(PencilOperator &z, const ScalarFunction &f, PetscInt most_terms,
-                                            double tolerance, bool insist, Vec b, Vec x) {
+                                            double tolerance, bool required, Vec b, Vec x) {
   StencilMatrix *stencil = z.Stencil();
-  if (!stencil && !insist) return {};
+  if (!stencil && !required) return {};
   const double radius = stencil ? z.Step() * stencil->Radius() : 2 * z.Stiffness();
   if (!(radius <= kLargestRadius)) return {};
   const Table &table = TableFor(f, SpectralInterval::Covering(radius));

@@ -24,9 +24,9 @@ Matrix Evaluate(const ChebyshevSeries &series, double z);
 
 class ChebyshevSolver {
  public:
-  // Where no stencil form exists, it fails unless insist is set.
+  // Where no stencil form exists, it fails unless the series is required.
   MatrixFunctionResult Solve(PencilOperator &z, const ScalarFunction &f, PetscInt most_terms,
-                             double tolerance, bool insist, Vec b, Vec x);
+                             double tolerance, bool required, Vec b, Vec x);
 
  private:
   struct Table {
