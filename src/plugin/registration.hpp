@@ -1,7 +1,9 @@
 // Makes PETSc and SLEPc know our types, and declares the operations that they register.
 #pragma once
 
-#include <petscts.h>
+#include <array>
+
+#include "support/compat.hpp"
 
 namespace ffed {
 

@@ -1,6 +1,7 @@
 #include "linear/krylov/matrix_function.hpp"
 
 #include <slepc/private/mfnimpl.h>
+#include "linear/krylov/pencil_operator.hpp"
 
 #include "ffed/ffed.h"
 #include "support/log.hpp"
